@@ -1,0 +1,92 @@
+"""Base station antenna patterns.
+
+Azimuth is counter-clockwise from the sector's boresight, seen from above. Elevation and tilt are positive below the
+horizon.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.units import Floats, floats, to_db
+
+
+class Antenna(ABC):
+    """A pattern, as attenuation from the peak gain."""
+
+    @property
+    @abstractmethod
+    def peak_gain_dbi(self) -> float:
+        """The gain that a budget uses."""
+
+    @abstractmethod
+    def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        """Loss from the peak in this direction. The arguments broadcast."""
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        """Gain in this direction."""
+        return self.peak_gain_dbi - self.attenuation_db(azimuth_deg, elevation_deg)
+
+
+def wrap_deg(angle_deg: ArrayLike) -> Floats:
+    """The same angle in [-180, 180)."""
+    return (floats(angle_deg) + 180.0) % 360.0 - 180.0
+
+
+def parabolic_db(offset_deg: ArrayLike, beamwidth_deg: float | None) -> Floats:
+    """12 (offset / beamwidth)^2: M.2135-1 section 8.5 and TR 38.901 Table 7.3-1. No beamwidth means omni."""
+    offset = wrap_deg(offset_deg)
+    return np.zeros_like(offset) if beamwidth_deg is None else 12.0 * (offset / beamwidth_deg) ** 2
+
+
+def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: float, tilt_deg: float) -> Floats:
+    """Array factor of a vertical column steered to the tilt, with a peak of 10 lg M: TR 38.901 equation 7.3-1."""
+    turns = spacing_wavelengths * (np.sin(np.radians(floats(elevation_deg))) - np.sin(np.radians(tilt_deg)))
+    turns = turns - np.round(turns)  # grating lobes repeat the main one, and this keeps the divisor off zero
+    return to_db(np.maximum(elements * (np.sinc(elements * turns) / np.sinc(turns)) ** 2, 1e-12))
+
+
+def following_tilt_deg(range_m: ArrayLike, height_difference_m: ArrayLike, range_share: float) -> Floats:
+    """The tilt at which the beam meets the users' height at a share of the cell range."""
+    return floats(np.degrees(np.arctan2(floats(height_difference_m), range_share * floats(range_m))))
+
+
+@dataclass(frozen=True)
+class SectorAntenna(Antenna):
+    """A parabolic element, alone or in a vertical column.
+
+    The tilt turns the beam of a lone element (M.2135) and steers a column, whose elements face the horizon
+    (TR 38.901). A beamwidth of None makes that plane omni.
+    """
+
+    element_gain_dbi: float = 17.0
+    azimuth_beamwidth_deg: float | None = 70.0
+    elevation_beamwidth_deg: float | None = None
+    max_attenuation_db: float = 20.0
+    tilt_deg: float = 0.0
+    elements: int = 1
+    spacing_wavelengths: float = 0.5
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return self.element_gain_dbi + float(to_db(self.elements))
+
+    def horizontal_db(self, azimuth_deg: ArrayLike) -> Floats:
+        """The element's attenuation in azimuth, before the cap."""
+        return parabolic_db(azimuth_deg, self.azimuth_beamwidth_deg)
+
+    def vertical_db(self, elevation_deg: ArrayLike) -> Floats:
+        """The element's attenuation in elevation, before the cap."""
+        boresight_deg = self.tilt_deg if self.elements == 1 else 0.0
+        return parabolic_db(floats(elevation_deg) - boresight_deg, self.elevation_beamwidth_deg)
+
+    def column_db(self, elevation_deg: ArrayLike) -> Floats:
+        """The column's attenuation from its peak, which the cap does not limit."""
+        gain_db = column_gain_db(elevation_deg, self.elements, self.spacing_wavelengths, self.tilt_deg)
+        return to_db(self.elements) - gain_db
+
+    def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        element_db = self.horizontal_db(azimuth_deg) + self.vertical_db(elevation_deg)
+        return floats(np.minimum(element_db, self.max_attenuation_db) + self.column_db(elevation_deg))

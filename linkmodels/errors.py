@@ -1,0 +1,20 @@
+"""The one error for bad input, and the helpers that word it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the key or line, the value and what is allowed."""
+
+
+class ValidityWarning(UserWarning):
+    """A model was used outside the range that its source gives. The value is still computed."""
+
+
+def nearest_hint(word: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, that suggests the closest known word; empty if none is close."""
+    names = list(known)
+    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6)
+    close = close or [name for name in names if name.rpartition(".")[2].startswith(word.rpartition(".")[2])][:1]
+    return f" Did you mean {close[0]!r}?" if close else ""
