@@ -1,0 +1,175 @@
+"""Numbers that remember how they were computed, so that one function yields a value and its spreadsheet formula.
+
+A formula written with operators, NumPy's ufuncs and the helpers here works on numbers, arrays and `Term`s alike.
+"""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError
+from linkmodels.units import Floats, floats
+
+COMPARISON, SUM, PRODUCT, POWER, ATOM = range(5)  # how tightly a formula binds
+
+_OPERATORS = {
+    "add": ("+", SUM),
+    "subtract": ("-", SUM),
+    "multiply": ("*", PRODUCT),
+    "divide": ("/", PRODUCT),
+    "power": ("^", POWER),
+    "less": ("<", COMPARISON),
+    "less_equal": ("<=", COMPARISON),
+    "greater": (">", COMPARISON),
+    "greater_equal": (">=", COMPARISON),
+}
+# Only functions that every version of Excel and LibreOffice has.
+_FUNCTIONS = {
+    "absolute": "ABS({})",
+    "ceil": "ROUNDUP({},0)",
+    "erfc": "ERFC({})",
+    "exp": "EXP({})",
+    "hypot": "SQRT(SUMSQ({},{}))",
+    "log": "LN({})",
+    "log10": "LOG10({})",
+    "log2": "LOG({},2)",
+    "logical_and": "AND({},{})",
+    "logical_or": "OR({},{})",
+    "maximum": "MAX({},{})",
+    "minimum": "MIN({},{})",
+    "ndtr": "NORMSDIST({})",
+    "ndtri": "NORMSINV({})",
+    "sqrt": "SQRT({})",
+}
+
+
+def _method(ufunc: np.ufunc, *, swapped: bool = False) -> Callable[["Term", Any], Any]:
+    return (lambda self, other: ufunc(other, self)) if swapped else (lambda self, other: ufunc(self, other))
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A value with its formula, in which `{name}` stands for a cell. `formula` is None where a solver was needed."""
+
+    value: float
+    formula: str | None
+    cells: frozenset[str] = frozenset()
+    binding: int = ATOM
+
+    @classmethod
+    def cell(cls, name: str, value: float) -> "Term":
+        """A reference to the cell that holds this value."""
+        return cls(value, f"{{{name}}}", frozenset([name]))
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> "Term":
+        value = getattr(ufunc, method)(*map(value_of, inputs), **options)
+        if ufunc.__name__ in _OPERATORS:
+            sign, binding = _OPERATORS[ufunc.__name__]
+            return _combine(value, f"{{}}{sign}{{}}", inputs, binding)
+        return _combine(value, _FUNCTIONS.get(ufunc.__name__), inputs)
+
+    def __neg__(self) -> "Term":
+        # A spreadsheet reads -A1^2 as (-A1)^2, so anything but a plain reference goes in brackets.
+        return _combine(-self.value, "-{}" if self.binding == ATOM else "-({})", [self], SUM, bracket=False)
+
+    def __bool__(self) -> bool:
+        raise TypeError("A branch on a Term would not reach the spreadsheet: use choose().")
+
+    __add__, __radd__ = _method(np.add), _method(np.add, swapped=True)
+    __sub__, __rsub__ = _method(np.subtract), _method(np.subtract, swapped=True)
+    __mul__, __rmul__ = _method(np.multiply), _method(np.multiply, swapped=True)
+    __truediv__, __rtruediv__ = _method(np.divide), _method(np.divide, swapped=True)
+    __pow__, __rpow__ = _method(np.power), _method(np.power, swapped=True)
+    __lt__, __le__ = _method(np.less), _method(np.less_equal)
+    __gt__, __ge__ = _method(np.greater), _method(np.greater_equal)
+    __and__, __or__ = _method(np.logical_and), _method(np.logical_or)
+
+
+def as_term(value: Any) -> Term:
+    """A Term as it is, or a number as a constant."""
+    if isinstance(value, Term):
+        return value
+    number = float(value)
+    return Term(number, repr(number).removesuffix(".0").upper(), binding=SUM if number < 0 else ATOM)
+
+
+def _combine(value: Any, pattern: str | None, inputs: Any, binding: int = ATOM, *, bracket: bool = True) -> Term:
+    terms = [as_term(item) for item in inputs]
+    cells = frozenset().union(*(term.cells for term in terms))
+    if pattern is None or any(term.formula is None for term in terms):
+        return Term(float(value), None, cells)
+    texts = [term.formula for term in terms]
+    if bracket and binding != ATOM:
+        for index, loose in enumerate((operator.le if binding == POWER else operator.lt, operator.le)):
+            texts[index] = f"({texts[index]})" if loose(terms[index].binding, binding) else texts[index]
+    return Term(float(value), pattern.format(*texts), cells, binding)
+
+
+def value_of(value: Any) -> Any:
+    """The plain value of a Term; anything else as it is."""
+    return value.value if isinstance(value, Term) else value
+
+
+def operand(value: ArrayLike) -> Floats:
+    """A number or array as float64. A Term passes through, and stands in for an array from there on."""
+    return cast(Floats, value) if isinstance(value, Term) else floats(value)
+
+
+def decibels(ratio: ArrayLike) -> Floats:
+    """`units.to_db` that keeps a Term's formula."""
+    return 10.0 * np.log10(operand(ratio))
+
+
+def linear(level_db: ArrayLike) -> Floats:
+    """`units.from_db` that keeps a Term's formula."""
+    return 10.0 ** (operand(level_db) / 10.0)
+
+
+def choose(condition: Any, if_true: ArrayLike, if_false: ArrayLike) -> Floats:
+    """`np.where` that keeps a Term's formula."""
+    inputs = (condition, if_true, if_false)
+    value = floats(np.where(*map(value_of, inputs)))
+    if any(isinstance(item, Term) for item in inputs):
+        return cast(Floats, _combine(value, "IF({},{},{})", inputs))
+    return value
+
+
+def solved(function: Callable[..., Any], *inputs: Any) -> Any:
+    """Call a function that a spreadsheet cannot follow. Its result remembers which cells it depends on."""
+    value = function(*map(value_of, inputs))
+    traced = [item for item in inputs if isinstance(item, Term)]
+    return _combine(value, None, traced) if traced else value
+
+
+def checked(
+    name: str,
+    value: ArrayLike,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    below: float | None = None,
+    most: float | None = None,
+) -> Floats:
+    """The value as an operand, or an InputError if it is not finite and within the limits."""
+    plain = floats(value_of(value))
+    limits = [
+        (words, limit, compare)
+        for words, limit, compare in (
+            ("above", above, np.greater),
+            ("at least", least, np.greater_equal),
+            ("below", below, np.less),
+            ("at most", most, np.less_equal),
+        )
+        if limit is not None
+    ]
+    good = np.isfinite(plain)
+    for _, limit, compare in limits:
+        good = good & compare(plain, limit)
+    if not good.all():
+        allowed = " and ".join(f"{words} {limit:g}" for words, limit, _ in limits) or "finite"
+        raise InputError(f"{name} = {plain[~good].flat[0]:.10g}: it must be {allowed}.")
+    return operand(value)
