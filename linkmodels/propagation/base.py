@@ -1,12 +1,30 @@
 """What every path loss model provides."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linkmodels.errors import InputError
+from linkmodels.propagation.checks import carrier_ghz, length_m, number_within
 from linkmodels.units import Floats, floats
+
+Interval = tuple[float, float]
+ValidRanges = Mapping[str, Interval]
+
+DISTANCES_M = (1e-3, 1e9)  # every model is finite over these ground distances
+
+_QUANTITIES = {
+    "fc_ghz": ("carrier", "GHz"),
+    "h_bs_m": ("base station height", "m"),
+    "h_ut_m": ("terminal height", "m"),
+    "street_width_m": ("street width", "m"),
+    "building_height_m": ("building height", "m"),
+}
 
 
 @dataclass(frozen=True)
@@ -17,9 +35,38 @@ class Link:
     h_bs_m: float
     h_ut_m: float
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fc_ghz", carrier_ghz("fc_ghz", self.fc_ghz))
+        for name in ("h_bs_m", "h_ut_m"):
+            object.__setattr__(self, name, length_m(name, getattr(self, name)))
+
+
+def distance_3d_m(d2d_m: ArrayLike, link: Link) -> Floats:
+    """The straight distance between the two antennas."""
+    return floats(np.hypot(floats(d2d_m), link.h_bs_m - link.h_ut_m))
+
+
+def _span(low: float, high: float, unit: str) -> str:
+    ends = f"{low:g}" if low == high else f"at least {low:g}" if math.isinf(high) else f"{low:g} to {high:g}"
+    return f"{ends} {unit}".rstrip()
+
 
 class PathLossModel(ABC):
-    """Median path loss against ground distance. Only `nlos_db` and `nlos_sigma_db` must be given."""
+    """Median path loss against ground distance. Only `nlos_db` and `nlos_sigma_db` must be given.
+
+    The methods compute outside the valid ranges without a word; `validity_notes` and `distance_notes` say so.
+    `valid_ranges` maps a field of the link or of the model to its least and greatest valid value.
+    """
+
+    name: ClassVar[str]
+    source: ClassVar[str] = ""
+    valid_ranges: ClassVar[ValidRanges] = {}
+    valid_distances_m: ClassVar[Interval] = (0.0, math.inf)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
 
     @abstractmethod
     def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
@@ -44,3 +91,63 @@ class PathLossModel(ABC):
     def breakpoint_m(self, link: Link) -> float | None:
         """The ground distance at which a loss, a sigma or the LoS probability jumps, if there is one."""
         return None
+
+    def valid_distance_m(self, link: Link) -> Interval:
+        """The least and greatest ground distance for which the source gives the NLoS loss."""
+        return self.valid_distances_m
+
+    def valid_los_distance_m(self, link: Link) -> Interval:
+        """The least and greatest ground distance for which the source gives the LoS loss."""
+        return self.valid_distance_m(link)
+
+    def validity_notes(self, link: Link) -> list[str]:
+        """A sentence for each of the carrier, heights and parameters that is outside its valid range."""
+        notes = []
+        for key, (low, high) in self.valid_ranges.items():
+            value = getattr(link if hasattr(link, key) else self, key)
+            if not low <= value <= high:
+                notes.append(self._outside(*_QUANTITIES.get(key, (key, "")), value, (low, high)))
+        return notes
+
+    def distance_notes(self, d2d_m: ArrayLike, link: Link, *, los: bool = False) -> list[str]:
+        """A sentence for each end of the valid distances that these distances pass."""
+        low, high = self.valid_los_distance_m(link) if los else self.valid_distance_m(link)
+        distances = floats(d2d_m)
+        nearest, farthest = float(distances.min(initial=low)), float(distances.max(initial=low))
+        outside = [value for value in (nearest, farthest) if not low <= value <= high]
+        return [self._outside("distance", "m", value, (low, high)) for value in outside]
+
+    def _outside(self, quantity: str, unit: str, value: float, valid: Interval) -> str:
+        shown = f"{value:.9g} {unit}".rstrip()
+        return f"{self.name} is used at a {quantity} of {shown}; it is valid for {_span(*valid, unit)}."
+
+    def range_m(self, loss_db: ArrayLike, link: Link, *, los: bool = False) -> Floats:
+        """The ground distance at which the median loss reaches `loss_db`; the breakpoint, if it jumps over it."""
+        median_db = self.los_db if los else self.nlos_db
+        wanted_db = floats(loss_db)
+        least_db, most_db = floats(median_db(floats(DISTANCES_M), link))
+        impossible = ~((wanted_db >= least_db) & (wanted_db <= most_db))
+        if impossible.any():
+            raise InputError(
+                f"No distance gives a path loss of {wanted_db[impossible].flat[0]:g} dB: at this carrier and these "
+                f"heights {self.name} gives {least_db:.2f} dB at the mast and {most_db:.2f} dB at {DISTANCES_M[1]:g} m."
+            )
+        near_m, far_m = (np.full_like(wanted_db, end_m) for end_m in DISTANCES_M)
+        for _ in range(58):  # halves 12 decades down to the last bit
+            middle_m = np.sqrt(near_m * far_m)
+            inside = median_db(middle_m, link) <= wanted_db
+            near_m, far_m = np.where(inside, middle_m, near_m), np.where(inside, far_m, middle_m)
+        return near_m[()]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenSigmaModel(PathLossModel):
+    """A model whose source has no shadowing, so that the user gives its sigma."""
+
+    sigma_db: float = 8.0
+
+    def __post_init__(self) -> None:
+        number_within("sigma_db", self.sigma_db, 0.0, 50.0)
+
+    def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return self.sigma_db

@@ -1,0 +1,58 @@
+"""Refusal of numbers that no model can use."""
+
+import numbers
+import reprlib
+from collections.abc import Collection
+
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError, nearest_hint
+from linkmodels.units import Floats, floats
+
+LEAST_LENGTH_M = 1e-3
+MOST_LENGTH_M = 1e5
+CARRIERS_GHZ = (1e-3, 300.0)
+
+
+def number_within(name: str, value: object, low: float, high: float, hint: str = "") -> float:
+    """The value as a float, if it is one number from `low` to `high`."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()  # type: ignore[attr-defined]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= value <= high:  # type: ignore[operator]
+        raise InputError(f"{name} = {reprlib.repr(value)}: give a number from {low:g} to {high:g}.{hint}")
+    return float(value)
+
+
+def length_m(name: str, value: object) -> float:
+    """A height or a width."""
+    return number_within(name, value, LEAST_LENGTH_M, MOST_LENGTH_M)
+
+
+def carrier_ghz(name: str, value: object) -> float:
+    """A carrier, with a hint if it looks like one in another unit."""
+    hint = ""
+    if isinstance(value, int | float) and CARRIERS_GHZ[1] < value < 1e15:
+        unit, scale = ("MHz", 1e3) if value <= 3e5 else ("kHz", 1e6) if value < 3e7 else ("Hz", 1e9)
+        hint = f" The unit is GHz: for {value:g} {unit} give {value / scale:g}."
+    return number_within(name, value, *CARRIERS_GHZ, hint)
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    """The choice that the value names, in any letter case."""
+    word = str(value).strip().lower().replace("_", "-")
+    if word not in choices:
+        raise InputError(
+            f"{name} = {reprlib.repr(value)}: give one of {', '.join(choices)}.{nearest_hint(word, choices)}"
+        )
+    return word
+
+
+def numbers_within(name: str, values: ArrayLike, low: float, high: float, hint: str = "") -> Floats:
+    """The values as an array, if each is a number from `low` to `high`."""
+    try:
+        array = floats(values)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} = {reprlib.repr(values)}: give numbers from {low:g} to {high:g}.") from None
+    for value in array[~((array >= low) & (array <= high))][:1]:
+        number_within(name, float(value), low, high, hint)
+    return array

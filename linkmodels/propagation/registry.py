@@ -1,0 +1,68 @@
+"""The models by name."""
+
+import dataclasses
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError, ValidityWarning, nearest_hint
+from linkmodels.propagation import hata, m2135, power_law, tr38901, walfisch_ikegami
+from linkmodels.propagation.base import DISTANCES_M, Link, PathLossModel
+from linkmodels.propagation.checks import numbers_within, one_of
+from linkmodels.units import Floats
+
+_CLASSES: tuple[type[PathLossModel], ...] = (
+    m2135.M2135InH,
+    m2135.M2135UMi,
+    m2135.M2135UMa,
+    m2135.M2135RMa,
+    m2135.M2135SMa,
+    tr38901.TR38901UMa,
+    tr38901.TR38901UMi,
+    tr38901.TR38901RMa,
+    tr38901.TR38901InH,
+    tr38901.TR38901LMLC,
+    hata.OkumuraHata,
+    hata.Cost231Hata,
+    power_law.LogDistance,
+    power_law.FreeSpace,
+    hata.StandardMacrocell,
+    walfisch_ikegami.WalfischIkegami,
+)
+MODELS: dict[str, type[Any]] = {model.name: model for model in _CLASSES}
+
+
+def make_model(name: str, **parameters: Any) -> PathLossModel:
+    """The model of this name, with its defaults for the parameters that are left out."""
+    model_class = MODELS[one_of("model", name, MODELS)]
+    known = [field.name for field in dataclasses.fields(model_class)]
+    for key in parameters:
+        if key not in known:
+            allowed = f"It has {', '.join(known)}." if known else "It has none."
+            raise InputError(f"{model_class.name} has no parameter {key!r}.{nearest_hint(key, known)} {allowed}")
+    model: PathLossModel = model_class(**parameters)
+    return model
+
+
+def path_loss_db(
+    model_name: str,
+    d2d_m: ArrayLike,
+    *,
+    fc_ghz: float,
+    h_bs_m: float,
+    h_ut_m: float,
+    los: bool = False,
+    **parameters: Any,
+) -> Floats:
+    """The median path loss at these ground distances. Outside the valid ranges it is computed, with a warning."""
+    model, link = make_model(model_name, **parameters), Link(fc_ghz, h_bs_m, h_ut_m)
+    distances_m = numbers_within("d2d_m", d2d_m, 0.0, DISTANCES_M[1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loss_db = (model.los_db if los else model.nlos_db)(distances_m, link)
+    if not np.isfinite(loss_db).all():
+        raise InputError(f"d2d_m = {distances_m.min():g}: {model.name} needs a distance above 0.")
+    for note in model.validity_notes(link) + model.distance_notes(distances_m, link, los=los):
+        warnings.warn(note, ValidityWarning, stacklevel=2)
+    return loss_db[()]

@@ -1,0 +1,205 @@
+"""The models of 3GPP TR 38.901, Tables 7.4.1-1 and 7.4.2-1.
+
+Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. NLoS is floored at LoS.
+The formulas are plain arithmetic on their arguments: numbers or arrays, in m and GHz.
+"""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError
+from linkmodels.propagation import m2135
+from linkmodels.propagation.base import Interval, Link, PathLossModel, ValidRanges, distance_3d_m
+from linkmodels.units import Floats, floats
+
+SOURCE = "3GPP TR 38.901, Tables 7.4.1-1 and 7.4.2-1"
+CARRIERS_GHZ = (0.5, 100.0)
+LMLC_GAIN_DB = 12.0
+
+
+def uma_near_los_db(d3d_m: Any, fc_ghz: Any) -> Any:
+    """UMa, LoS, before the breakpoint: PL1 of Table 7.4.1-1, which is that of M.2135 on 3-D distance."""
+    return m2135.urban_near_los_db(d3d_m, fc_ghz)
+
+
+def uma_far_los_db(d3d_m: Any, fc_ghz: Any, breakpoint_3d_m: Any) -> Any:
+    """UMa, LoS, beyond the breakpoint: PL2 of Table 7.4.1-1, with breakpoint_3d^2 = d'BP^2 + (hBS - hUT)^2."""
+    return 28.0 + 40.0 * np.log10(d3d_m) + 20.0 * np.log10(fc_ghz) - 9.0 * np.log10(breakpoint_3d_m**2)
+
+
+def uma_nlos_db(d3d_m: Any, fc_ghz: Any, h_ut_m: Any) -> Any:
+    """UMa, NLoS, before the floor: PL' of Table 7.4.1-1."""
+    return 13.54 + 39.08 * np.log10(d3d_m) + 20.0 * np.log10(fc_ghz) - 0.6 * (h_ut_m - 1.5)
+
+
+def umi_near_los_db(d3d_m: Any, fc_ghz: Any) -> Any:
+    """UMi street canyon, LoS, before the breakpoint: PL1 of Table 7.4.1-1."""
+    return 32.4 + 21.0 * np.log10(d3d_m) + 20.0 * np.log10(fc_ghz)
+
+
+def umi_far_los_db(d3d_m: Any, fc_ghz: Any, breakpoint_3d_m: Any) -> Any:
+    """UMi street canyon, LoS, beyond the breakpoint: PL2 of Table 7.4.1-1."""
+    return 32.4 + 40.0 * np.log10(d3d_m) + 20.0 * np.log10(fc_ghz) - 9.5 * np.log10(breakpoint_3d_m**2)
+
+
+def umi_nlos_db(d3d_m: Any, fc_ghz: Any, h_ut_m: Any) -> Any:
+    """UMi street canyon, NLoS, before the floor: PL' of Table 7.4.1-1."""
+    return 22.4 + 35.3 * np.log10(d3d_m) + 21.3 * np.log10(fc_ghz) - 0.3 * (h_ut_m - 1.5)
+
+
+def inh_los_db(d3d_m: Any, fc_ghz: Any) -> Any:
+    """Indoor office, LoS: Table 7.4.1-1."""
+    return 32.4 + 17.3 * np.log10(d3d_m) + 20.0 * np.log10(fc_ghz)
+
+
+def inh_nlos_db(d3d_m: Any, fc_ghz: Any) -> Any:
+    """Indoor office, NLoS, before the floor: PL' of Table 7.4.1-1."""
+    return 17.3 + 38.3 * np.log10(d3d_m) + 24.9 * np.log10(fc_ghz)
+
+
+def uma_los_probability(d2d_m: ArrayLike, h_ut_m: float) -> Floats:
+    """UMa: Table 7.4.2-1, capped at 1, which the formula passes just beyond 18 m for a high terminal."""
+    d_m = floats(d2d_m)
+    height_term = (max(h_ut_m - 13.0, 0.0) / 10.0) ** 1.5
+    boost = 1.0 + 1.25 * height_term * (d_m / 100.0) ** 3 * np.exp(-d_m / 150.0)
+    return floats(np.minimum(m2135.urban_los_probability(d_m, 63.0) * boost, 1.0))
+
+
+class _Urban(PathLossModel):
+    """What UMa and UMi share."""
+
+    source = SOURCE
+    valid_distances_m = (10.0, 5000.0)
+
+    @abstractmethod
+    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
+        """The LoS loss by the formulas for before and beyond the breakpoint."""
+
+    def los_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        breakpoint_m = self.breakpoint_m(link) or 0.0
+        breakpoint_3d_m = float(distance_3d_m(breakpoint_m, link))
+        if breakpoint_3d_m == 0.0:
+            raise InputError(
+                f"{self.name} has no loss with both antennas at {link.h_bs_m:g} m: "
+                f"one must be above {m2135.ENVIRONMENT_HEIGHT_M:g} m."
+            )
+        near_db, far_db = self._los_branches_db(distance_3d_m(d2d_m, link), link.fc_ghz, breakpoint_3d_m)
+        return np.where(floats(d2d_m) <= breakpoint_m, near_db, far_db)
+
+    def los_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return 4.0
+
+    def breakpoint_m(self, link: Link) -> float | None:
+        """d'BP of note 1, with an environment 1 m high. An antenna no higher has the far slope from the mast on."""
+        heights_m = [max(h_m - m2135.ENVIRONMENT_HEIGHT_M, 0.0) for h_m in (link.h_bs_m, link.h_ut_m)]
+        return float(m2135.urban_breakpoint_m(link.fc_ghz, *heights_m)) or None
+
+
+@dataclass(frozen=True)
+class TR38901UMa(_Urban):
+    """Urban macrocell. The environment is always 1 m high; note 1 draws it at random for terminals from 13 m up."""
+
+    name = "38901-uma"
+    valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ, "h_bs_m": (25.0, 25.0), "h_ut_m": (1.5, 22.5)}
+
+    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
+        return uma_near_los_db(d3d_m, fc_ghz), uma_far_los_db(d3d_m, fc_ghz, breakpoint_3d_m)
+
+    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        loss_db = uma_nlos_db(distance_3d_m(d2d_m, link), link.fc_ghz, link.h_ut_m)
+        return floats(np.maximum(loss_db, self.los_db(d2d_m, link)))
+
+    def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return 6.0
+
+    def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return uma_los_probability(d2d_m, link.h_ut_m)
+
+
+@dataclass(frozen=True)
+class TR38901UMi(_Urban):
+    """Urban microcell, street canyon."""
+
+    name = "38901-umi"
+    valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ, "h_bs_m": (10.0, 10.0), "h_ut_m": (1.5, 22.5)}
+
+    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
+        return umi_near_los_db(d3d_m, fc_ghz), umi_far_los_db(d3d_m, fc_ghz, breakpoint_3d_m)
+
+    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        loss_db = umi_nlos_db(distance_3d_m(d2d_m, link), link.fc_ghz, link.h_ut_m)
+        return floats(np.maximum(loss_db, self.los_db(d2d_m, link)))
+
+    def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return 7.82
+
+    def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return m2135.urban_los_probability(d2d_m, 36.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TR38901RMa(m2135.M2135RMa):
+    """Rural macrocell: that of M.2135, on 3-D distance and with the floor."""
+
+    name = "38901-rma"
+    source = SOURCE
+    valid_ranges: ClassVar[ValidRanges] = {**m2135.MACRO_RANGES, "fc_ghz": (0.5, 30.0)}
+    nlos_gain_db: ClassVar[float] = 0.0
+
+    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return floats(np.maximum(super().nlos_db(d2d_m, link) - self.nlos_gain_db, self.los_db(d2d_m, link)))
+
+    def _path_m(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return distance_3d_m(d2d_m, link)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TR38901LMLC(TR38901RMa):
+    """Low mobility, large cell: RMa with 12 dB less NLoS loss."""
+
+    name = "38901-lmlc"
+    source = f"{SOURCE}, as changed for LMLC by Report ITU-R M.2412"
+    nlos_gain_db = LMLC_GAIN_DB
+    valid_distances_m = (10.0, 21000.0)
+
+    def valid_los_distance_m(self, link: Link) -> Interval:
+        return self.valid_distances_m
+
+
+@dataclass(frozen=True)
+class TR38901InH(PathLossModel):
+    """Indoor open office."""
+
+    name = "38901-inh"
+    source = SOURCE
+    valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ}
+
+    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return floats(np.maximum(inh_nlos_db(distance_3d_m(d2d_m, link), link.fc_ghz), self.los_db(d2d_m, link)))
+
+    def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return 8.03
+
+    def los_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return floats(inh_los_db(distance_3d_m(d2d_m, link), link.fc_ghz))
+
+    def los_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
+        return 3.0
+
+    def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        near = m2135.decaying_los_probability(d2d_m, 5.0, 70.8)
+        far = 0.54 * m2135.decaying_los_probability(d2d_m, self.breakpoint_m(link), 211.7)
+        return np.where(floats(d2d_m) <= self.breakpoint_m(link), near, far)
+
+    def breakpoint_m(self, link: Link) -> float:
+        return 49.0
+
+    def valid_distance_m(self, link: Link) -> Interval:
+        """The report's 1 to 150 m are 3-D distances."""
+        low_m, high_m = (math.sqrt(max(d3d_m**2 - (link.h_bs_m - link.h_ut_m) ** 2, 0.0)) for d3d_m in (1.0, 150.0))
+        return (low_m, high_m)

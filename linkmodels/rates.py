@@ -1,0 +1,71 @@
+"""Maps between SINR and spectral efficiency, in bit/s/Hz."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError
+from linkmodels.propagation.checks import numbers_within, one_of
+from linkmodels.units import Floats, floats, from_db, to_db
+
+__all__ = ["shannon_efficiency", "shannon_sinr_db", "truncated_shannon_efficiency", "truncated_shannon_sinr_db"]
+
+_MOST_BITS = 1000.0  # 2 to a higher power overflows
+
+
+@dataclass(frozen=True)
+class TruncatedMap:
+    """An attenuated Shannon bound that is 0 below one SINR and flat above another."""
+
+    alpha: float
+    least_sinr_db: float
+    most_efficiency: float
+
+
+TR36942 = {"dl": TruncatedMap(0.6, -10.0, 4.4), "ul": TruncatedMap(0.4, -10.0, 2.0)}  # Annex A.1, Table A.1
+
+
+def _factors(alpha: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
+    return numbers_within("alpha", alpha, 1e-6, 1e6), numbers_within("beta", beta, 1e-6, 1e6)
+
+
+def shannon_efficiency(sinr_db: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Floats:
+    """alpha log2(1 + SINR / beta), with SINR and beta as ratios."""
+    alpha, beta = _factors(alpha, beta)
+    return floats(alpha * np.log1p(from_db(sinr_db) / beta) / np.log(2.0))[()]
+
+
+def shannon_sinr_db(efficiency: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Floats:
+    """The SINR that an efficiency needs: beta (2^(efficiency / alpha) - 1)."""
+    alpha, beta = _factors(alpha, beta)
+    wanted, most = np.broadcast_arrays(floats(efficiency), _MOST_BITS * alpha)
+    _refuse_outside(wanted, most)
+    return to_db(np.expm1(np.log(2.0) * wanted / alpha)) + to_db(beta)
+
+
+def truncated_shannon_efficiency(sinr_db: ArrayLike, *, direction: str) -> Floats:
+    """The map of 3GPP TR 36.942 Annex A.1, for the direction "dl" or "ul"."""
+    link = _truncated_map(direction)
+    efficiency = np.minimum(shannon_efficiency(sinr_db, alpha=link.alpha, beta=1.0), link.most_efficiency)
+    return np.where(floats(sinr_db) < link.least_sinr_db, 0.0, efficiency)[()]
+
+
+def truncated_shannon_sinr_db(efficiency: ArrayLike, *, direction: str) -> Floats:
+    """The least SINR at which that map gives the efficiency. More than the link can carry is refused."""
+    link = _truncated_map(direction)
+    _refuse_outside(*np.broadcast_arrays(floats(efficiency), link.most_efficiency))
+    return floats(np.maximum(shannon_sinr_db(efficiency, alpha=link.alpha, beta=1.0), link.least_sinr_db))[()]
+
+
+def _truncated_map(direction: str) -> TruncatedMap:
+    return TR36942[one_of("direction", {"downlink": "dl", "uplink": "ul"}.get(direction, direction), TR36942)]
+
+
+def _refuse_outside(wanted: Floats, most: Floats) -> None:
+    bad = ~((wanted > 0.0) & (wanted <= most))
+    if bad.any():
+        raise InputError(
+            f"The link cannot carry {wanted[bad][0]:g} bit/s/Hz: it carries more than 0 and at most "
+            f"{most[bad][0]:g} bit/s/Hz. Check the bit rate and the bandwidth."
+        )
