@@ -1,0 +1,40 @@
+"""Users' text stays text in the files that we write."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# An underscore between letters or digits is no emphasis, so keys stay readable.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
+
+
+def csv_text(text: str) -> str:
+    """The text as a CSV field that a spreadsheet will not run as a formula. A plain number is left alone."""
+    risky = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky and not _NUMBER.fullmatch(text) else text
+
+
+def csv_table(rows: Iterable[Sequence[str]]) -> str:
+    """Rows of text as CSV, with `\\n` line ends and every field through `csv_text`."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([csv_text(field) for field in row] for row in rows)
+    return buffer.getvalue()
+
+
+def markdown_text(text: str) -> str:
+    """The text on one line, with nothing in it that Markdown takes for markup, HTML or a table's border."""
+    return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, right: Iterable[int] = ()) -> str:
+    """A table of cells that are already Markdown. `right` lists the columns to align to the right."""
+    aligned = set(right)
+    rule = ["---:" if index in aligned else "---" for index in range(len(header))]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
+
+
+def one_line(text: str) -> str:
+    """The text without line breaks and control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
