@@ -1,0 +1,141 @@
+"""A link simulation's result: throughput, spectral efficiency or block error rate against SINR."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkmodels.errors import InputError
+from linkmodels.units import Floats, floats
+
+__all__ = ["LinkCurve"]
+
+# Each kind's name in a sentence, and its unit.
+QUANTITIES = {
+    "throughput": ("throughput", " bit/s"),
+    "efficiency": ("spectral efficiency", " bit/s/Hz"),
+    "bler": ("block error rate", ""),
+}
+WIGGLE_SHARE, WIGGLE_SHARE_OF_PEAK = 0.1, 0.01  # a rate may be moved by the larger of these
+WIGGLE_SIGMAS, WIGGLE_BLOCKS = 3.0, 400  # an error rate, by this many sigmas of a run of this many blocks
+
+
+@dataclass(frozen=True)
+class LinkCurve:
+    """Points in order of SINR, as plain data. Rates never fall, and error rates never rise.
+
+    `kind` is "throughput" (bit/s), "efficiency" (bit/s/Hz) or "bler". `notes` say what was done to the file's points.
+    """
+
+    name: str
+    kind: str
+    sinr_db: tuple[float, ...]
+    values: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # Stored results give lists back.
+        for key in ("sinr_db", "values"):
+            object.__setattr__(self, key, tuple(map(float, getattr(self, key))))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        if self.kind not in QUANTITIES:
+            raise InputError(f"{self.name}: kind = {self.kind!r}: give one of {', '.join(QUANTITIES)}.")
+        sinr_db, values = floats(self.sinr_db), floats(self.values)
+        if len(values) != len(sinr_db) or len(values) < 2 or not np.isfinite([sinr_db, values]).all():
+            raise InputError(f"{self.name}: a link curve needs two or more points, each a finite SINR and value.")
+        in_range = (values > 0.0) & (values <= 1.0) if self.kind == "bler" else values >= 0.0
+        if not in_range.all():
+            raise InputError(f"{self.name}: {self._shown(values[~in_range][0])} is out of range for a link curve.")
+        levels = self._levels(values)
+        if (np.diff(sinr_db) <= 0.0).any() or (np.diff(levels) < 0.0).any() or levels[0] == levels[-1]:
+            trend = "fall" if self.kind == "bler" else "rise"
+            raise InputError(f"{self.name}: the {QUANTITIES[self.kind][0]} must {trend} as the SINR rises.")
+
+    def required_sinr_db(self, target: ArrayLike) -> Floats:
+        """The least SINR at which the curve reaches the target, which is in the curve's own quantity."""
+        wanted, low, high = floats(target), min(self.values), max(self.values)
+        slack = 1.0 + 1e-12  # a target worked out from the curve's end may differ from it in the last bit
+        outside = ~((wanted > 0.0) & (wanted >= low / slack) & (wanted <= high * slack))
+        if outside.any():
+            raise InputError(
+                f"{self.name}: {self._shown(wanted[outside][0])} is outside the curve, which runs from {low:.9g} to "
+                f"{high:.9g}{QUANTITIES[self.kind][1]}. A curve is not extrapolated."
+            )
+        levels, sinr_db = self._levels(floats(self.values)), floats(self.sinr_db)
+        level = np.clip(self._levels(wanted), levels[0], levels[-1])
+        after = np.searchsorted(levels, level)  # the first point of a plateau
+        before = np.maximum(after - 1, 0)
+        share = (level - levels[before]) / np.where(after > 0, levels[after] - levels[before], 1.0)
+        return floats(sinr_db[before] + share * (sinr_db[after] - sinr_db[before]))[()]
+
+    def value_at(self, sinr_db: ArrayLike) -> Floats:
+        """The curve's value at these SINRs; NaN outside it."""
+        level = np.interp(floats(sinr_db), self.sinr_db, self._levels(floats(self.values)), left=np.nan, right=np.nan)
+        return floats(10.0**-level if self.kind == "bler" else level)[()]
+
+    def _levels(self, values: Floats) -> Floats:
+        """The values on the rising scale in which they are interpolated."""
+        return -np.log10(values) if self.kind == "bler" else values
+
+    def _shown(self, value: float) -> str:
+        quantity, unit = QUANTITIES[self.kind]
+        return f"a {quantity} of {value:.9g}{unit}"
+
+
+def curve_from_points(
+    name: str, kind: str, points: Sequence[tuple[float, float, str]], notes: Sequence[str] = ()
+) -> LinkCurve:
+    """A curve from (SINR, value, place) in any order, with small wiggles smoothed. Errors name the place."""
+    quantity, unit = QUANTITIES[kind]
+    by_sinr: dict[float, tuple[float, str]] = {}
+    for sinr, value, place in points:
+        first_value, first_place = by_sinr.setdefault(sinr, (value, place))
+        if value != first_value:
+            raise InputError(
+                f"{place}: {sinr:g} dB has a second {quantity}, after {first_place}. Give one curve to a file."
+            )
+    sinr_db = floats(sorted(by_sinr))
+    values = floats([by_sinr[sinr][0] for sinr in sinr_db])
+    fitted = _monotonic(values, rising=kind != "bler")
+    moved = np.abs(fitted - values)
+    remarks = list(notes)
+    if moved.any():
+        excess = moved - _allowed_wiggle(fitted, kind)
+        if excess.max() > 0.0:
+            worst = int(excess.argmax())
+            raise InputError(
+                f"{by_sinr[sinr_db[worst]][1]}: the {quantity} of {values[worst]:g}{unit} at {sinr_db[worst]:g} dB is "
+                f"too far off a {'falling' if kind == 'bler' else 'rising'} curve to be simulation noise. "
+                "Check this point and its neighbours."
+            )
+        remarks.append(
+            f"{name}: {np.count_nonzero(moved)} points were moved to make the curve monotonic, by at most "
+            f"{moved.max():.3g}{unit} (at {sinr_db[moved.argmax()]:g} dB)."
+        )
+    if kind == "bler" and not fitted.all():
+        remarks.append(
+            f"{name}: the points from {sinr_db[fitted == 0.0][0]:g} dB up were left out, as an error rate of 0 has "
+            "no logarithm."
+        )
+        sinr_db, fitted = sinr_db[fitted > 0.0], fitted[fitted > 0.0]
+        if len(fitted) < 2:
+            raise InputError(f"{name}: a link curve needs two or more points with an error rate above 0.")
+    return LinkCurve(name, kind, tuple(sinr_db), tuple(fitted), tuple(remarks))
+
+
+def _monotonic(values: Floats, *, rising: bool) -> Floats:
+    """The nearest monotonic values, by least squares."""
+    if (np.diff(values) * (1.0 if rising else -1.0) >= 0.0).all():
+        return values
+    from scipy.optimize import isotonic_regression  # slow to import, and most curves do not need it
+
+    fitted = floats(isotonic_regression(values, increasing=rising).x)
+    fitted = np.where(np.isclose(fitted, values, rtol=1e-12, atol=0.0), values, fitted)  # a plateau's mean rounds
+    return floats((np.maximum if rising else np.minimum).accumulate(fitted))
+
+
+def _allowed_wiggle(fitted: Floats, kind: str) -> Floats:
+    if kind == "bler":
+        return floats(WIGGLE_SIGMAS * np.sqrt(fitted * np.abs(1.0 - fitted) / WIGGLE_BLOCKS))
+    return floats(np.maximum(WIGGLE_SHARE * fitted, WIGGLE_SHARE_OF_PEAK * fitted.max()))
