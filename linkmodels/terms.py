@@ -4,7 +4,7 @@ A formula written with operators, NumPy's ufuncs and the helpers here works on n
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -15,6 +15,8 @@ from linkmodels.errors import InputError
 from linkmodels.units import Floats, floats
 
 COMPARISON, SUM, PRODUCT, POWER, ATOM = range(5)  # how tightly a formula binds
+
+Parts = tuple[tuple[str, int], ...]  # cells and their signs
 
 _OPERATORS = {
     "add": ("+", SUM),
@@ -48,29 +50,34 @@ _FUNCTIONS = {
 
 
 def _method(ufunc: np.ufunc, *, swapped: bool = False) -> Callable[["Term", Any], Any]:
-    return (lambda self, other: ufunc(other, self)) if swapped else (lambda self, other: ufunc(self, other))
+    return lambda self, other: self.__array_ufunc__(ufunc, "__call__", *((other, self) if swapped else (self, other)))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Term:
     """A value with its formula, in which `{name}` stands for a cell. `formula` is None where a solver was needed."""
 
-    value: float
+    value: Any  # a number, or a word
     formula: str | None
     cells: frozenset[str] = frozenset()
     binding: int = ATOM
+    parts: Parts | None = None  # set where the value is a plain sum of cells
 
     @classmethod
     def cell(cls, name: str, value: float) -> "Term":
         """A reference to the cell that holds this value."""
-        return cls(value, f"{{{name}}}", frozenset([name]))
+        return cls(value, f"{{{name}}}", frozenset([name]), parts=((name, 1),))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> "Term":
-        value = getattr(ufunc, method)(*map(value_of, inputs), **options)
+        terms = [as_term(item) for item in inputs]
+        value = getattr(ufunc, method)(*(term.value for term in terms), **options)
         if ufunc.__name__ in _OPERATORS:
             sign, binding = _OPERATORS[ufunc.__name__]
-            return _combine(value, f"{{}}{sign}{{}}", inputs, binding)
-        return _combine(value, _FUNCTIONS.get(ufunc.__name__), inputs)
+            term = _combine(value, f"{{}}{sign}{{}}", terms, binding)
+        else:
+            term = _combine(value, _FUNCTIONS.get(ufunc.__name__), terms)
+        term.parts = _parts(ufunc, terms)
+        return term
 
     def __neg__(self) -> "Term":
         # A spreadsheet reads -A1^2 as (-A1)^2, so anything but a plain reference goes in brackets.
@@ -93,20 +100,32 @@ def as_term(value: Any) -> Term:
     """A Term as it is, or a number as a constant."""
     if isinstance(value, Term):
         return value
+    if isinstance(value, str):
+        return Term(value, f'"{value}"')
     number = float(value)
-    return Term(number, repr(number).removesuffix(".0").upper(), binding=SUM if number < 0 else ATOM)
+    return Term(number, f"{number:.15G}", binding=SUM if number < 0 else ATOM)
+
+
+def _parts(ufunc: np.ufunc, terms: list[Term]) -> Parts | None:
+    if ufunc is np.minimum:
+        return min(terms, key=lambda term: term.value).parts
+    first, last = terms[0].parts, terms[-1].parts
+    if ufunc not in (np.add, np.subtract) or first is None or last is None:
+        return None
+    return first + tuple((name, sign if ufunc is np.add else -sign) for name, sign in last)
 
 
 def _combine(value: Any, pattern: str | None, inputs: Any, binding: int = ATOM, *, bracket: bool = True) -> Term:
+    value = value if isinstance(value, str) else float(value)
     terms = [as_term(item) for item in inputs]
     cells = frozenset().union(*(term.cells for term in terms))
     if pattern is None or any(term.formula is None for term in terms):
-        return Term(float(value), None, cells)
+        return Term(value, None, cells)
     texts = [term.formula for term in terms]
     if bracket and binding != ATOM:
         for index, loose in enumerate((operator.le if binding == POWER else operator.lt, operator.le)):
             texts[index] = f"({texts[index]})" if loose(terms[index].binding, binding) else texts[index]
-    return Term(float(value), pattern.format(*texts), cells, binding)
+    return Term(value, pattern.format(*texts), cells, binding)
 
 
 def value_of(value: Any) -> Any:
@@ -132,10 +151,19 @@ def linear(level_db: ArrayLike) -> Floats:
 def choose(condition: Any, if_true: ArrayLike, if_false: ArrayLike) -> Floats:
     """`np.where` that keeps a Term's formula."""
     inputs = (condition, if_true, if_false)
-    value = floats(np.where(*map(value_of, inputs)))
     if any(isinstance(item, Term) for item in inputs):
+        value = value_of(if_true if value_of(condition) else if_false)
         return cast(Floats, _combine(value, "IF({},{},{})", inputs))
-    return value
+    return floats(np.where(*inputs))
+
+
+def interpolate(x: ArrayLike, xs: Sequence[float], ys: Sequence[ArrayLike]) -> Floats:
+    """`np.interp` that keeps a Term's formula. Beyond the ends it holds their values."""
+    result = operand(ys[0])
+    for low, high, start, end in zip(xs, xs[1:], ys, ys[1:], strict=False):
+        share = np.minimum(np.maximum((operand(x) - low) / round(high - low, 12), 0.0), 1.0)
+        result = result + (operand(end) - operand(start)) * share
+    return result
 
 
 def solved(function: Callable[..., Any], *inputs: Any) -> Any:

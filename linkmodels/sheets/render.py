@@ -1,0 +1,120 @@
+"""A budget as rows of text, CSV, Markdown and JSON."""
+
+import json
+from dataclasses import dataclass
+
+from linkmodels.plaintext import csv_table, markdown_table, markdown_text
+from linkmodels.sheets.result import Budget, Line, Value
+from linkmodels.sheets.rows import COMMON, DIRECTIONS, Row, Style
+
+HEADER = ("Row", "Item", "Downlink", "Uplink", "Unit", "Note")
+EMPTY = "n/a"
+
+
+@dataclass(frozen=True)
+class TextRow:
+    """One row for display. Nothing is escaped. A cell without a value reads "n/a"; one that does not apply is blank."""
+
+    section: str
+    key: str
+    style: Style
+    number: str
+    label: str
+    downlink: str
+    uplink: str
+    unit: str
+    marks: str  # the letters of its notes
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """The texts under HEADER."""
+        return self.number, self.label, self.downlink, self.uplink, self.unit, self.marks
+
+
+@dataclass(frozen=True)
+class TextView:
+    """A budget for display: its rows, then notes such as "(a) Found by simulation.", then warnings."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[TextRow, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def decimals(row: Row, value: float) -> int:
+    """How many decimals to show: two for decibels, else what five significant digits need, and none to spare."""
+    if row.unit.startswith("dB"):
+        return 2
+    if row.unit == "m" and value >= 100:
+        return 0
+    digits, _, exponent = f"{value:.4e}".partition("e")
+    return min(max(len(digits.lstrip("-").rstrip("0")) - 2 - int(exponent), 0), 9)
+
+
+def display_text(row: Row, value: Value) -> str:
+    """A value, rounded for reading."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:z.{decimals(row, value)}f}"
+    return EMPTY if value is None else value
+
+
+def exact_text(value: object) -> str:
+    """A value for a file that a program reads."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return "" if value is None else f"{value:z.12g}" if isinstance(value, float) else str(value)
+
+
+def line_notes(line: Line) -> list[str]:
+    """The notes on a row's cells, each once."""
+    return list(dict.fromkeys(cell.note for cell in line.cells.values() if cell.note))
+
+
+def text_view(budget: Budget) -> TextView:
+    """The budget as plain strings, for any kind of table."""
+    letters: dict[str, str] = {}
+    rows = []
+    for line in budget.lines:
+        row = line.row
+        marks = "".join(f"({letters.setdefault(note, chr(ord('a') + len(letters)))})" for note in line_notes(line))
+        downlink, uplink = (
+            display_text(row, line.value(direction)) if {direction, COMMON} & set(line.cells) else ""
+            for direction in DIRECTIONS
+        )
+        rows.append(TextRow(line.section, row.key, row.style, row.number, row.label, downlink, uplink, row.unit, marks))
+    notes = tuple(f"({letter}) {note}" for note, letter in letters.items())
+    return TextView(budget.title, HEADER, tuple(rows), notes, budget.warnings)
+
+
+def to_csv(budget: Budget) -> str:
+    """A line per row, with columns key, row, item, unit, downlink, uplink and note."""
+    rows = [
+        [line.row.key, line.row.number, line.row.label, line.row.unit]
+        + [exact_text(line.value(direction)) for direction in DIRECTIONS]
+        + [" ".join(line_notes(line))]
+        for line in budget.lines
+    ]
+    return csv_table([["key", "row", "item", "unit", *DIRECTIONS, "note"], *rows])
+
+
+def to_markdown(budget: Budget) -> str:
+    """A heading, one table, and the notes and warnings."""
+    view = text_view(budget)
+    rows, section = [], None
+    for row in view.rows:
+        if row.section != section:
+            section = row.section
+            rows.append(["", f"*{section}*", "", "", "", ""])
+        texts = [markdown_text(text) for text in row.fields]
+        rows.append([f"**{text}**" if text and row.style != "plain" else text for text in texts])
+    remarks = [*view.notes, *(f"Warning: {warning}" for warning in view.warnings)]
+    table = markdown_table(view.header, rows, right=(2, 3))
+    return f"# {markdown_text(view.title)}\n\n{table}" + "".join(f"\n{markdown_text(text)}\n" for text in remarks)
+
+
+def to_json(budget: Budget) -> str:
+    """`Budget.to_dict` as JSON."""
+    return json.dumps(budget.to_dict(), indent=2, allow_nan=False) + "\n"

@@ -1,0 +1,79 @@
+"""A computed sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from linkmodels.sheets.rows import COMMON, DIRECTIONS, DOWNLINK, UPLINK, Row
+from linkmodels.terms import Parts
+
+Value = float | str | bool | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One value and where it came from. Other cells are named as "downlink.eirp_dbm" or "common.carrier_ghz"."""
+
+    value: Value
+    kind: Literal["input", "option", "formula", "solved", "empty"]
+    formula: str | None = None
+    depends: frozenset[str] = frozenset()
+    parts: Parts | None = None
+    note: str = ""
+    blocks: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row with its cells, by column."""
+
+    section: str
+    row: Row
+    cells: Mapping[str, Cell]
+
+    def value(self, direction: str) -> Value:
+        """What the row holds for this direction; None if nothing."""
+        cell = self.cells.get(direction) or self.cells.get(COMMON)
+        return cell.value if cell else None
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A link budget in both directions. `downlink` and `uplink` map each row's key to its value, or to None."""
+
+    sheet: str
+    title: str
+    lines: tuple[Line, ...] = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def downlink(self) -> dict[str, Any]:
+        """The downlink's values by key, with those that both directions share."""
+        return self.values(DOWNLINK)
+
+    @property
+    def uplink(self) -> dict[str, Any]:
+        """The uplink's values by key, with those that both directions share."""
+        return self.values(UPLINK)
+
+    @property
+    def limiting(self) -> str | None:
+        """The direction with the shorter range, "downlink" or "uplink"."""
+        limiting: str | None = self.downlink["limiting"]
+        return limiting
+
+    def values(self, direction: str) -> dict[str, Any]:
+        """One direction's values by key."""
+        if direction not in DIRECTIONS:
+            raise KeyError(f"{direction!r}: the directions are {DOWNLINK!r} and {UPLINK!r}")
+        return {line.row.key: line.value(direction) for line in self.lines}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `imtsim budget --format json` prints."""
+        return {DOWNLINK: self.downlink, UPLINK: self.uplink, "limiting": self.limiting}
+
+    def cells(self) -> dict[str, tuple[Row, Cell]]:
+        """Every cell by its name."""
+        return {
+            f"{column}.{line.row.key}": (line.row, cell) for line in self.lines for column, cell in line.cells.items()
+        }
