@@ -6,14 +6,15 @@ place and a path can be taken relative to its own file.
 
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from linkmodels.errors import InputError, nearest_hint
-from linkmodels.files.text import read_text
+from linkmodels.files.text import CODE_PAGE, decode, encoding_of, locate, plain, read_bytes
+from linkmodels.files.toml import TomlSyntaxError, parse_lines
+from linkmodels.files.toml import flatten as flatten
 
 LIMIT_BYTES = 1_000_000
 MAX_EXTENDS = 32
@@ -58,23 +59,9 @@ def preset_names(kind: str) -> list[str]:
     return sorted(path.stem for path in preset_folder(kind).glob("*.toml"))
 
 
-def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as dotted keys."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat
-
-
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
     """The text's values by dotted key."""
-    try:
-        return flatten(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{origin}: not valid TOML: {error}.") from None
+    return {key: value for key, (value, _) in parse_lines(text, origin).items()}
 
 
 def parse_assignment(text: str) -> dict[str, Any]:
@@ -82,12 +69,30 @@ def parse_assignment(text: str) -> dict[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
         raise InputError(f"--set {text}: give KEY=VALUE, such as load=0.8.")
+    if re.fullmatch(r"[-+]?\d+,\d+", plain(value)):
+        raise InputError(f"--set {text}: write a decimal point, not a comma; or a list in brackets, such as [1, 2].")
     try:
-        return flatten({key: tomllib.loads(f"value = {value}")["value"]})
-    except tomllib.TOMLDecodeError:
-        # A shell strips the quotes from ["dl", "ul"].
-        items = re.fullmatch(r"\[(.*)\]", value)
-        return {key: [item.strip() for item in items[1].split(",")] if items else value}
+        # A key with a quoted part, such as dl.services."0.1 Mbit/s".rate, means the same without the quotes.
+        return flatten(_parse_value(value), key.replace('"', ""), "--set")
+    except InputError as error:
+        raise InputError(f"--set {key}: {str(error).partition(': ')[2]}") from None
+
+
+def _parse_value(text: str, *, in_list: bool = False) -> dict[str, Any]:
+    """The value under the key "", or an inline table's values under ".key"."""
+    if re.fullmatch(r"[-+]?(?:\.\d+|\d+\.)", plain(text), re.ASCII):
+        return {"": float(plain(text))}
+    try:
+        # Outside quotes, "#" would start a comment and a line break another key.
+        if not re.match(r"[^\"'\[{]*[#\n]", text):
+            values = parse_toml(f"value = {text}", "--set")
+            if values and all(key.partition(".")[0] == "value" for key in values):
+                return {key.removeprefix("value"): value for key, value in values.items()}
+    except TomlSyntaxError:
+        pass
+    if not in_list and (items := re.fullmatch(r"\[([^\[\]{}]*)\]", text)):  # a shell strips the quotes from ["dl"]
+        return {"": [_parse_value(item.strip(), in_list=True)[""] for item in items[1].split(",")]}
+    return {"": text}
 
 
 def override_settings(overrides: Overrides | None) -> dict[str, Setting]:
@@ -112,16 +117,26 @@ def load_document(source: Source, kind: str, folder: Path = Path(), origin: str 
             raise InputError(f"{origin}: `extends` loops or is over {MAX_EXTENDS} files deep: {route}.")
         chain.append(path)
         presets.append(preset)
-        origin, folder = f"preset {preset}" if preset else str(path), path.parent
-        values = parse_toml(read_text(path, LIMIT_BYTES), origin)
-        own = {key: Setting(value, origin, folder) for key, value in values.items()}
+        own = _read_settings(path, preset)
         parent = own.pop("extends", None)
         settings = own | settings
         if parent is None:
             return Document(chain[0].stem, settings, presets[-1], presets[0] is not None)
         if not isinstance(parent.value, str):
             raise parent.error("extends", "give a preset's name or a file's path, in quotes.")
-        source = parent.value
+        source, folder, origin = parent.value, parent.folder, parent.origin
+
+
+def _read_settings(path: Path, preset: str | None) -> dict[str, Setting]:
+    content = read_bytes(path, LIMIT_BYTES)
+    guessed = encoding_of(content) == CODE_PAGE
+    settings = {}
+    for key, (value, line) in parse_lines(decode(content, path), str(path)).items():
+        settings[key] = Setting(value, f"preset {preset}" if preset else f"{path}, line {line}", path.parent)
+        # Western words seldom have three accented letters in a row; Cyrillic, Greek or Chinese ones read so.
+        if guessed and re.search(r"[^\x00-\x7f]{3}|\ufffd", f"{key} {value}"):
+            raise InputError(f"{path}, line {line}: the text is in an unknown code page. Save the file as UTF-8.")
+    return settings
 
 
 def _locate(source: Source, kind: str, folder: Path, origin: str | None) -> tuple[Path, str | None]:
@@ -129,11 +144,11 @@ def _locate(source: Source, kind: str, folder: Path, origin: str | None) -> tupl
     if isinstance(source, str) and source.strip().lower() in names:
         name = source.strip().lower()
         return preset_folder(kind) / f"{name}.toml", name
-    path = folder / source
-    if os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that no file can have
+    path = locate(folder / source)
+    if str(source).strip() and os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that no file can have
         return path, None
     place = f"{origin}: " if origin else ""
     raise InputError(
-        f"{place}{str(source)!r} is neither a file nor a preset.{nearest_hint(str(source), names)} "
+        f"{place}{str(source)!r} is neither a file nor a preset.{nearest_hint(str(source)[:100], names)} "
         f"The presets are {', '.join(names)}."
     )

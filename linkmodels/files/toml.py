@@ -1,0 +1,173 @@
+"""TOML as people type it. tomllib parses; this module first mends what has only one meaning, and finds the lines."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from linkmodels.errors import InputError
+from linkmodels.files.text import plain, quoted
+
+MAX_DEPTH = 16
+MAX_KEY_LENGTH = 500
+NAMED_TABLES = ("services",)  # the key after one of these is the user's name for something, and keeps its case
+
+_DOUBLE, _SINGLE = "\u201c\u201d\u201e\u00ab\u00bb", "\u2018\u2019\u201a"
+_PIECE = re.compile(
+    r"(?P<comment>#[^\n]*+)"
+    r'|(?P<kept>"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r"|'[^'\n]*+'?)"
+    r'|(?P<basic>"(?:[^"\\\n]++|\\.)*+"?)'
+    rf'|[{_DOUBLE}](?P<double>[^"{_DOUBLE}\n]*+)["{_DOUBLE}]'
+    rf"|[{_SINGLE}](?P<single>[^'{_SINGLE}\n]*+)['{_SINGLE}]"
+    rf"|(?P<code>[^#\"'{_DOUBLE}{_SINGLE}]++|.)"
+)
+_FILE_NAME = re.compile(r"\.(?:toml|csv|tsv|txt|dat|xlsx|msi|pln)\s*$|^[A-Za-z]:\\", re.IGNORECASE)
+_DELIBERATE_ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})')
+
+
+class TomlSyntaxError(InputError):
+    """The text is not TOML, as a bare word on the command line is not."""
+
+
+def flatten(table: Mapping[str, Any], prefix: str = "", origin: str = "overrides") -> dict[str, Any]:
+    """Nested tables as dotted keys in lower case. Two spellings of one key are refused."""
+    flat: dict[str, Any] = {}
+    tables = [(prefix, iter(table.items()))]
+    while tables:
+        above, items = tables[-1]
+        if (item := next(items, None)) is None:
+            tables.pop()
+        elif len(tables) > MAX_DEPTH:
+            raise InputError(f"{origin}: {quoted(above)} is nested more than {MAX_DEPTH} deep.")
+        elif isinstance(item[1], Mapping):
+            tables.append((f"{above}{item[0]}.", iter(item[1].items())))
+        elif (key := standard_key(f"{above}{item[0]}")) in flat:
+            raise InputError(f"{origin}: {key} is given twice.")
+        else:
+            flat[key] = item[1]
+    return flat
+
+
+def standard_key(key: str) -> str:
+    """The dotted key in lower case, but for a user's name in it, which may hold dots itself."""
+    parts = key.split(".")
+    words = [plain(part).strip().lower() for part in parts]
+    for index, word in enumerate(words[:-1]):
+        if word in NAMED_TABLES:
+            name = slice(index + 1, max(index + 2, len(parts) - 1))
+            words[name] = parts[name]
+            break
+    return ".".join(words)
+
+
+def parse_lines(text: str, origin: str) -> dict[str, tuple[Any, int]]:
+    """The text's values by dotted key, each with the line on which it starts."""
+    mended, masked = _mend(text)
+    statements = _statements(mended, masked, origin)
+    try:
+        tomllib.loads(mended)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(str(error), text, origin) from None
+    found: dict[str, tuple[Any, int]] = {}
+    prefix = ""
+    for line, statement in statements:
+        place = f"{origin}, line {line}"
+        if statement.startswith("[["):
+            raise InputError(f"{place}: {quoted(statement)}: write a table's name in single brackets.")
+        if statement.startswith("["):
+            prefix = _table_name(tomllib.loads(statement))
+            continue
+        for key, value in flatten(tomllib.loads(statement), prefix, place).items():
+            if key in found:
+                raise InputError(f"{place}: {key} is given twice, first on line {found[key][1]}.")
+            found[key] = (value, line)
+    return found
+
+
+def _table_name(table: dict[str, Any]) -> str:
+    return "".join(f"{name}.{_table_name(inner)}" for name, inner in table.items())
+
+
+def _mend(text: str) -> tuple[str, str]:
+    """The text as strict TOML without comments; and the same with its strings blanked, character for character."""
+    mended, masked = [], []
+    for piece in _PIECE.finditer(text):
+        kind = piece.lastgroup or ""
+        if kind == "comment":
+            continue
+        part = piece[kind]
+        if kind == "code":
+            part = re.sub(r"(?i)\b(?:true|false)\b", lambda word: word[0].lower(), plain(part))
+        elif kind == "single":
+            part = f"'{part}'"
+        elif kind == "double":
+            part = _with_plain_backslashes(f'"{part}"')
+        elif kind == "basic":
+            part = _with_plain_backslashes(part)
+        mended.append(part)
+        masked.append(part if kind == "code" else '"' * len(part))
+    return "".join(mended), "".join(masked)
+
+
+def _with_plain_backslashes(string: str) -> str:
+    r"""A Windows path keeps its backslashes: TOML would read the \n of "curves\new.csv" as a line break."""
+    if _FILE_NAME.search(string[1:-1]) and "\\" in _DELIBERATE_ESCAPE.sub("", string):
+        return string.replace("\\", "\\\\")
+    return string
+
+
+def _statements(mended: str, masked: str, origin: str) -> list[tuple[int, str]]:
+    """Each header and assignment with its first line, after the checks that tomllib needs or does not make."""
+    statements, depth, start, line = [], 0, 0, 1
+    for mark in re.finditer(r"[\[\]{}\n]|\Z", masked):
+        depth = max(depth + (mark[0] in ("[", "{")) - (mark[0] in ("]", "}")), 0)
+        if depth > MAX_DEPTH:
+            raise InputError(f"{origin}, line {line}: brackets are nested more than {MAX_DEPTH} deep.")
+        if (mark[0] == "\n" and depth == 0) or not mark[0]:
+            statement, code = mended[start : mark.start()], masked[start : mark.start()]
+            if code.strip():
+                _check(code, f"{origin}, line {line}")
+                statements.append((line, statement.strip()))
+            start, line = mark.end(), line + statement.count("\n") + 1
+    return statements
+
+
+def _check(code: str, place: str) -> None:
+    """Refuse what would stall tomllib, overflow a float, or be read as something else."""
+    key, _, value = code.partition("=")
+    if len(key.strip()) > MAX_KEY_LENGTH or any(part.count(".") > MAX_DEPTH for part in re.split(r"[,=]", code)):
+        raise InputError(f"{place}: a key may have at most {MAX_KEY_LENGTH} characters and {MAX_DEPTH} parts.")
+    if re.search(r"(?<![\d._])\d(?:_?\d){18}(?!_?\d*+[.eE])|0[xob]\w{16}", value):
+        raise InputError(f"{place}: a whole number may have at most 18 digits.")
+    for items in re.findall(r"\[([-+\d\s,]*+)\]", value):
+        if re.search(r"\d,\d", items) and re.search(r", +[-+\d]", items):
+            raise InputError(
+                f"{place}: {quoted(f'[{items}]')} seems to hold decimal commas. Write decimal points, and a space "
+                "after every comma between values."
+            )
+
+
+def _syntax_error(message: str, text: str, origin: str) -> InputError:
+    """tomllib's complaint, with the line and what is most likely wrong there."""
+    position = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", message)
+    lines = text.split("\n")
+    number = min(int(position[1]), len(lines)) if position and position[1] else len(text.rstrip().split("\n"))
+    written = lines[number - 1].strip()
+    code = _mend(written[:1000])[1]
+    value = code.partition("=")[2].strip()
+    cause = (message[: position.start()] if position else message)[:200] + "."
+    if re.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?|\[.*\d,\d.*;.*", value):
+        cause = "write a decimal point, not a comma, and no thousands separator."
+    elif "overwrite" in cause or "twice" in cause:
+        cause = "this key or table is given twice."
+    elif re.fullmatch(r"[-+]?\d[\d.]*\s*[A-Za-z%][A-Za-z/%]*", value):
+        cause = "write the number without a unit."
+    elif re.fullmatch(r"[-+]?(?:\.\d+|\d+\.)", value):
+        cause = "write a digit on each side of the decimal point."
+    elif re.match(r"\[?\s*[A-Za-z]", value) and "Invalid value" in cause:
+        cause = "put text in quotes."
+    elif "\\" in written and re.search("escape|hex", cause, re.IGNORECASE):
+        cause = "put text with a backslash in 'single quotes'."
+    return TomlSyntaxError(f"{origin}, line {number}: {quoted(written)} is not valid TOML: {cause}")
