@@ -48,9 +48,14 @@ def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths:
     return to_db(np.maximum(elements * (np.sinc(elements * turns) / np.sinc(turns)) ** 2, 1e-12))
 
 
+def depression_deg(d2d_m: ArrayLike, height_difference_m: ArrayLike) -> Floats:
+    """The angle below the horizon of a point this far away and this much lower."""
+    return floats(np.degrees(np.arctan2(floats(height_difference_m), floats(d2d_m))))
+
+
 def following_tilt_deg(range_m: ArrayLike, height_difference_m: ArrayLike, range_share: float) -> Floats:
     """The tilt at which the beam meets the users' height at a share of the cell range."""
-    return floats(np.degrees(np.arctan2(floats(height_difference_m), range_share * floats(range_m))))
+    return depression_deg(range_share * floats(range_m), height_difference_m)
 
 
 @dataclass(frozen=True)

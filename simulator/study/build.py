@@ -1,0 +1,101 @@
+"""Settings to a checked Study, with errors that name the place that gave the value."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ValidationError
+
+from linkmodels.errors import InputError, nearest_hint
+from linkmodels.files.curves import read_link_curve
+from linkmodels.files.documents import Setting
+from linkmodels.files.planet import read_pattern
+from linkmodels.link_curve import LinkCurve
+from linkmodels.pattern import TabulatedAntenna
+from simulator.study.checks import check, check_budgets
+from simulator.study.keys import KEYS, Key, find_key, key_path
+from simulator.study.schema import Study
+from simulator.study.services import KeyedError
+
+Settings = Mapping[str, Setting]
+
+
+def prepare(key: str, setting: Setting) -> Setting:
+    """The setting with its value in the schema's own type, and any file that it names read in."""
+    declared = find_key(key)
+    if declared is None:
+        inside = [name for name in KEYS if name.startswith(f"{key}.")]
+        reason = f"that is a table: set a key in it, such as {inside[0]}." if inside else "there is no such key."
+        raise setting.error(key, reason + ("" if inside else nearest_hint(key, [*KEYS, "environments", "extends"])))
+    try:
+        return replace(setting, value=_convert(declared, setting, lower=key != "environment"))
+    except InputError as error:
+        raise setting.error(key, str(error)) from None
+
+
+def _convert(declared: Key, setting: Setting, lower: bool) -> Any:
+    value = setting.value.tolist() if isinstance(setting.value, np.generic | np.ndarray) else setting.value
+    if declared.optional and isinstance(value, str) and value.strip().lower() == "none":
+        return None
+    if declared.base in (LinkCurve, TabulatedAntenna) and isinstance(value, str | os.PathLike):
+        return (read_link_curve if declared.base is LinkCurve else read_pattern)(setting.folder / value)
+    if declared.base is tuple:
+        items = value if isinstance(value, list | tuple) else [value]
+        return tuple(item.strip().lower() if isinstance(item, str) else item for item in items)
+    if declared.base is int and isinstance(value, float) and value.is_integer():
+        return int(value)  # users = 1e6
+    if declared.base in (str, Literal) and type(value) is int and not isinstance(declared.default, int):
+        return str(value)  # building.model = 38901
+    if declared.base is Literal and isinstance(value, bool):
+        raise InputError(f"give {declared.allowed}.")
+    return value.strip().lower() if isinstance(value, str) and lower else value
+
+
+def build_study(settings: Settings, *, budgets: bool) -> Study:
+    """The study that prepared settings describe. `budgets` adds the checks that only a budget needs."""
+    tree: dict[str, Any] = {}
+    for key, setting in settings.items():
+        *tables, last = key_path(key)
+        branch = tree
+        for table in tables:
+            branch = branch.setdefault(table, {})
+        branch[last] = setting.value
+    try:
+        study = Study.model_validate(tree)
+        check(study)
+        if budgets:
+            check_budgets(study)
+    except ValidationError as error:
+        raise _refusal(settings, ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]["msg"]) from None
+    except KeyedError as error:
+        given = [key for blamed in error.keys for key in settings if f"{key}.".startswith(f"{blamed}.")]
+        key = min(given or settings, key=lambda key: is_from_preset(settings[key]))
+        raise _shown(settings[key]).error(key, str(error)) from None
+    return study
+
+
+def is_from_preset(setting: Setting) -> bool:
+    """Whether a preset gave the value, and not the user."""
+    return setting.origin.startswith("preset ")
+
+
+def _shown(setting: Setting) -> Setting:
+    value = setting.value
+    return replace(setting, value=list(value) if isinstance(value, tuple) else getattr(value, "name", value))
+
+
+def _refusal(settings: Settings, location: str, message: str) -> InputError:
+    key = next(key for key in settings if f"{location}.".startswith(f"{key}.") or key.startswith(f"{location}."))
+    declared, value = find_key(key), settings[key].value
+    assert declared
+    reason = f"{message}." if " item" in message or " character" in message else f"give {declared.allowed}."
+    if isinstance(value, str) and declared.base in (int, float):
+        reason += " Write it with a decimal point, and without a unit or quotes."
+    elif isinstance(value, int | float) and key == "carrier_ghz" and 100 < value < 1e12:
+        unit, scale = ("MHz", 1e3) if value <= 1e5 else ("Hz", 1e9)
+        reason += f" The unit is GHz: if you meant {value:g} {unit}, write {value / scale:g}."
+    elif isinstance(value, int | float) and 1 < value <= 100 and key.endswith(("load", "reliability", "share", "rate")):
+        reason += f" It is a fraction: for {value:g} %, write {value / 100:g}."
+    return _shown(settings[key]).error(key, reason)

@@ -1,0 +1,149 @@
+"""Checks that span several keys, and warnings about a study that is allowed."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from operator import attrgetter
+
+import numpy as np
+
+from linkmodels.errors import InputError
+from linkmodels.propagation import PathLossModel
+from linkmodels.units import floats
+from simulator.study import radio
+from simulator.study.geometry import free_share
+from simulator.study.population import Exposure, street_exposure, user_classes
+from simulator.study.schema import Layout, Study
+from simulator.study.services import CONTROL, KeyedError, needs
+
+LEAST_FREE_SHARE = 0.05
+LEAST_EDGE_USERS = 20
+_DEFAULTS = Study()
+
+
+def check(study: Study) -> None:
+    """Raises a KeyedError if the keys cannot hold together."""
+    if study.ue.building_share + study.ue.car_share > 1 + 1e-9:
+        raise KeyedError(
+            "ue.building_share and ue.car_share must add up to 1 at most.", "ue.building_share", "ue.car_share"
+        )
+    if study.building.min_floors > study.building.max_floors:
+        raise KeyedError("min_floors must not exceed max_floors.", "building.min_floors", "building.max_floors")
+    if len(set(study.directions)) < len(study.directions):
+        raise KeyedError("name each direction once.", "directions")
+    _check_layout(study.layout)
+    _check_propagation(study)
+    for direction in study.directions:
+        channel, names = study.channel(direction), [need.name for need in needs(study, direction)]
+        if len(set(names)) < len(names) or CONTROL in channel.services:
+            reason = f"each service needs a name of its own, and {CONTROL!r} is taken."
+            raise KeyedError(reason, f"{direction}.rates_mbps", f"{direction}.services")
+        if channel.link_curve and channel.link_curve.kind == "bler" and len(channel.rates_mbps) > 1:
+            reason = f"a curve of error rates holds for one bit rate: give one in {direction}.rates_mbps."
+            raise KeyedError(reason, f"{direction}.link_curve", f"{direction}.rates_mbps")
+
+
+def check_budgets(study: Study) -> None:
+    """What budgets need beyond what distributions do."""
+    if not any(needs(study, direction) for direction in study.directions):
+        raise KeyedError("there is no service to make a budget for.", "dl.rates_mbps", "ul.rates_mbps", "directions")
+    key, users = ("max_users", study.max_users) if study.users is None else ("users", study.users)
+    least = round(LEAST_EDGE_USERS / min(study.reliability, 1 - study.reliability))
+    if users < least:
+        reason = f"a reliability of {study.reliability} needs {key} of at least {least}, to have users at its edge."
+        raise KeyedError(reason, key, "reliability")
+
+
+@lru_cache(maxsize=256)
+def _check_layout(layout: Layout) -> None:
+    spans = (layout.floor_columns - 1, layout.floor_rows - 1)
+    sides_m = (layout.floor_length_m, layout.floor_width_m)
+    if layout.kind == "floor" and any(
+        span * layout.floor_isd_m > side for span, side in zip(spans, sides_m, strict=True)
+    ):
+        names = ("floor_columns", "floor_rows", "floor_isd_m", "floor_length_m", "floor_width_m")
+        raise KeyedError("the grid of sites must fit on the floor.", *(f"layout.{name}" for name in names))
+    if free_share(layout, layout.isd_m) < LEAST_FREE_SHARE:
+        reason = (
+            f"sites {layout.isd_m:g} m apart leave no room for users {layout.min_distance_m:g} m from each. "
+            "Keep the least distance under half the inter-site distance."
+        )
+        raise KeyedError(reason, "layout.min_distance_m", "layout.isd_m")
+
+
+def _check_propagation(study: Study) -> None:
+    parameters = [f"propagation.{key}" for key in radio.model_parameters(study)]
+    if parameters and isinstance(study.propagation.model, PathLossModel):
+        raise KeyedError("a model given as an object takes no parameters from the study.", *parameters)
+    try:
+        model = radio.path_loss_model(study)
+        for exposure in [street_exposure(study, model), *(user.exposure for user in user_classes(study, model))]:
+            (_check_named if isinstance(study.propagation.model, str) else _check_exposure)(exposure)
+    except InputError as error:
+        blamed = (*parameters, "propagation.model", "bs.height_m", "ue.height_m", "building.max_floors", "carrier_ghz")
+        raise KeyedError(str(error), *blamed) from None
+
+
+def _check_exposure(exposure: Exposure) -> None:
+    d2d_m, name = floats(np.logspace(-2, 8, 41)), exposure.model.name
+    losses_db = [exposure.loss_db(d2d_m, los) for los in (False, True)]
+    sigmas_db = np.array([exposure.sigma_db(d2d_m, los) for los in (False, True)])
+    chance = exposure.los_probability(d2d_m)
+    if not (np.isfinite(losses_db).all() and np.all((sigmas_db >= 0) & (sigmas_db <= 30))):
+        raise InputError(f"{name} must give finite losses, and sigmas of 0 to 30 dB, from 0.01 m to 1e8 m.")
+    if not np.all((chance >= 0) & (chance <= 1.01)):  # TR 38.901's own UMa formula passes 1 on high floors
+        raise InputError(f"{name} must give LoS probabilities from 0 to 1.")
+    if np.any(np.diff(losses_db[0][d2d_m >= 1]) < 0) or losses_db[0][-1] <= losses_db[0][-2]:
+        raise InputError(f"{name} must give an NLoS loss that rises with distance.")
+
+
+_check_named = lru_cache(maxsize=1024)(_check_exposure)
+
+
+def study_warnings(study: Study) -> list[str]:
+    """Models outside their valid ranges, changes made to link curves, and keys that have no effect."""
+    model = radio.path_loss_model(study)
+    notes = [note for user in user_classes(study, model) for note in model.validity_notes(user.exposure.link)]
+    for channel in map(study.channel, study.directions):
+        curves = [channel.link_curve, *(keys.link_curve for keys in (channel.control, *channel.services.values()))]
+        notes += [note for curve in curves if curve for note in curve.notes]
+    file = study.antenna.file
+    notes += file.notes if file else ()
+    if file and file.frequency_mhz and not 0.8 < file.frequency_mhz / 1e3 / study.carrier_ghz < 1.25:
+        notes.append(
+            f"{file.name} was measured at {file.frequency_mhz:g} MHz; the carrier is {study.carrier_ghz:g} GHz."
+        )
+    if study.layout.sectors == 6 and not file and study.antenna.azimuth_beamwidth_deg > 60:
+        notes.append("Six sectors overlap heavily at this antenna.azimuth_beamwidth_deg; about 35 is usual.")
+    return list(dict.fromkeys(notes))
+
+
+def idle_reason(study: Study, key: str) -> str | None:
+    """Why a key that differs from its default has no effect in this study, if it has none."""
+    for reason, prefixes in _idle(study):
+        if key.startswith(prefixes) and attrgetter(key)(study) != attrgetter(key)(_DEFAULTS):
+            return reason
+    return None
+
+
+def _idle(study: Study) -> Iterator[tuple[str, tuple[str, ...]]]:
+    antenna, ul = study.antenna, study.ul
+    column = ("antenna.elevation_beamwidth_deg", "antenna.elements", "antenna.spacing_wavelengths")
+    element = ("antenna.gain_dbi", "antenna.pattern", "antenna.azimuth", "antenna.max_attenuation_db")
+    rules = [
+        (antenna.file is not None, "antenna.file gives the pattern", (*column, *element)),
+        (antenna.file is None and antenna.pattern == "2d", 'antenna.pattern is "2d"', (*column, "antenna.tilt")),
+        (antenna.tilt_range_share is not None, "antenna.tilt_range_share is set", ("antenna.tilt_deg",)),
+        (antenna.elements == 1, "antenna.elements is 1", ("antenna.spacing_wavelengths",)),
+        (radio.is_omni(study), "sites are omni", ("antenna.azimuth",)),
+        (study.layout.kind == "floor", "the layout is a floor", ("layout.rings", "layout.wrap_around")),
+        (study.layout.kind != "floor", "the layout is hexagonal", ("layout.floor",)),
+        (study.ue.car_share == 0, "ue.car_share is 0", ("car.",)),
+        (study.ue.building_share == 0, "ue.building_share is 0", ("building.",)),
+        (study.building.model == "38901", 'building.model is "38901"', ("building.wall_loss_db",)),
+        (study.building.model != "38901", 'building.model is "m2135"', ("building.high_loss_share",)),
+        (study.building.max_depth_m == 0, "building.max_depth_m is 0", ("building.loss_db_per_m", "building.depth")),
+        (not ul.power_control, "ul.power_control is off", ("ul.alpha", "ul.full_power_share", "ul.target_dbm")),
+        (ul.target_dbm is not None, "ul.target_dbm is set", ("ul.full_power_share",)),
+        (study.users is not None, "users is set", ("precision_db", "max_users")),
+    ]
+    return ((reason, prefixes) for holds, reason, prefixes in rules if holds)

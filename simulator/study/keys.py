@@ -1,0 +1,72 @@
+"""The schema as a flat list of dotted keys, for error messages and the reference page."""
+
+import types
+import typing
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic.fields import FieldInfo
+
+from linkmodels.link_curve import LinkCurve
+from linkmodels.pattern import TabulatedAntenna
+from simulator.study.schema import Section, Service, Study
+
+SERVICE_NAME = "NAME"
+
+
+@dataclass(frozen=True)
+class Key:
+    """One study key."""
+
+    description: str
+    default: Any
+    allowed: str
+    optional: bool  # "none" unsets it
+    base: Any  # float, int, bool, str, tuple, Literal or a file's class
+
+
+def _describe(annotation: Any, limits: list[Any]) -> tuple[Any, str]:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin in (typing.Union, types.UnionType):
+        return _describe(arguments[0], limits)
+    if origin is typing.Annotated:
+        return _describe(arguments[0], limits + getattr(arguments[1], "metadata", []))
+    if origin is Literal:
+        return Literal, " or ".join(f'"{option}"' if isinstance(option, str) else str(option) for option in arguments)
+    if origin is tuple:
+        return tuple, f"a list, each {_describe(arguments[0], [])[1]}"
+    if annotation in (int, float):
+        low, high = (next(getattr(limit, end) for limit in limits if hasattr(limit, end)) for end in ("ge", "le"))
+        whole = annotation is int
+        return annotation, f"a whole number from {low:,} to {high:,}" if whole else f"a number from {low:g} to {high:g}"
+    names = {bool: "true or false", str: "text", LinkCurve: "a file's path", TabulatedAntenna: "a file's path"}
+    return annotation, names[annotation]
+
+
+def _keys(section: type[Section], prefix: str) -> dict[str, Key]:
+    found: dict[str, Key] = {}
+    field: FieldInfo
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, Section):
+            found |= _keys(type(field.default), f"{prefix}{name}.")
+        elif isinstance(field.default, dict):
+            found |= _keys(Service, f"{prefix}{name}.{SERVICE_NAME}.")
+        else:
+            base, allowed = _describe(field.annotation, field.metadata)
+            found[prefix + name] = Key(field.description or "", field.default, allowed, field.default is None, base)
+    return found
+
+
+KEYS = _keys(Study, "")
+
+
+def key_path(key: str) -> list[str]:
+    """The parts of a dotted key. A service's name is one part, even if it holds dots."""
+    parts = key.split(".")
+    return [*parts[:2], ".".join(parts[2:-1]), parts[-1]] if parts[1:2] == ["services"] and len(parts) > 3 else parts
+
+
+def find_key(key: str) -> Key | None:
+    """The declaration of a key, whatever service it names."""
+    parts = key_path(key)
+    return KEYS.get(".".join([*parts[:2], SERVICE_NAME, parts[3]]) if len(parts) == 4 else key)

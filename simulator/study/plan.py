@@ -1,0 +1,95 @@
+"""A study file as the list of its cases: each environment at each point of the sweep."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from linkmodels.errors import InputError
+from linkmodels.files.documents import Document, Overrides, Setting, Source, load_document, override_settings
+from simulator.study.build import Settings, build_study, is_from_preset, prepare
+from simulator.study.checks import idle_reason, study_warnings
+from simulator.study.schema import Study
+from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
+
+KIND = "studies"
+DEFAULT_STUDY = "imt-advanced"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One environment at one point of the sweep."""
+
+    index: int
+    study: Study
+    swept: dict[str, Label]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Cases are built and checked as they are asked for, so a large plan takes no memory."""
+
+    name: str
+    environments: tuple[Settings, ...]
+    sweep: Sweep
+    budgets: bool  # whether the cases are for `run`, and not for `cdf`
+
+    def __len__(self) -> int:
+        return len(self.environments) * len(self.sweep)
+
+    def __iter__(self) -> Iterator[Case]:
+        points = ((settings, point) for settings in self.environments for point in self.sweep)
+        for index, (base, point) in enumerate(points):
+            settings = {**base, **{key: choice.setting for key, choice in point.items()}}
+            study = build_study(settings, budgets=self.budgets)
+            idle = {key: idle_reason(study, key) for key, setting in settings.items() if not is_from_preset(setting)}
+            notes = [f"{key} has no effect, as {reason}." for key, reason in idle.items() if reason]
+            swept = {key: choice.label for key, choice in point.items()}
+            yield Case(index, study, swept, (*study_warnings(study), *notes))
+
+
+def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None, *, budgets: bool = True) -> Plan:
+    """A preset or a study file, with overrides on top. Going through its cases checks each of them."""
+    document, given = load_document(source, KIND), override_settings(overrides)
+    # A key given on top takes the place of the file's sweep over it.
+    settings = {key: value for key, value in document.settings.items() if key.removeprefix(PREFIX) not in given} | given
+    listed = settings.pop("environments", None)
+    own = {key: prepare(key, setting) for key, setting in settings.items() if not key.startswith(PREFIX)}
+    if listed is None:
+        environments = [_named(document) | own]
+    else:
+        # What a preset beneath the list says is about its own environment, and must not spill into the others.
+        own = {
+            key: value
+            for key, value in own.items()
+            if not (is_from_preset(value) and "environment" in own and is_from_preset(own["environment"]))
+        }
+        environments = [base | own for base in _listed(listed)]
+        names = [str(base["environment"].value) for base in environments]
+        if len({name.casefold() for name in names}) < len(names):
+            reason = f"each needs its own `environment` name, but they are {', '.join(names)}."
+            raise listed.error("environments", reason)
+    return Plan(document.name, tuple(environments), read_sweep(settings, len(environments)), budgets)
+
+
+def load_study(source: Source, overrides: Overrides | None = None) -> Study:
+    """The checked, frozen study of a preset or a file that has one environment and no sweep."""
+    plan = load_plan(source, overrides, budgets=False)
+    if len(plan) > 1:
+        raise InputError(f"{source}: this has {len(plan)} cases; give one environment and no sweep.")
+    return next(iter(plan)).study
+
+
+def _named(document: Document) -> dict[str, Setting]:
+    return {"environment": Setting(document.name[:80], document.name, Path())}
+
+
+def _listed(listed: Setting) -> Iterator[dict[str, Setting]]:
+    sources = listed.value if isinstance(listed.value, list | tuple) else [listed.value]
+    if not 0 < len(sources) <= 100 or not all(isinstance(source, str | Path) for source in sources):
+        raise listed.error("environments", 'give a list of 1 to 100 presets or files, such as ["uma", "rma"].')
+    for source in sources:
+        document = load_document(source, KIND, listed.folder, listed.origin)
+        if any(key == "environments" or key.startswith(PREFIX) for key in document.settings):
+            raise listed.error("environments", f"{source} must have one environment and no sweep.")
+        yield _named(document) | {key: prepare(key, setting) for key, setting in document.settings.items()}

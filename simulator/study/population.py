@@ -1,0 +1,105 @@
+"""The kinds of user in a study: outdoors, in cars, and behind each kind of wall on each floor."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkmodels.margins import combined_sigma_db
+from linkmodels.penetration import WALL_SIGMA_DB, wall_loss_db
+from linkmodels.propagation import Link, PathLossModel
+from linkmodels.units import Floats, floats
+from simulator.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What sets a user's path loss, line of sight and shadowing at a distance."""
+
+    model: PathLossModel
+    link: Link
+    los: str
+    los_sigma_db: float | None
+    nlos_sigma_db: float | None
+
+    def loss_db(self, d2d_m: Floats, los: bool) -> Floats:
+        """Median path loss."""
+        return _like(d2d_m, (self.model.los_db if los else self.model.nlos_db)(d2d_m, self.link))
+
+    def sigma_db(self, d2d_m: Floats, los: bool) -> Floats:
+        """Standard deviation of shadowing."""
+        given_db = self.los_sigma_db if los else self.nlos_sigma_db
+        own = self.model.los_sigma_db if los else self.model.nlos_sigma_db
+        return _like(d2d_m, own(d2d_m, self.link) if given_db is None else given_db)
+
+    def los_probability(self, d2d_m: Floats) -> Floats:
+        """Chance of line of sight."""
+        fixed = float(self.los == "always")
+        return _like(d2d_m, self.model.los_probability(d2d_m, self.link) if self.los == "random" else fixed)
+
+
+@dataclass(frozen=True)
+class UserClass:
+    """A share of the users, whose penetration loss is a normal term plus a loss over the depth indoors."""
+
+    name: str
+    share: float
+    exposure: Exposure
+    loss_db: float = 0.0
+    sigma_db: float = 0.0
+    max_depth_m: float = 0.0
+
+
+def _like(d2d_m: Floats, values: np.typing.ArrayLike) -> Floats:
+    return np.broadcast_to(floats(values), np.shape(d2d_m))
+
+
+def street_exposure(study: Study, model: PathLossModel) -> Exposure:
+    """That of an outdoor user, whose NLoS loss is the budget's reference."""
+    shadowing = study.shadowing
+    sigmas_db = (shadowing.los_sigma_db, shadowing.nlos_sigma_db) if shadowing.enabled else (0.0, 0.0)
+    link = Link(study.carrier_ghz, study.bs.height_m, study.ue.height_m)
+    return Exposure(model, link, study.propagation.los, *sigmas_db)
+
+
+def user_classes(study: Study, model: PathLossModel) -> list[UserClass]:
+    """Every class that has users."""
+    street, building, ue = street_exposure(study, model), study.building, study.ue
+    classes = [
+        UserClass("outdoor", 1 - ue.car_share - ue.building_share, street),
+        UserClass("car", ue.car_share, street, study.car.loss_db, study.car.sigma_db),
+    ]
+    indoor = street if building.los else replace(street, los="never")
+    if building.shadowing_sigma_db is not None and study.shadowing.enabled:
+        indoor = replace(indoor, los_sigma_db=building.shadowing_sigma_db, nlos_sigma_db=building.shadowing_sigma_db)
+    walls = [("indoor", 1.0, building.wall_loss_db, 0.0)]
+    if building.model == "38901":
+        walls = [
+            (f"indoor {kind}-loss", share, float(wall_loss_db(study.carrier_ghz, kind)), WALL_SIGMA_DB[kind])
+            for kind, share in (("low", 1 - building.high_loss_share), ("high", building.high_loss_share))
+        ]
+    storeys = range(building.min_floors, building.max_floors + 1)
+    for floor in range(building.max_floors):
+        # TR 36.873 Table 6-1: the number of floors is uniform, and so is the user's floor among them.
+        on_floor = ue.building_share * sum(1 / count for count in storeys if count > floor) / len(storeys)
+        exposure = replace(indoor, link=replace(street.link, h_ut_m=ue.height_m + floor * building.floor_height_m))
+        classes += [
+            UserClass(name, on_floor * share, exposure, loss_db, sigma_db, building.max_depth_m)
+            for name, share, loss_db, sigma_db in walls
+        ]
+    return [user for user in classes if user.share > 1e-12]
+
+
+def mean_penetration_db(study: Study, user: UserClass) -> float:
+    """Mean penetration loss of a class. The lesser of two uniform depths averages a third of the greatest."""
+    depth_m = user.max_depth_m / (3 if study.building.model == "38901" else 2)
+    return user.loss_db + study.building.loss_db_per_m * depth_m
+
+
+def worst_class(study: Study, model: PathLossModel) -> UserClass:
+    """The class with the greatest mean penetration loss, which the budget is written for."""
+    return max(user_classes(study, model), key=lambda user: mean_penetration_db(study, user))
+
+
+def total_sigma_db(user: UserClass, d2d_m: float) -> float:
+    """Root sum of squares of a class's NLoS shadowing and penetration sigmas."""
+    return float(combined_sigma_db(user.exposure.sigma_db(floats(d2d_m), los=False), user.sigma_db))

@@ -1,0 +1,181 @@
+"""Every study key, with its type, limits, default and meaning. The reference page is generated from this."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf
+
+from linkmodels.link_curve import LinkCurve
+from linkmodels.pattern import TabulatedAntenna
+from linkmodels.propagation import PathLossModel
+from linkmodels.units import THERMAL_NOISE_DBM_HZ
+
+Direction = Literal["dl", "ul"]
+Rate = Annotated[float, Field(ge=1e-6, le=1e5)]
+MAX_USERS = 10**10
+
+
+def key(default: Any, text: str, low: float | None = None, high: float | None = None) -> Any:
+    """A key with its meaning and its limits, which are inclusive."""
+    return Field(default, description=text, ge=low, le=high)
+
+
+class Section(BaseModel):
+    """A table of keys. Types are strict, so that `true` or "2 GHz" is never read as a number."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Layout(Section):
+    kind: Literal["hexagonal", "floor"] = key("hexagonal", "Rings of sites, or a grid of sites on one floor.")
+    isd_m: float = key(500.0, "Nominal inter-site distance. `cdf` simulates it; `run` finds its own.", 1, 1e6)
+    sectors: Literal[1, 3, 6] = key(3, "Cells per site. One is omni, unless tilted mechanically or read from a file.")
+    azimuth_deg: float = key(0.0, "Bearing of the first sector. At 0 it points at a neighbouring site.", -360, 360)
+    min_distance_m: float = key(25.0, "Least ground distance from a user to a site.", 0, 1e5)
+    rings: int = key(2, "Rings round the centre site: 7, 19, 37 or 61 sites.", 1, 4)
+    wrap_around: bool = key(True, "Whether a hexagonal network has no rim.")
+    floor_columns: int = key(2, "Sites along the floor.", 1, 10)
+    floor_rows: int = key(1, "Sites across the floor.", 1, 6)
+    floor_length_m: float = key(120.0, "Length of the floor at `floor_isd_m`.", 1, 1e5)
+    floor_width_m: float = key(50.0, "Width of the floor at `floor_isd_m`.", 1, 1e5)
+    floor_isd_m: float = key(60.0, "The ISD at which the floor has that size. It scales with the ISD.", 1, 1e5)
+
+
+class BaseStation(Section):
+    height_m: float = key(25.0, "Antenna height above ground.", 0.5, 1000)
+    power_dbm: float = key(46.0, "Total transmit power of a cell.", -50, 90)
+    feeder_loss_db: float = key(2.0, "Feeder loss, in both directions.", 0, 50)
+    noise_figure_db: float = key(5.0, "Receiver noise figure.", 0, 50)
+
+
+class Antenna(Section):
+    gain_dbi: float = key(17.0, "Peak gain of one element.", -30, 60)
+    pattern: Literal["2d", "3d"] = key("2d", "Whether the gain depends on elevation too.")
+    azimuth_beamwidth_deg: float = key(70.0, "Horizontal 3 dB beamwidth.", 5, 360)
+    elevation_beamwidth_deg: float = key(15.0, "Vertical 3 dB beamwidth of the 3-D pattern.", 2, 180)
+    max_attenuation_db: float = key(20.0, "Cap on an element's attenuation.", 0, 60)
+    elements: int = key(1, "Elements in the vertical column of the 3-D pattern.", 1, 64)
+    spacing_wavelengths: float = key(0.5, "Distance between those elements.", 0.1, 2)
+    tilt_deg: float = key(0.0, "Downtilt of the 3-D pattern or the file.", -90, 90)
+    tilt_range_share: float | None = key(
+        None, "In place of `tilt_deg`: aim the beam at the users' height at this share of the cell range.", 0.01, 10
+    )
+    tilt_kind: Literal["electrical", "mechanical"] = key("electrical", "A file is always tilted mechanically.")
+    file: InstanceOf[TabulatedAntenna] | None = key(None, "A Planet (MSI) file, in place of the gain and pattern.")
+
+
+class Terminal(Section):
+    height_m: float = key(1.5, "Height above the ground, or above its own floor.", 0.1, 300)
+    power_dbm: float = key(24.0, "Greatest transmit power.", -50, 90)
+    gain_dbi: float = key(0.0, "Antenna gain, the same in every direction.", -30, 60)
+    noise_figure_db: float = key(7.0, "Receiver noise figure.", 0, 50)
+    building_share: float = key(0.0, "Share of users behind a building's wall.", 0, 1)
+    car_share: float = key(0.0, "Share of users in cars. The rest have no penetration loss.", 0, 1)
+    speeds_kmh: tuple[Annotated[float, Field(ge=0, le=2000)], ...] = key((), "Speeds, for the template only.")
+
+
+class Propagation(Section):
+    model: str | InstanceOf[PathLossModel] = key("m2135-uma", "A model's name or, from Python, a `PathLossModel`.")
+    los: Literal["random", "never", "always"] = key("random", "Line of sight: drawn per link, or fixed.")
+    street_width_m: float | None = key(None, "For the macro models. Unset, the model's own.", 1, 500)
+    building_height_m: float | None = key(None, "For the macro models. Unset, the model's own.", 1, 500)
+    area: str | None = key(None, "The Hata models' kind of area.")
+    exponent: float | None = key(None, "Exponent of the log-distance model.", 1, 10)
+    reference_distance_m: float | None = key(None, "Reference distance of the log-distance model.", 0.01, 1e6)
+    reference_loss_db: float | None = key(None, "Its loss there. Unset, that of free space.", 0, 300)
+
+
+class Shadowing(Section):
+    enabled: bool = key(True, "Whether links are shadowed at all.")
+    site_correlation: float = key(0.0, "Correlation between one user's links to two sites.", 0, 1)
+    los_sigma_db: float | None = key(None, "Sigma with line of sight. Unset, the model's own.", 0, 30)
+    nlos_sigma_db: float | None = key(None, "Sigma without line of sight. Unset, the model's own.", 0, 30)
+
+
+class Car(Section):
+    loss_db: float = key(9.0, "Mean loss into a car.", 0, 100)
+    sigma_db: float = key(5.0, "Its standard deviation, one draw per user.", 0, 30)
+
+
+class Building(Section):
+    model: Literal["m2135", "38901"] = key(
+        "m2135",
+        "`m2135`: one wall loss and a uniform depth. `38901`: low- and high-loss walls with their sigmas, "
+        "the lesser of two depths, and LoS by the outdoor distance.",
+    )
+    wall_loss_db: float = key(20.0, "Wall loss of the `m2135` model.", 0, 100)
+    high_loss_share: float = key(0.0, "Share of the indoor users behind high-loss walls, in the `38901` model.", 0, 1)
+    max_depth_m: float = key(0.0, "Greatest distance inside the wall.", 0, 100)
+    loss_db_per_m: float = key(0.5, "Loss over that distance.", 0, 2)
+    depth_per: Literal["user", "link"] = key("user", "Whether that distance is drawn per user, or per user and site.")
+    los: bool = key(True, "Whether an indoor user can be in line of sight.")
+    shadowing_sigma_db: float | None = key(None, "Shadowing sigma of indoor users. Unset, as outdoors.", 0, 30)
+    min_floors: int = key(1, "Buildings have from this many floors ...", 1, 20)
+    max_floors: int = key(1, "... to this many, and a user is on any one of them.", 1, 20)
+    floor_height_m: float = key(3.0, "Height of one floor.", 1, 10)
+
+
+class Service(Section):
+    sinr_db: float | None = key(None, "Required SINR. Unset, it comes from the curve or from the rate.", -60, 60)
+    rate_mbps: Rate | None = key(None, "Bit rate.")
+    error_rate: float | None = key(None, "Target block error rate, as a fraction.", 1e-12, 0.99)
+    link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve gives the required SINR.")
+
+
+class Channel(Section):
+    resource_blocks: int = key(50, "Resource blocks in use.", 1, 10_000)
+    elements_per_block: float = key(132.0, "Data elements per resource block and millisecond.", 1, 1e5)
+    efficiency: float = key(0.85, "The factor before the logarithm in the rate formula.", 0.01, 16)
+    sinr_gap: float = key(1.4, "The linear factor k that divides the SINR there.", 0.01, 100)
+    link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve replaces that formula.")
+    rates_mbps: tuple[Rate, ...] = Field((1.0, 2.0), description="Bit rates, a budget each.", max_length=20)
+    error_rate: float | None = key(None, "Target block error rate of the data, as a fraction.", 1e-12, 0.99)
+    transmit_antennas: int = key(1, "For the template only.", 1, 1024)
+    receive_antennas: int = key(2, "For the template only: SINR is per antenna.", 1, 1024)
+    control: Service = key(Service(), "The control channel. It has a budget if its SINR or curve is set.")
+    services: dict[str, Service] = Field({}, description="More data services, by name.", max_length=20)
+
+
+class Uplink(Channel):
+    resource_blocks: int = key(5, "Resource blocks of one user.", 1, 10_000)
+    elements_per_block: float = key(144.0, "Data elements per resource block and millisecond.", 1, 1e5)
+    sinr_gap: float = key(1.0, "The linear factor k that divides the SINR there.", 0.01, 100)
+    rates_mbps: tuple[Rate, ...] = Field((0.1, 0.2), description="Bit rates, a budget each.", max_length=20)
+    receive_antennas: int = key(4, "For the template only: SINR is per antenna.", 1, 1024)
+    power_control: bool = key(True, "Without it every terminal sends at full power.")
+    alpha: float = key(1.0, "Power is min(full power, target - alpha x coupling gain).", 0, 1)
+    full_power_share: float = key(0.05, "The target puts this share of terminals at full power.", 0.001, 0.999)
+    target_dbm: float | None = key(None, "A fixed target, over all the user's blocks, in place of that.", -200, 90)
+
+
+class Study(Section):
+    """All that decides the numbers of one case."""
+
+    environment: str = Field("custom", description="The name in tables and figures.", min_length=1, max_length=80)
+    carrier_ghz: float = key(2.0, "Carrier frequency.", 0.03, 100)
+    load: float = key(0.5, "Share of the time that another cell is in use.", 0, 1)
+    load_model: Literal["random", "scaled"] = key("random", "Interferers are on at random, or all scaled by the load.")
+    reliability: float = key(0.95, "Share of users that must be served.", 0.01, 0.99999)
+    directions: tuple[Direction, ...] = Field(("dl", "ul"), description="What to simulate.", min_length=1)
+    seed: int = key(1, "Seed of all random draws.", 0, 2**63 - 1)
+    precision_db: float = key(0.1, "Wanted half-width of each MAPL's 95 % interval.", 0.005, 10)
+    users: int | None = key(None, "A fixed sample size instead. `cdf` takes 1,000,000 if unset.", 100, MAX_USERS)
+    max_users: int = key(20_000_000, "Cap on the sample size at one cell range.", 10_000, MAX_USERS)
+    handover_margin_db: float = key(1.0, "Any cell this close to the best may serve.", 0, 30)
+    edge_band: float = key(0.2, "Edge users lie within this fraction of the quantile 1 - reliability.", 0.01, 1)
+    noise_density_dbm_hz: float = key(THERMAL_NOISE_DBM_HZ, "Thermal noise density.", -300, -100)
+    resource_block_khz: float = key(180.0, "Width of a resource block.", 1, 1e5)
+    template: Literal["itu", "imt2020"] = key("itu", "The form of the link budget template.")
+    layout: Layout = key(Layout(), "Sites and cells.")
+    bs: BaseStation = key(BaseStation(), "The base station.")
+    antenna: Antenna = key(Antenna(), "The base station's antenna.")
+    ue: Terminal = key(Terminal(), "The terminals.")
+    propagation: Propagation = key(Propagation(), "Path loss.")
+    shadowing: Shadowing = key(Shadowing(), "Shadow fading.")
+    car: Car = key(Car(), "Users in cars.")
+    building: Building = key(Building(), "Users in buildings.")
+    dl: Channel = key(Channel(), "The downlink and its services.")
+    ul: Uplink = key(Uplink(), "The uplink and its services.")
+
+    def channel(self, direction: Direction) -> Channel:
+        """The keys of one direction."""
+        return self.dl if direction == "dl" else self.ul

@@ -1,0 +1,105 @@
+"""The `[sweep]` table: every combination of lists of values, some of them in step."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkmodels.errors import InputError, nearest_hint
+from linkmodels.files.documents import Setting
+from simulator.study.build import Settings, prepare
+
+PREFIX = "sweep."
+TOGETHER = "together"
+MAX_CASES = 100_000
+
+Label = float | int | bool | str
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One value of a swept key: as the schema takes it, and as tables show it."""
+
+    setting: Setting
+    label: Label
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Axes whose product is the sweep. The keys of one axis move in step."""
+
+    axes: tuple[dict[str, tuple[Choice, ...]], ...] = ()
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The swept keys."""
+        return tuple(key for axis in self.axes for key in axis)
+
+    def __len__(self) -> int:
+        return math.prod(len(next(iter(axis.values()))) for axis in self.axes)
+
+    def __iter__(self) -> Iterator[dict[str, Choice]]:
+        for steps in itertools.product(*(zip(*axis.values(), strict=True) for axis in self.axes)):
+            yield dict(zip(self.keys, itertools.chain(*steps), strict=True))
+
+
+def read_sweep(settings: Settings, environments: int) -> Sweep:
+    """The sweep in these settings. Too many cases are refused before any value is looked at."""
+    lists = {key.removeprefix(PREFIX): setting for key, setting in settings.items() if key.startswith(PREFIX)}
+    together = lists.pop(TOGETHER, None)
+    for key, setting in lists.items():
+        if key in ("environment", "environments"):
+            raise setting.error(PREFIX + key, 'list them above the table, as environments = ["uma", "rma"].')
+        if not isinstance(setting.value, list | tuple | range | np.ndarray) or len(setting.value) == 0:
+            raise setting.error(PREFIX + key, "give a list of one or more values, such as [0.1, 0.5].")
+    groups = _groups(lists, together)
+    count = environments * math.prod(len(lists[group[0]].value) for group in groups)
+    if count > MAX_CASES:
+        sizes = " x ".join(f"{len(lists[group[0]].value)} {group[0]}" for group in groups)
+        raise InputError(
+            f"{lists[groups[0][0]].origin}: the sweep has {count:,} cases ({environments} environments x {sizes}); "
+            f"the limit is {MAX_CASES:,}. Split it, or sweep fewer values."
+        )
+    axes = tuple({key: _choices(key, lists[key]) for key in group} for group in groups)
+    for axis in axes:
+        steps = list(zip(*([choice.label for choice in choices] for choices in axis.values()), strict=True))
+        if len(set(steps)) < len(steps):
+            key = next(iter(axis))
+            raise lists[key].error(PREFIX + key, "give each value once.")
+    return Sweep(axes)
+
+
+def _groups(lists: Settings, together: Setting | None) -> list[list[str]]:
+    if together is None:
+        return [[key] for key in lists]
+    name, given = PREFIX + TOGETHER, together.value
+    groups = [given] if isinstance(given, list) and all(isinstance(key, str) for key in given) else given
+    if not isinstance(groups, list) or not all(isinstance(group, list) and group for group in groups):
+        raise together.error(name, 'give lists of swept keys, such as [["bs.height_m", "bs.power_dbm"]].')
+    groups = [[str(key).strip().lower() for key in group] for group in groups]
+    grouped = [key for group in groups for key in group]
+    for key in grouped:
+        if key not in lists or grouped.count(key) > 1:
+            hint = "" if key in lists else nearest_hint(key, lists)
+            raise together.error(name, f"{key!r} must be swept, and be named here once.{hint}")
+    for group in groups:
+        if len({len(lists[key].value) for key in group}) > 1:
+            sizes = ", ".join(f"{key} has {len(lists[key].value)}" for key in group)
+            raise together.error(name, f"keys in step need equally many values, but {sizes}.")
+    groups += [[key] for key in lists if key not in grouped]
+    return sorted(groups, key=lambda group: list(lists).index(group[0]))
+
+
+def _choices(key: str, setting: Setting) -> tuple[Choice, ...]:
+    choices = []
+    for value in setting.value:
+        prepared = prepare(key, replace(setting, value=value, origin=f"{setting.origin}, [sweep]"))
+        label = prepared.value
+        if isinstance(label, tuple):
+            label = ", ".join(map(str, label))
+        elif not isinstance(label, Label):
+            label = "none" if label is None else str(getattr(value, "name", value))
+        choices.append(Choice(prepared, label))
+    return tuple(choices)
