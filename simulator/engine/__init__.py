@@ -1,0 +1,1 @@
+"""From a study and an inter-site distance to per-user samples."""

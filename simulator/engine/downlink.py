@@ -1,0 +1,135 @@
+"""The kernel that serves every user of a batch, and gives its downlink SINR at each load."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linkmodels.units import Floats
+from simulator.engine.arithmetic import DB_PER_OCTAVE, log2, rise_db
+from simulator.engine.compiling import inlined, kernel
+from simulator.engine.lanes import WIDTH, Reals, Words, counting, gather, load, reals, store, to_real, where
+from simulator.engine.links import Scratch, coupling_db, draw_words, link_gains, look_up, serving_cell
+from simulator.engine.network import Network
+from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream
+from simulator.engine.tables import Singles
+from simulator.engine.users import Users, drop_users
+
+TERMS = (
+    "x_m",
+    "y_m",
+    "user_class",
+    "distance_m",
+    "los",
+    "path_loss_db",
+    "shadowing_db",
+    "penetration_loss_db",
+    "pattern_loss_db",
+)
+
+
+class Radio(NamedTuple):
+    """One direction's powers, and the loads to compute it at."""
+
+    power_dbm: float
+    noise_dbm: float
+    loads: Floats
+    scaled: bool  # every interferer is on, at `load` times its power
+
+
+class Served(NamedTuple):
+    """What the kernel fills, a column a user."""
+
+    cell: NDArray[np.uint32]
+    coupling_gain_db: Singles
+    sinr_db: Singles  # (load, user)
+    iot_db: Singles  # (load, user)
+    sir_db: Singles  # (load, user)
+    terms: Singles  # (TERMS or none, user), of the serving link
+
+
+@inlined
+def on_below(share: float) -> int:
+    """The number that a random word is below with this probability, if it is under 1."""
+    return np.int64(share * 2.0**32)  # type: ignore[return-value]
+
+
+@inlined
+def _all_on(cells: int, scratch: Scratch) -> Reals:
+    even, odd = reals(0), reals(0)
+    for pair in range((cells + 1) >> 1):  # the row past the last cell is zero
+        even, odd = even + load(scratch.gain, 2 * pair), odd + load(scratch.gain, 2 * pair + 1)
+    return even + odd
+
+
+@inlined
+def _some_on(word_count: int, share: float, scratch: Scratch) -> Reals:
+    first, second, third, limit = reals(0), reals(0), reals(0), on_below(share)
+    for index in range(word_count):
+        word, cell = load(scratch.random, index), CELLS_PER_WORD * index
+        once = (word << ROTATION_BITS) | (word >> (32 - ROTATION_BITS))
+        twice = (word << 2 * ROTATION_BITS) | (word >> (32 - 2 * ROTATION_BITS))
+        first = where(word < limit, first + load(scratch.gain, cell), first)
+        second = where(once < limit, second + load(scratch.gain, cell + 1), second)
+        third = where(twice < limit, third + load(scratch.gain, cell + 2), third)
+    return first + second + third
+
+
+@inlined
+def _store_terms(
+    network: Network, users: Users, cell: Words, gain: Reals, scratch: Scratch, out: Singles, row: int
+) -> None:
+    tables, classes, step = network.tables, network.classes, out.shape[1] // WIDTH
+    at = counting(0)
+    for site in range(network.sites.count):
+        at = where(cell >= site * tables.horizontal.shape[2], counting(site * WIDTH), at)
+    state, distance_m = gather(scratch.state, at), gather(scratch.distance_m, at)
+    values = (
+        users.x_m,
+        users.y_m,
+        to_real(users.kind),
+        distance_m,
+        to_real(state & 1),
+        network.reference_loss_db - DB_PER_OCTAVE * look_up(tables.path, state, distance_m),
+        DB_PER_OCTAVE * gather(tables.sigma, state) * gather(scratch.shadowing, at),
+        users.penetration_db + classes.loss_db_per_m * gather(scratch.depth_m, at),
+        DB_PER_OCTAVE * log2(gather(scratch.path, at) / gain),
+    )
+    for term in range(len(values)):
+        store(out, term * step + row, values[term])
+
+
+@kernel
+def serve(network: Network, radio: Radio, stream: Stream, scratch: Scratch, out: Served) -> None:
+    """Drops the batch's first users, as many as `out` has columns: a multiple of WIDTH."""
+    rows, word_count = len(out.cell) // WIDTH, (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
+    random = False
+    for share in radio.loads:
+        random |= 0 < share < 1 and not radio.scaled
+    for row in range(rows):
+        users = drop_users(network.sites, network.classes, stream, counting(row * WIDTH))
+        cell = serving_cell(network, users, link_gains(network, stream, users, scratch), scratch)
+        gain = gather(scratch.gain, cell * WIDTH + counting(0))
+        wanted_db = coupling_db(network, users, gain)
+        store(out.cell, row, cell)
+        store(out.coupling_gain_db, row, wanted_db)
+        if len(out.terms):
+            _store_terms(network, users, cell, gain, scratch, out.terms, row)
+        # Taking the wanted signal out of the sum afterwards would lose a weak interferer in rounding.
+        for lane in range(WIDTH):
+            scratch.gain[out.cell[row * WIDTH + lane] * WIDTH + lane] = 0
+        if random:
+            draw_words(stream, users.number, DL_ACTIVITY, word_count, scratch.random)
+        snr_db = wanted_db + (radio.power_dbm - radio.noise_dbm)
+        for index in range(len(radio.loads)):
+            share = radio.loads[index]
+            others = (
+                _some_on(word_count, share, scratch)
+                if random and share < 1
+                else share * _all_on(network.cells, scratch)
+            )
+            sir_db = where(others > 0.0, wanted_db - coupling_db(network, users, others), np.inf)
+            iot_db = rise_db(snr_db - sir_db)
+            store(out.sir_db, index * rows + row, sir_db)
+            store(out.iot_db, index * rows + row, iot_db)
+            store(out.sinr_db, index * rows + row, snr_db - iot_db)

@@ -1,0 +1,245 @@
+"""Numba types that hold one number for each of 16 users, and the operations on them.
+
+Each operation is one LLVM vector instruction, so the kernel is vectorised by construction: one AVX-512 register, two
+AVX2 ones, four on SSE or NEON. No scalar remainder loop exists, so a user's result does not depend on its position.
+A plain number beside a vector is converted to the vector's type and repeated. Nothing here checks bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 16
+
+# What the annotations of compiled code mean; Python never holds such a value.
+Reals: TypeAlias = Any
+Words: TypeAlias = Any
+Mask: TypeAlias = Any
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, scalar: Any, element: Any) -> None:
+        self.scalar, self.element = scalar, element
+        super().__init__(f"{scalar}x{WIDTH}")
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(self.element, WIDTH)
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        super().__init__(manager, kind, kind.vector)
+
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_REALS = _Lanes(types.float32, ir.FloatType())
+_WORDS = _Lanes(types.uint32, _I32)
+_WIDE = _Lanes(types.uint64, _I64)
+_MASK = _Lanes(types.boolean, ir.IntType(1))
+_BY_SCALAR = {kind.scalar: kind for kind in (_REALS, _WORDS, _WIDE)}
+
+
+def _indices(values: Any) -> Any:
+    return ir.Constant(ir.VectorType(_I32, len(values)), list(values))
+
+
+def _repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
+    empty = ir.Constant(ir.VectorType(value.type, count), ir.Undefined)
+    return builder.shuffle_vector(builder.insert_element(empty, value, _I32(0)), empty, _indices([0] * count))
+
+
+def _spread(context: Any, builder: Any, kinds: Any, values: Any, kind: _Lanes) -> list[Any]:
+    return [
+        value if isinstance(own, _Lanes) else _repeat(builder, context.cast(builder, value, own, kind.scalar))
+        for own, value in zip(kinds, values, strict=True)
+    ]
+
+
+def _kind(*kinds: Any) -> _Lanes | None:
+    found = {kind for kind in kinds if isinstance(kind, _Lanes)}
+    return found.pop() if len(found) == 1 else None
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    signature = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}"), values)
+
+
+def _operator(function: Any, real: str, word: str) -> None:
+    compares = real in ("<", ">", "<=", ">=", "==", "!=")
+
+    def result(left: Any, right: Any) -> _Lanes | None:
+        kind = _kind(left, right)
+        return _MASK if kind and compares else kind
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = _kind(*signature.args)
+        assert kind
+        left, right = _spread(context, builder, signature.args, values, kind)
+        if compares:
+            return (builder.fcmp_ordered if kind == _REALS else builder.icmp_unsigned)(real, left, right)
+        # "contract" fuses a product into a sum; nothing is reordered.
+        flags = {"flags": ("contract",)} if kind == _REALS else {}
+        return getattr(builder, real if kind == _REALS else word)(left, right, **flags)
+
+    type_callable(function)(lambda context: result)
+    for pair in ((_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes)):
+        lower_builtin(function, *pair)(lower)
+
+
+for _row in (
+    (operator.add, "fadd", "add"),
+    (operator.sub, "fsub", "sub"),
+    (operator.mul, "fmul", "mul"),
+    (operator.truediv, "fdiv", ""),
+    (operator.and_, "", "and_"),
+    (operator.or_, "", "or_"),
+    (operator.xor, "", "xor"),
+    (operator.lshift, "", "shl"),
+    (operator.rshift, "", "lshr"),
+    (operator.lt, "<", ""),
+    (operator.gt, ">", ""),
+    (operator.ge, ">=", ""),
+    (operator.eq, "==", ""),
+    (operator.ne, "!=", ""),
+):
+    _operator(*_row)
+
+
+def _unary(result: Any, build: Callable[[Any, Any], Any]) -> Any:
+    def define(typing: Any, value: Any) -> Any:
+        return result(value), lambda context, builder, signature, values: build(builder, values[0])
+
+    return intrinsic(define)
+
+
+def _splat(kind: _Lanes) -> Any:
+    def define(typing: Any, value: Any) -> Any:
+        return kind(value), lambda context, builder, signature, values: _spread(
+            context, builder, signature.args, values, kind
+        )[0]
+
+    return intrinsic(define)
+
+
+def _extreme(comparison: str) -> Any:
+    def define(typing: Any, left: Any, right: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            first, second = _spread(context, builder, signature.args, values, _REALS)
+            return builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
+
+        return _REALS(left, right), lower
+
+    return intrinsic(define)
+
+
+reals, words, wides = _splat(_REALS), _splat(_WORDS), _splat(_WIDE)
+minimum, maximum = _extreme("<"), _extreme(">")  # a NaN on the left gives the right
+sqrt = _unary(_REALS, lambda builder, x: _call(builder, f"sqrt.v{WIDTH}f32", x.type, x))
+absolute = _unary(_REALS, lambda builder, x: _call(builder, f"fabs.v{WIDTH}f32", x.type, x))
+swap_bytes = _unary(_WORDS, lambda builder, x: _call(builder, f"bswap.v{WIDTH}i32", x.type, x))
+bits_of = _unary(_WORDS, lambda builder, x: builder.bitcast(x, _WORDS.vector))
+from_bits = _unary(_REALS, lambda builder, x: builder.bitcast(x, _REALS.vector))
+to_real = _unary(_REALS, lambda builder, x: builder.sitofp(x, _REALS.vector))  # the word is taken as signed
+truncate = _unary(_WORDS, lambda builder, x: builder.fptosi(x, _WORDS.vector))
+widen = _unary(_WIDE, lambda builder, x: builder.zext(x, _WIDE.vector))
+low_half = _unary(_WORDS, lambda builder, x: builder.trunc(x, _WORDS.vector))
+any_lane = _unary(types.boolean, lambda builder, x: _call(builder, f"vector.reduce.or.v{WIDTH}i1", _MASK.element, x))
+counting = _unary(
+    _WORDS, lambda builder, x: builder.add(_repeat(builder, builder.trunc(x, _I32)), _indices(range(WIDTH)))
+)
+
+
+def _where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
+    kind = _kind(yes, no) or _REALS
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(values[0], *_spread(context, builder, signature.args[1:], values[1:], kind))
+
+    return kind(mask, yes, no), lower
+
+
+def _data(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if signature.args[0].layout != "C":
+        raise TypeError("lanes are read and written in C-contiguous arrays only")
+    return context.make_array(signature.args[0])(context, builder, values[0]).data
+
+
+def _row_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    row = context.cast(builder, values[1], signature.args[1], types.intp)
+    start = builder.gep(_data(context, builder, signature, values), [builder.mul(row, row.type(WIDTH))])
+    return builder.bitcast(start, _BY_SCALAR[signature.args[0].dtype].vector.as_pointer())
+
+
+def _load(typing: Any, array: Any, row: Any) -> Any:
+    """Row number `row` of a contiguous array that is taken as rows of WIDTH values."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_row_address(context, builder, signature, values), align=4)
+
+    return _BY_SCALAR[array.dtype](array, row), lower
+
+
+def _store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _row_address(context, builder, signature, values), align=4)
+
+    return (types.void(array, row, value), lower) if value == _BY_SCALAR[array.dtype] else None
+
+
+def _gathered(builder: Any, data: Any, index: Any, element: Any, name: str) -> Any:
+    count = index.type.count
+    base = _repeat(builder, builder.bitcast(data, element.as_pointer()), count)
+    # llvmlite's builder cannot index a vector of pointers, so the instruction is written out.
+    address = _VectorAddress(builder.block, base, index, element)
+    builder._insert(address)
+    vector = ir.VectorType(element, count)
+    everywhere = ir.Constant(ir.VectorType(_MASK.element, count), [1] * count)
+    return _call(
+        builder, f"masked.gather.v{count}{name}.v{count}p0", vector, address, _I32(4), everywhere, vector(None)
+    )
+
+
+class _VectorAddress(ir.Instruction):  # type: ignore[misc]
+    def __init__(self, block: Any, base: Any, index: Any, element: Any) -> None:
+        super().__init__(block, base.type, "getelementptr", [base, index])
+        self.element = element
+
+    def descr(self, text: list[str]) -> None:
+        operands = ", ".join(f"{value.type} {value.get_reference()}" for value in self.operands)
+        text.append(f"getelementptr {self.element}, {operands}\n")
+
+
+def _gather(typing: Any, array: Any, index: Any) -> Any:
+    """array.flat[index], lane by lane."""
+    kind = _BY_SCALAR[array.dtype]
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        found = _gathered(builder, _data(context, builder, signature, values), values[1], _I32, "i32")
+        return builder.bitcast(found, kind.vector)
+
+    return kind(array, index), lower
+
+
+def _gather_pair(typing: Any, array: Any, index: Any) -> Any:
+    """Both values of row `index` of a float32 array of two columns, with one load a lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data, halves = _data(context, builder, signature, values), []
+        for start in (0, WIDTH // 2):
+            half = builder.shuffle_vector(values[1], values[1], _indices(range(start, start + WIDTH // 2)))
+            halves.append(builder.bitcast(_gathered(builder, data, half, _I64, "i64"), _REALS.vector))
+        columns = [builder.shuffle_vector(*halves, _indices(range(start, 2 * WIDTH, 2))) for start in (0, 1)]
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return types.UniTuple(_REALS, 2)(array, index), lower
+
+
+where, load, store, gather, gather_pair = map(intrinsic, (_where, _load, _store, _gather, _gather_pair))

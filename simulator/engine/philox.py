@@ -1,0 +1,46 @@
+"""Philox4x32-10 (Salmon, Moraes, Dror and Shaw, SC 2011), and what each counter is used for.
+
+The key is the seed. The counter is (user, batch, purpose, block), so every draw has a fixed address: it depends
+neither on the order of work, nor on the cell range, nor on which other terms are switched on.
+"""
+
+from typing import NamedTuple
+
+from simulator.engine.compiling import inlined
+from simulator.engine.lanes import Words, low_half, widen, wides
+
+ROUNDS = 10
+MULTIPLIERS = (0xD2511F53, 0xCD9E8D57)
+KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
+LOW_BITS = 0xFFFFFFFF
+
+# Purposes.
+POSITION = 0  # block: the attempt; words: tile, two coordinates
+TRAITS = 1  # block 0: class, common shadowing, penetration, handover pick; block 1: two depths
+LINK = 2  # a word a site: line of sight from its top bits, shadowing from its bytes reversed
+DEPTH = 3  # a word a site: two depths, read in the same two ways
+DL_ACTIVITY = 4  # a word for three cells, each reading it at its own rotation
+UL_ACTIVITY = 5  # user: the snapshot; block: the cell
+
+CELLS_PER_WORD = 3
+ROTATION_BITS = 11
+
+
+class Stream(NamedTuple):
+    """One batch of users under one seed."""
+
+    seed: int
+    batch: int
+
+
+@inlined
+def philox(stream: Stream, user: Words, purpose: int, block: int) -> tuple[Words, Words, Words, Words]:
+    """Four random words a lane."""
+    # Only the low half of each wide lane counts; the high half is left to hold anything.
+    a, b, c, d = widen(user), wides(stream.batch), wides(purpose), wides(block)
+    key_low, key_high = stream.seed, stream.seed >> 32
+    for _ in range(ROUNDS):
+        first, second = (a & LOW_BITS) * MULTIPLIERS[0], (c & LOW_BITS) * MULTIPLIERS[1]
+        a, b, c, d = (second >> 32) ^ b ^ key_low, second, (first >> 32) ^ d ^ key_high, first
+        key_low, key_high = key_low + KEY_STEPS[0], key_high + KEY_STEPS[1]
+    return low_half(a), low_half(b), low_half(c), low_half(d)

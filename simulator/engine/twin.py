@@ -1,0 +1,171 @@
+"""The method in plain NumPy: the kernel's random numbers, `linkmodels` called directly, and a users-by-cells matrix.
+
+It is there to be read, and for tests and benchmarks to hold the kernel against.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
+
+from linkmodels.antenna import depression_deg
+from linkmodels.units import Floats, floats, from_db, to_db
+from simulator.engine import philox as draws
+from simulator.engine.batches import Batch, LinkSamples, pool_size, power_target_dbm, snapshot_count
+from simulator.engine.tables import NEAREST_M
+from simulator.study import Direction, Study, radio
+from simulator.study.geometry import geometry, isd_per_range
+from simulator.study.population import user_classes
+
+Words = NDArray[np.uint32]
+Indices = NDArray[np.intp]
+
+
+def philox(seed: int, *counter: ArrayLike) -> Words:
+    """The four words of each counter, along a new last axis."""
+    a, b, c, d = np.broadcast_arrays(*(np.asarray(part, np.uint64) for part in counter))
+    for step in range(draws.ROUNDS):
+        low, high = ((half + step * add) % 2**32 for half, add in zip((seed, seed >> 32), draws.KEY_STEPS, strict=True))
+        first, second = a * draws.MULTIPLIERS[0], c * draws.MULTIPLIERS[1]
+        a, b, c, d = (second >> 32) ^ b ^ low, second & draws.LOW_BITS, (first >> 32) ^ d ^ high, first & draws.LOW_BITS
+    return np.stack([a, b, c, d], axis=-1).astype(np.uint32)
+
+
+def uniform(word: Words) -> Floats:
+    """A number in (0, 1) from the word's top 23 bits."""
+    return floats(((word >> 9) + 0.5) / 2**23)
+
+
+class Twin:
+    """A study at one inter-site distance, with the interface of `Sampler`."""
+
+    def __init__(self, study: Study, isd_m: float) -> None:
+        self.study, self.plan = study, geometry(study.layout, isd_m)
+        self.antenna = radio.antenna(study, isd_m / isd_per_range(study.layout))
+        self.classes = user_classes(study, radio.path_loss_model(study))
+        self.sites, self.sectors = len(self.plan.sites_m), len(self.plan.azimuths_deg)
+        self.cells = self.sites * self.sectors
+
+    def batch(
+        self, batch: int, users: int, directions: Sequence[Direction], loads: Sequence[float], terms: bool = False
+    ) -> Batch:
+        """The first `users` users of a batch, at each load."""
+        study, everyone = self.study, np.arange(pool_size(users, self.cells, "ul" in directions))
+        gain_db, link_terms = self._coupling(batch, everyone)
+
+        near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
+        pick = uniform(self._words(batch, everyone, draws.TRAITS, 4)[:, 3]) * near_best.sum(axis=1)
+        cell = (near_best.cumsum(axis=1) > pick[:, None]).argmax(axis=1)
+        wanted_db = gain_db[everyone, cell]
+        others = from_db(gain_db) * (np.arange(self.cells) != cell[:, None])
+
+        links: dict[Direction, LinkSamples] = {}
+        sir_db = np.empty((0, users))
+        if "dl" in directions:
+            heard = np.array([(others * self._dl_activity(batch, everyone, load)).sum(axis=1) for load in loads])
+            with np.errstate(divide="ignore"):
+                sir_db = wanted_db - to_db(heard)
+            power_dbm = np.full(len(everyone), study.bs.power_dbm)
+            links["dl"] = self._link("dl", power_dbm, wanted_db, heard * from_db(power_dbm), users)
+        if "ul" in directions:
+            target_dbm = power_target_dbm(study, wanted_db[:users])
+            power_dbm = np.minimum(study.ue.power_dbm, target_dbm - study.ul.alpha * wanted_db)
+            heard_mw = self._ul_interference_mw(batch, cell, from_db(power_dbm)[:, None] * others, loads)
+            links["ul"] = self._link("ul", power_dbm, wanted_db, heard_mw, users)
+
+        serving = {}
+        if terms:
+            by_site = {
+                name: np.broadcast_to(term, (len(cell), self.sites, self.sectors)) for name, term in link_terms.items()
+            }
+            serving = {name: term[everyone, *np.divmod(cell, self.sectors)][:users] for name, term in by_site.items()}
+        return Batch(cell[:users], wanted_db[:users], sir_db[:, :users], links, serving)
+
+    def _words(self, batch: int, users: Indices, purpose: int, count: int) -> Words:
+        blocks = philox(self.study.seed, users[:, None], batch, purpose, np.arange(-(-count // 4)))
+        return blocks.reshape(len(users), -1)[:, :count]
+
+    def _drop(self, batch: int, users: Indices) -> Floats:
+        place_m, waiting, attempt = np.empty((len(users), 2)), users, 0
+        while len(waiting):
+            tile, a, b, _ = uniform(philox(self.study.seed, waiting, batch, draws.POSITION, attempt)).T
+            corner, first, second = self.plan.tiles_m[(tile * len(self.plan.tiles_m)).astype(int)].transpose(1, 0, 2)
+            place_m[waiting] = corner + a[:, None] * first + b[:, None] * second
+            nearest_m = np.linalg.norm(place_m[waiting, None] - self.plan.sites_m, axis=-1).min(axis=1)
+            waiting, attempt = waiting[nearest_m < self.study.layout.min_distance_m], attempt + 1
+        return place_m
+
+    def _coupling(self, batch: int, users: Indices) -> tuple[Floats, dict[str, Floats]]:
+        """Coupling gain as (user, cell), and its terms, which broadcast to (user, site, sector)."""
+        study, building = self.study, self.study.building
+        x_m, y_m = self._drop(batch, users).T
+        images = (self.plan.sites_m[:, None] + self.plan.shifts_m) @ np.array([1, 1j])
+        offsets = (x_m + 1j * y_m)[:, None, None] - images
+        offset = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=-1)[..., None], axis=-1)[..., 0]
+        d2d_m = np.maximum(np.abs(offset), NEAREST_M)
+
+        traits, link = (
+            uniform(self._words(batch, users, draws.TRAITS, 6)),
+            self._words(batch, users, draws.LINK, self.sites),
+        )
+        kind = np.searchsorted(np.cumsum([user.share for user in self.classes])[:-1], traits[:, 0], side="right")
+        rho = study.shadowing.site_correlation
+        shadowing = np.sqrt(rho) * ndtri(traits[:, 1:2]) + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
+        depths = traits[:, 4:5], traits[:, 5:6]
+        if building.depth_per == "link":
+            word = self._words(batch, users, draws.DEPTH, self.sites)
+            depths = uniform(word), uniform(word.byteswap())
+        depth = np.minimum(*depths) if building.model == "38901" else depths[0]
+
+        los, loss_db, shadowing_db, penetration_db, down_deg = np.empty((5, *d2d_m.shape))
+        for index, user in enumerate(self.classes):
+            own, exposure = kind == index, user.exposure
+            d_m, depth_m = d2d_m[own], user.max_depth_m * depth[own]
+            outdoor_m = np.maximum(d_m - depth_m, NEAREST_M) if building.model == "38901" else d_m
+            los[own] = clear = uniform(link[own]) < exposure.los_probability(outdoor_m)
+            loss_db[own] = np.where(clear, exposure.loss_db(d_m, True), exposure.loss_db(d_m, False))
+            sigma_db = np.where(clear, exposure.sigma_db(d_m, True), exposure.sigma_db(d_m, False))
+            shadowing_db[own] = sigma_db * shadowing[own]
+            penetration_db[own] = (
+                user.loss_db + user.sigma_db * ndtri(traits[own, 2:3]) + building.loss_db_per_m * depth_m
+            )
+            down_deg[own] = depression_deg(d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
+
+        azimuth_deg = np.angle(offset, deg=True)[..., None] - self.plan.azimuths_deg
+        pattern_db = self.antenna.attenuation_db(azimuth_deg, down_deg[..., None])
+        peak_db = self.antenna.peak_gain_dbi + study.ue.gain_dbi - study.bs.feeder_loss_db
+        gain_db = peak_db - pattern_db - (loss_db + penetration_db + shadowing_db)[..., None]
+        per_user = {"x_m": x_m, "y_m": y_m, "user_class": floats(kind)}
+        per_site = {"distance_m": d2d_m, "los": los, "path_loss_db": loss_db, "shadowing_db": shadowing_db}
+        terms = {name: term[:, None, None] for name, term in per_user.items()}
+        terms |= {name: term[..., None] for name, term in (per_site | {"penetration_loss_db": penetration_db}).items()}
+        return gain_db.reshape(len(users), -1), terms | {"pattern_loss_db": pattern_db}
+
+    def _dl_activity(self, batch: int, users: Indices, load: float) -> ArrayLike:
+        if self.study.load_model == "scaled" or load in (0, 1):
+            return load
+        index, turn = np.divmod(np.arange(self.cells, dtype=np.uint64), draws.CELLS_PER_WORD)
+        word = self._words(batch, users, draws.DL_ACTIVITY, int(index[-1]) + 1)[:, index].astype(np.uint64)
+        turned = (word << draws.ROTATION_BITS * turn) | (word >> 32 - draws.ROTATION_BITS * turn)
+        return np.asarray(turned % 2**32 < load * 2**32)
+
+    def _ul_interference_mw(self, batch: int, cell: Indices, leak_mw: Floats, loads: Sequence[float]) -> Floats:
+        """(load, user), from each user's power at each cell but its own."""
+        pool, snapshots = len(cell), np.arange(snapshot_count(len(cell), self.cells))
+        total_mw = np.zeros((len(loads), len(snapshots), self.cells))
+        for sender in np.unique(cell):
+            served = np.flatnonzero(cell == sender)
+            scheduled = served[np.searchsorted(served, snapshots * pool // len(snapshots)) % len(served)]
+            word = philox(self.study.seed, snapshots, batch, draws.UL_ACTIVITY, sender)[:, :1]
+            for total, load in zip(total_mw, loads, strict=True):
+                total += leak_mw[scheduled] * (load if self.study.load_model == "scaled" else word < load * 2**32)
+        return total_mw[:, np.arange(pool) % len(snapshots), cell]
+
+    def _link(
+        self, direction: Direction, power_dbm: Floats, gain_db: Floats, heard_mw: Floats, users: int
+    ) -> LinkSamples:
+        noise_dbm = radio.noise_dbm(self.study, direction)
+        iot_db = to_db(1 + heard_mw / from_db(noise_dbm))
+        sinr_db = power_dbm + gain_db - noise_dbm - iot_db
+        return LinkSamples(sinr_db[:, :users], iot_db[:, :users], power_dbm[:users])
