@@ -1,0 +1,1 @@
+"""From samples to edge statistics, the range search, budgets and distributions."""

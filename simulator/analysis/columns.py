@@ -1,0 +1,124 @@
+"""The result tables: each column's type, unit and meaning. Files, docs and DataFrames all follow this."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Table = dict[str, NDArray[Any]]  # equally long columns; text is held as Python strings in an object array
+
+
+class Column(NamedTuple):
+    """A missing number is NaN, and an empty cell in CSV."""
+
+    unit: str
+    meaning: str
+    dtype: type = np.float64
+
+
+_DIRECTION = Column("", "`dl` or `ul`.", object)
+_RANGE = Column("m", "Cell range.")
+_ISD = Column("m", "Inter-site distance at that range.")
+_POWER = Column("dBm", "Transmit power, the mean over the edge users.")
+_IOT = Column("dB", "Noise rise (I + N) / N, the mean over the edge users.")
+_MARGIN = Column("dB", "Combined fading margin and handover gain.")
+_VIEW = Column("", "`short` (the nominal ISD) or `long` (the greatest downlink range found).", object)
+_PLACE = {"x_m": Column("m", "East."), "y_m": Column("m", "North.")}
+_SAMPLED = {
+    "coupling_gain_db": Column("dB", "Coupling gain to the serving cell."),
+    "dl_sinr_db": Column("dB", "Downlink SINR."),
+    "dl_sir_db": Column("dB", "Downlink SIR: `inf` where no other cell is on."),
+    "ul_sinr_db": Column("dB", "Uplink SINR."),
+}
+
+TABLES: dict[str, dict[str, Column]] = {
+    "budgets": {
+        "direction": _DIRECTION,
+        "service": Column("", "The bit rate, the service's name, or `control`.", object),
+        "required_sinr_db": Column("dB", "SINR per receive antenna that the service needs."),
+        "tx_power_dbm": _POWER,
+        "antenna_gain_dbi": Column("dBi", "Peak gain of the base station's antenna, plus the terminal's gain."),
+        "feeder_loss_db": Column("dB", "Feeder loss."),
+        "penetration_loss_db": Column("dB", "Mean penetration loss of the worst-off class of users."),
+        "margin_db": _MARGIN,
+        "noise_dbm": Column("dBm", "Receiver noise over the occupied bandwidth."),
+        "iot_db": _IOT,
+        "mapl_db": Column("dB", "Maximum allowed path loss: the NLoS median at the cell range."),
+        "mapl_low_db": Column("dB", "Lower end of its 95 % confidence interval."),
+        "mapl_high_db": Column("dB", "Upper end of that interval."),
+        "range_m": _RANGE,
+        "isd_m": _ISD,
+        "status": Column("", "`ok`, `extrapolated` (outside the model's valid distances) or `unreachable`.", object),
+        "edge_sinr_db": Column("dB", "Edge SINR at that range or, if unreachable, the best found."),
+        "users": Column("", "Users sampled at each range round the crossing.", np.int64),
+        "rate_mbps": Column("Mbit/s", "The service's bit rate, if it has one."),
+        "error_rate": Column("", "Its target block error rate, if given."),
+        "bandwidth_hz": Column("Hz", "Occupied bandwidth."),
+        "noise_figure_db": Column("dB", "Receiver noise figure."),
+        "ue_antenna_gain_dbi": Column("dBi", "The terminal's part of `antenna_gain_dbi`."),
+        "shadowing_sigma_db": Column("dB", "Root sum of squares of the worst-off class's NLoS and penetration sigmas."),
+        "path_loss_exponent": Column("", "Slope of the NLoS median at the cell range, over 10 dB a decade."),
+        "textbook_margin_db": Column("dB", "Single-cell area margin for that reliability, sigma and exponent."),
+        "textbook_mapl_db": Column("dB", "MAPL with that margin in place of the simulated one."),
+        "textbook_range_m": Column("m", "Its range."),
+        "textbook_site_ratio": Column("", "Sites that the textbook margin calls for, over those simulated."),
+    },
+    "curves": {
+        "direction": _DIRECTION,
+        "load": Column("", "Load of this curve."),
+        "range_m": _RANGE,
+        "isd_m": _ISD,
+        "path_loss_db": Column("dB", "NLoS median at the cell range."),
+        "edge_sinr_db": Column("dB", "SINR that the wanted share of users reaches."),
+        "edge_sinr_half_width_db": Column("dB", "Half-width of its 95 % confidence interval."),
+        "edge_rate_mbps": Column("Mbit/s", "Bit rate at that SINR."),
+        "iot_db": _IOT,
+        "margin_db": _MARGIN,
+        "tx_power_dbm": _POWER,
+    },
+    "cdf": {"percentile": Column("%", "Share of users below the values in this row.", np.int64), **_SAMPLED},
+    "users": {
+        **_PLACE,
+        "user_class": Column("", "Outdoors, in a car, or behind which kind of wall.", object),
+        "height_m": Column("m", "The user's height above ground."),
+        "site": Column("", "Serving site, from 0.", np.int64),
+        "sector": Column("", "Its sector, from 0.", np.int64),
+        "distance_m": Column("m", "Ground distance to that site's nearest copy."),
+        "los": Column("", "1 with line of sight to it, else 0.", np.int64),
+        "antenna_gain_dbi": Column("dBi", "The sector's gain towards the user, plus the terminal's gain."),
+        "feeder_loss_db": Column("dB", "Feeder loss."),
+        "path_loss_db": Column("dB", "Median path loss."),
+        "penetration_loss_db": Column("dB", "Penetration loss."),
+        "shadowing_db": Column("dB", "Shadowing; a positive value is a loss."),
+        **_SAMPLED,
+        **{
+            f"{direction}_{name}": Column(unit, f"{word} {meaning}")
+            for direction, word in (("dl", "Downlink"), ("ul", "Uplink"))
+            for name, unit, meaning in (
+                ("tx_power_dbm", "dBm", "transmit power."),
+                ("noise_dbm", "dBm", "receiver noise."),
+                ("iot_db", "dB", "noise rise."),
+            )
+        },
+    },
+    "map_cells": {
+        "view": _VIEW,
+        "isd_m": _ISD,
+        **_PLACE,
+        "azimuth_deg": Column("deg", "Bearing of the sector, counter-clockwise from east; NaN if the site has one."),
+    },
+    "map_sinr": {"view": _VIEW, **_PLACE, "sinr_db": Column("dB", "Median downlink SINR in the pixel centred there.")},
+    "map_edge": {"view": _VIEW, **_PLACE},
+}
+
+
+def from_columns(name: str, columns: Mapping[str, Any]) -> Table:
+    """The given columns of a table, in its order and types."""
+    return {key: np.asarray(columns[key], column.dtype) for key, column in TABLES[name].items() if key in columns}
+
+
+def from_rows(name: str, rows: Iterable[Mapping[str, Any]]) -> Table:
+    """A whole table, with NaN for what a row lacks."""
+    listed = list(rows)
+    return from_columns(name, {key: [row.get(key) for row in listed] for key in TABLES[name]})

@@ -1,0 +1,53 @@
+"""Threads that run batches side by side. The kernels release the interpreter's lock."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Self, TypeVar
+
+from linkmodels.errors import InputError
+
+MAX_WORKERS = 1024
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, checked, or else the cores that this process may use."""
+    if workers is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"workers = {workers!r}: give a whole number from 1 to {MAX_WORKERS}.")
+    return workers
+
+
+class Workers:
+    """A pool that several cases may share. With one worker, each caller does its own work."""
+
+    def __init__(self, count: int = 1) -> None:
+        self._pool = ThreadPoolExecutor(count, "imtsim-batch") if count > 1 else None
+        self._cancelled = threading.Event()
+
+    def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """The answers in the items' order. Raises CancelledError once `cancel` has been called."""
+
+        def guarded(item: Item) -> Answer:
+            if self._cancelled.is_set():
+                raise CancelledError
+            return function(item)
+
+        return list((self._pool.map if self._pool else map)(guarded, items))
+
+    def cancel(self) -> None:
+        """Stops all work at the end of the batches in hand."""
+        self._cancelled.set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.cancel()
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)

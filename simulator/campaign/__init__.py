@@ -1,0 +1,1 @@
+"""Many cases, their workers and their store."""
