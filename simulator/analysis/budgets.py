@@ -39,7 +39,7 @@ class Ledger:
         edge_gain_db = edge.sinr_db + self._noise_dbm[direction] + iot_db - power_dbm
         return {
             "direction": direction,
-            "load": load,
+            "curve_load": load,
             "range_m": range_m,
             "isd_m": range_m * isd_per_range(self.study.layout),
             "path_loss_db": path_loss_db,
@@ -62,7 +62,7 @@ class Ledger:
             "noise_dbm": self._noise_dbm[direction],
             "status": "unreachable",
             "edge_sinr_db": edge.sinr_db,
-            "users": edge.users,
+            "sample_users": edge.users,
             "rate_mbps": need.rate_mbps,
             "error_rate": need.error_rate,
             "bandwidth_hz": radio.bandwidth_hz(study, direction),
@@ -93,11 +93,11 @@ class Ledger:
         name, notes = f"{direction} {need.name}", []
         if crossing.lg_interval is None:
             best = f"the best edge SINR found is {row['edge_sinr_db']:.2f} dB, and it needs {need.sinr_db:.2f} dB"
-            doubt = "" if crossing.settled else f" With {row['users']:,} users that is too close to be certain."
+            doubt = "" if crossing.settled else f" With {row['sample_users']:,} users that is too close to be certain."
             return [f"{name} is unreachable: {best}.{doubt}"]
         if not crossing.settled:
             notes.append(
-                f"{name}: sampling stopped at max_users = {row['users']:,}, with MAPL known to "
+                f"{name}: sampling stopped at max_users = {row['sample_users']:,}, with MAPL known to "
                 f"+/-{(row['mapl_high_db'] - row['mapl_low_db']) / 2:.3f} dB and not +/-{self.study.precision_db:g}."
             )
         if not crossing.edge.edge_users(radio.full_power_dbm(self.study, direction))[2]:

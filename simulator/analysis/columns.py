@@ -51,7 +51,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "isd_m": _ISD,
         "status": Column("", "`ok`, `extrapolated` (outside the model's valid distances) or `unreachable`.", object),
         "edge_sinr_db": Column("dB", "Edge SINR at that range or, if unreachable, the best found."),
-        "users": Column("", "Users sampled at each range round the crossing.", np.int64),
+        "sample_users": Column("", "Users sampled at each range round the crossing.", np.int64),
         "rate_mbps": Column("Mbit/s", "The service's bit rate, if it has one."),
         "error_rate": Column("", "Its target block error rate, if given."),
         "bandwidth_hz": Column("Hz", "Occupied bandwidth."),
@@ -66,7 +66,7 @@ TABLES: dict[str, dict[str, Column]] = {
     },
     "curves": {
         "direction": _DIRECTION,
-        "load": Column("", "Load of this curve."),
+        "curve_load": Column("", "Load of this curve."),
         "range_m": _RANGE,
         "isd_m": _ISD,
         "path_loss_db": Column("dB", "NLoS median at the cell range."),
