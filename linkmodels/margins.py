@@ -2,12 +2,12 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr, ndtri
 
 from linkmodels.errors import InputError
+from linkmodels.normal import cdf, log_cdf, quantile
 from linkmodels.roots import bisect
 from linkmodels.terms import checked, decibels, linear, operand, solved, value_of
-from linkmodels.units import Floats, floats
+from linkmodels.units import Floats
 
 
 def checked_reliability(reliability: ArrayLike) -> Floats:
@@ -17,12 +17,12 @@ def checked_reliability(reliability: ArrayLike) -> Floats:
 
 def edge_margin_db(reliability: ArrayLike, sigma_db: ArrayLike) -> Floats:
     """The margin that covers this share of the cell's edge: sigma times the normal quantile."""
-    return checked("sigma_db", sigma_db, least=0) * operand(ndtri(checked_reliability(reliability)))
+    return checked("sigma_db", sigma_db, least=0) * quantile(checked_reliability(reliability))
 
 
 def edge_reliability(margin_db: ArrayLike, sigma_db: ArrayLike) -> Floats:
     """The share of the cell's edge that a margin covers: the inverse of `edge_margin_db`."""
-    return operand(ndtr(checked("margin_db", margin_db) / checked("sigma_db", sigma_db, above=0)))
+    return cdf(checked("margin_db", margin_db) / checked("sigma_db", sigma_db, above=0))
 
 
 def area_reliability(margin_db: ArrayLike, sigma_db: ArrayLike, exponent: ArrayLike) -> Floats:
@@ -40,7 +40,7 @@ def _area_reliability(margin_db: Floats, sigma_db: Floats, exponent: Floats) -> 
     edge = margin_db / sigma_db
     spread = sigma_db * np.log(10.0) / (5.0 * exponent)  # sqrt(2) / b
     # The product is taken in logarithms, as its first factor overflows where the second vanishes.
-    return floats(ndtr(edge) + np.exp(spread * (edge + spread / 2.0) + log_ndtr(-edge - spread)))
+    return cdf(edge) + np.exp(spread * (edge + spread / 2.0) + log_cdf(-edge - spread))
 
 
 def area_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, exponent: ArrayLike) -> Floats:

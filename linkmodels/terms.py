@@ -29,22 +29,18 @@ _OPERATORS = {
     "greater": (">", COMPARISON),
     "greater_equal": (">=", COMPARISON),
 }
+_NEUTRAL = {"add": "0", "subtract": "0", "multiply": "1", "divide": "1"}  # these need not be written
 # Only functions that every version of Excel and LibreOffice has.
 _FUNCTIONS = {
     "absolute": "ABS({})",
     "ceil": "ROUNDUP({},0)",
-    "erfc": "ERFC({})",
     "exp": "EXP({})",
     "hypot": "SQRT(SUMSQ({},{}))",
     "log": "LN({})",
     "log10": "LOG10({})",
     "log2": "LOG({},2)",
-    "logical_and": "AND({},{})",
-    "logical_or": "OR({},{})",
     "maximum": "MAX({},{})",
     "minimum": "MIN({},{})",
-    "ndtr": "NORMSDIST({})",
-    "ndtri": "NORMSINV({})",
     "sqrt": "SQRT({})",
 }
 
@@ -70,6 +66,8 @@ class Term:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> "Term":
         terms = [as_term(item) for item in inputs]
+        if terms[-1].formula == _NEUTRAL.get(ufunc.__name__, ""):
+            return terms[0]
         value = getattr(ufunc, method)(*(term.value for term in terms), **options)
         if ufunc.__name__ in _OPERATORS:
             sign, binding = _OPERATORS[ufunc.__name__]
@@ -93,7 +91,6 @@ class Term:
     __pow__, __rpow__ = _method(np.power), _method(np.power, swapped=True)
     __lt__, __le__ = _method(np.less), _method(np.less_equal)
     __gt__, __ge__ = _method(np.greater), _method(np.greater_equal)
-    __and__, __or__ = _method(np.logical_and), _method(np.logical_or)
 
 
 def as_term(value: Any) -> Term:
@@ -135,7 +132,7 @@ def value_of(value: Any) -> Any:
 
 def operand(value: ArrayLike) -> Floats:
     """A number or array as float64. A Term passes through, and stands in for an array from there on."""
-    return cast(Floats, value) if isinstance(value, Term) else floats(value)
+    return cast(Floats, value) if isinstance(value, Term) else floats(value)[()]
 
 
 def decibels(ratio: ArrayLike) -> Floats:
@@ -164,6 +161,27 @@ def interpolate(x: ArrayLike, xs: Sequence[float], ys: Sequence[ArrayLike]) -> F
         share = np.minimum(np.maximum((operand(x) - low) / round(high - low, 12), 0.0), 1.0)
         result = result + (operand(end) - operand(start)) * share
     return result
+
+
+def only_where(condition: Any, value: Any) -> Any:
+    """A formula that shows #N/A, rather than a wrong number, once the condition fails."""
+    return choose(condition, value, cast(Floats, Term(np.nan, "NA()")))
+
+
+def all_of(conditions: Sequence[Any]) -> Term:
+    """Whether every condition holds."""
+    return _combine(all(map(value_of, conditions)), f"AND({','.join(['{}'] * len(conditions))})", conditions)
+
+
+def applied(function: Callable[[Any], Floats], pattern: str, argument: ArrayLike) -> Floats:
+    """Call a function that a spreadsheet has under the name in `pattern`."""
+    value = function(value_of(argument))
+    return cast(Floats, _combine(value, pattern, [argument])) if isinstance(argument, Term) else value
+
+
+def with_formula(result: Term, formula: Term) -> Term:
+    """A solved result with a formula for it, provided that the formula gives the same value."""
+    return formula if abs(formula.value - result.value) < 1e-6 else result
 
 
 def solved(function: Callable[..., Any], *inputs: Any) -> Any:

@@ -14,5 +14,5 @@ def curve_sinr_db(r: Scope, prefix: str, bandwidth_key: str) -> Any:
     if not r.has(key):
         raise InputError(f"set {key}, at which to read the link curve {curve.name}.")
     target = r[key] if curve.kind == "bler" else r[key] * 1e6
-    r.note(f"Read from {curve.name}.")
+    r.note(" ".join([f"Read from {curve.name}.", *curve.notes]))
     return solved(curve.required_sinr_db, target / r[bandwidth_key] if curve.kind == "efficiency" else target)

@@ -35,12 +35,14 @@ class _Evaluation:
         if row.needs is None:
             return row.formula is not None and own is None
         needed = self.given.get(self.place(column, row.needs))
-        return needed is not None and (own is None or own.rank <= needed.rank)
+        return needed is not None and needed.value is not False and (own is None or own.rank <= needed.rank)
 
     def cell(self, column: str, key: str) -> Cell:
         if (column, key) not in self.cells:
             row = self.rows[key]
             if self.formula_wins(column, row):
+                if row.needs:
+                    self.cell(*self.place(column, row.needs))
                 self.cells[column, key] = self.computed(column, row)
             else:
                 self.cells[column, key] = self.taken(column, row)
@@ -55,8 +57,8 @@ class _Evaluation:
         if given.depends:
             depends = frozenset(".".join(self.place(column, key)) for key in given.depends)
             return Cell(given.value, "solved", depends=depends, note=given.note)
-        replaces = row.formula is not None and row.needs is None
-        return Cell(given.value, "input", note=given.note or ("Given in place of its formula." if replaces else ""))
+        replaces = row.formula is not None and row.needs is None and given.changed
+        return Cell(given.value, "input", note=given.note or ("Given, in place of its formula." if replaces else ""))
 
     def computed(self, column: str, row: Row) -> Cell:
         assert row.formula is not None
@@ -73,6 +75,8 @@ class _Evaluation:
         if not isinstance(term.value, str) and not np.isfinite(term.value):
             raise _PlacedError(f"{where} has no finite value. Check {', '.join(sorted(term.cells))}.")
         note = " ".join(scope.notes)
+        if not term.cells:  # looked up by an option, and free to be changed
+            return Cell(term.value, "option" if isinstance(term.value, str) else "input", note=note)
         if term.formula is None:
             return Cell(term.value, "solved", depends=term.cells, note=note)
         return Cell(term.value, "formula", term.formula, term.cells, term.parts, note)
@@ -89,7 +93,7 @@ class _Evaluation:
         return [
             f"{given.origin}: {key} has no effect with the other settings."
             for (_, key), given in self.given.items()
-            if given.rank > 0 and (key, given.origin) not in used
+            if given.changed and (key, given.origin) not in used
         ]
 
 
@@ -118,6 +122,14 @@ class Scope:
     def has(self, key: str) -> bool:
         """Whether a value was given for the row."""
         return self.evaluation.place(self.column, key) in self.evaluation.given
+
+    def changed(self, key: str) -> bool:
+        """Whether the user gave the row a value other than its default."""
+        return self.has(key) and self.evaluation.given[self.evaluation.place(self.column, key)].changed
+
+    def defines(self, key: str) -> bool:
+        """Whether the form has this row."""
+        return key in self.evaluation.rows
 
     def attached(self, key: str) -> Any:
         """The model or curve that a row names."""

@@ -13,11 +13,9 @@ import numpy as np
 
 from linkmodels.propagation import PathLossModel, hata, m2135, power_law, tr38901
 from linkmodels.propagation import walfisch_ikegami as wi
-from linkmodels.terms import Term, choose
+from linkmodels.terms import choose, only_where
 
 Loss = Callable[[Any], Any]  # dB, of a distance in m
-
-NO_CLOSED_FORM: Any = Term(np.nan, "NA()")
 
 
 class LiveLink(NamedTuple):
@@ -96,7 +94,7 @@ def _walfisch_ikegami(model: Any, link: LiveLink, los: bool) -> Law:
         return basic(d_m) + last_db + rows_db - mast_db
 
     above = _floored(line, basic, on_3d=False).limit
-    return Law(line, limit=lambda d_m, loss_db: choose(link.h_bs_m >= roof_m, above(d_m, loss_db), NO_CLOSED_FORM))
+    return Law(line, limit=lambda d_m, loss_db: only_where(link.h_bs_m >= roof_m, above(d_m, loss_db)))
 
 
 def _log_distance(model: Any, link: LiveLink, los: bool) -> Law:
@@ -140,10 +138,10 @@ def _rural(model: Any, link: LiveLink, los: bool) -> Law:
         # Before the breakpoint the LoS loss has a term in d itself, and no inverse.
         near_db = m2135.rural_near_los_db(np.minimum(d_m, breakpoint_m), link.fc_ghz, model.building_height_m)
         floor_m = np.maximum(line_range_m(loss_db, far(1e3), 40.0), breakpoint_m)
-        return choose(near_db <= loss_db, np.minimum(d_m, floor_m), NO_CLOSED_FORM)
+        return only_where(near_db <= loss_db, np.minimum(d_m, floor_m))
 
     if los:
-        return Law(far, floored, lambda d_m, _: choose(d_m >= breakpoint_m, d_m, NO_CLOSED_FORM))
+        return Law(far, floored, lambda d_m, _: only_where(d_m >= breakpoint_m, d_m))
     return Law(lambda d_m: _macro_line(model, link)(d_m) - model.nlos_gain_db, True, limit)
 
 

@@ -1,6 +1,5 @@
 """The rows that every sheet shares: the site, and from MAPL on to range and site count."""
 
-import operator
 from collections.abc import Mapping
 from functools import reduce
 from typing import Any
@@ -13,7 +12,7 @@ from linkmodels.propagation.base import DISTANCES_M
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.laws import Law, LiveLink, law_of, line_range_m
 from linkmodels.sheets.rows import COUNT, DIRECTIONS, SHARED, Empty, Limits, Row
-from linkmodels.terms import Term, as_term, choose, solved, value_of
+from linkmodels.terms import Term, all_of, as_term, choose, solved, value_of
 
 CARRIER = Limits(0.03, 100, hint=" (in GHz: 2600 MHz is 2.6)")
 MAPL = Limits(-300, 400)
@@ -26,16 +25,19 @@ def model_text(name: str, parameters: Mapping[str, Any]) -> str:
 
 
 def _live_link(r: Scope) -> LiveLink:
-    return LiveLink(r.carrier_ghz, r.bs_height_m, r.ue_height_m)
+    # A sheet may give each direction a carrier or a height of its own.
+    carrier_ghz = r.link_carrier_ghz if r.defines("link_carrier_ghz") else r.carrier_ghz
+    return LiveLink(carrier_ghz, r.link_height_m if r.defines("link_height_m") else r.bs_height_m, r.ue_height_m)
 
 
-def _link(r: Scope) -> Link:
+def link_of(r: Scope) -> Link:
+    """This direction's carrier and heights."""
     return Link(*map(value_of, _live_link(r)))
 
 
 def _loss_db(r: Scope, d2d_m: float) -> float:
     model = r.attached("propagation")
-    return float((model.los_db if r.los else model.nlos_db)(d2d_m, _link(r)))
+    return float((model.los_db if r.los else model.nlos_db)(d2d_m, link_of(r)))
 
 
 def _law(r: Scope) -> Law | None:
@@ -57,12 +59,12 @@ def range_m(r: Scope, loss_db: Term) -> Any:
         found_m = value_of(ground_m)
         if DISTANCES_M[0] <= found_m <= DISTANCES_M[1] and abs(_loss_db(r, found_m) - loss_db.value) < 1e-6:
             return ground_m
-    return solved(lambda loss, *_: model.range_m(loss, _link(r), los=r.los), loss_db, *link)
+    return solved(lambda loss, *_: model.range_m(loss, link_of(r), los=r.los), loss_db, *link)
 
 
 def range_status(r: Scope, *ranges_m: Term) -> Any:
     """Whether the model holds for the link and these ranges, with a warning for each thing that is outside it."""
-    model, link, live = r.attached("propagation"), _link(r), _live_link(r)._asdict()
+    model, link, live = r.attached("propagation"), link_of(r), _live_link(r)._asdict()
     for note in model.validity_notes(link):
         r.warn(note)
     for note in model.distance_notes([float(f"{term.value:.5g}") for term in ranges_m], link, los=r.los):
@@ -72,7 +74,7 @@ def range_status(r: Scope, *ranges_m: Term) -> Any:
     spans += [(live[key] if key in live else getattr(model, key), span) for key, span in model.valid_ranges.items()]
     tests = [as_term(value) >= low for value, (low, _) in spans]
     tests += [as_term(value) <= high for value, (_, high) in spans if np.isfinite(high)]
-    return choose(reduce(operator.and_, tests), "ok", "extrapolated")
+    return choose(all_of(tests), "ok", "extrapolated")
 
 
 def present(r: Scope, *keys: str, columns: tuple[str, ...] = ()) -> dict[str, Term]:

@@ -98,6 +98,7 @@ class Given:
     attached: Any = None  # the model or curve that the value names
     origin: str = ""
     rank: int = 0  # 0 for a default; what is given later ranks higher
+    changed: bool = False  # whether it differs from the default
     blocks: bool = False  # empty because the link cannot be closed, rather than left out
     depends: tuple[str, ...] = ()  # keys of the rows that it was computed from elsewhere
 

@@ -1,0 +1,165 @@
+"""From a sheet's dotted keys to checked values, cell by cell."""
+
+import dataclasses
+import numbers
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from linkmodels.errors import InputError, nearest_hint
+from linkmodels.files.documents import Setting
+from linkmodels.propagation import MODELS, PathLossModel, make_model
+from linkmodels.sheets.evaluate import Place
+from linkmodels.sheets.reach import model_text
+from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Form, Given, Row
+
+PREFIXES = {"dl": DOWNLINK, "ul": UPLINK, DOWNLINK: DOWNLINK, UPLINK: UPLINK}
+MODEL, PARAMETER = "propagation", "propagation."
+ALIASES = {"propagation.model": MODEL, "propagation.los": "los"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A key as it was written. A higher rank wins; 0 is the preset."""
+
+    key: str
+    setting: Setting
+    rank: int
+    note: str = ""
+
+    def error(self, reason: str) -> InputError:
+        """An error that names the place, the key and the value."""
+        return self.setting.error(self.key, reason)
+
+
+def places(form: Form, entry: Entry) -> list[Place]:
+    """The cells that a key sets. Without a direction it sets both."""
+    first, _, rest = entry.key.strip().lower().partition(".")
+    direction = PREFIXES.get(first) if rest else None
+    key = rest if direction else entry.key.strip().lower()
+    key = ALIASES.get(key, key)
+    if key.startswith(PARAMETER):
+        return [(column, key) for column in DIRECTIONS if direction in (None, column)]
+    rows = {row.key: row for row in form.rows()}
+    row = rows.get(key.replace(".", "_"))
+    if row is None:
+        known = [name for name, other in rows.items() if not other.final]
+        hint = nearest_hint(key, known) or f" `imtsim init {form.name}` gives a copy with its keys."
+        raise entry.error(f"the {form.name} sheet has no such key.{hint}")
+    if row.final:
+        raise entry.error("this row is a result, and cannot be set.")
+    if direction and direction not in row.columns:
+        where = f"only the {row.columns[0]} has it" if row.columns[0] in DIRECTIONS else "both directions share it"
+        raise entry.error(f"{where}, so write it as {row.key} alone.")
+    return [(column, row.key) for column in row.columns if direction in (None, column)]
+
+
+def _strength(entry: Entry) -> tuple[int, bool]:
+    return entry.rank, entry.key.strip().lower().partition(".")[0] in PREFIXES
+
+
+def _winners(form: Form, entries: Sequence[Entry]) -> dict[Place, Entry]:
+    """The later layer wins, and within a layer the key with a direction."""
+    won: dict[Place, Entry] = {}
+    for entry in sorted(entries, key=_strength):
+        for place in places(form, entry):
+            other = won.get(place)
+            unordered = other and (other.setting.origin != entry.setting.origin or _strength(other) == _strength(entry))
+            if other and unordered and other.rank == entry.rank > 0:
+                raise entry.error(f"{other.setting.origin} sets the same row as {other.key}. Write both the same way.")
+            won[place] = entry
+    return won
+
+
+def given_values(form: Form, entries: Sequence[Entry]) -> dict[Place, Given]:
+    """Every value that the entries give, checked against its row."""
+    rows = {row.key: row for row in form.rows()}
+    won, defaults = _winners(form, entries), _winners(form, [entry for entry in entries if entry.rank == 0])
+    given = {}
+    for (column, key), entry in won.items():
+        if key.startswith(PARAMETER):
+            continue
+        if key == MODEL:
+            own = {name: other for (where, name), other in won.items() if where == column and PARAMETER in name}
+            found = _model(entry, own)
+        else:
+            found = _value(rows[key], entry)
+        default = defaults.get((column, key))
+        changed = default is None or not np.array_equal(default.setting.value, entry.setting.value)
+        note = entry.note or found.note
+        given[column, key] = replace(found, origin=entry.setting.origin, rank=entry.rank, changed=changed, note=note)
+    return given
+
+
+def _value(row: Row, entry: Entry) -> Given:
+    value = entry.setting.value
+    value = value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
+    if row.holds == "curve":
+        return _curve(entry)
+    if row.holds == "text":
+        return Given(_choice(row, entry, value) if row.choices else text_value(entry))
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise entry.error(f"give {row.allowed}, without quotes or a unit.")
+    if row.choices and value not in row.choices:
+        raise entry.error(f"give one of {', '.join(f'{choice:g}' for choice in row.choices)}.")
+    if not row.allowed.hold(value):  # type: ignore[arg-type]
+        raise entry.error(f"give {row.allowed}.")
+    return Given(float(value))
+
+
+def text_value(entry: Entry) -> str:
+    """A name or a remark."""
+    value = entry.setting.value
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or len(str(value)) > 200:
+        raise entry.error("give text of at most 200 characters, in quotes.")
+    return str(value)
+
+
+def _choice(row: Row, entry: Entry, value: Any) -> str | bool:
+    words: dict[str, str | bool] = {str(choice).lower(): choice for choice in row.choices}
+    word = str(value).strip().lower()
+    if word not in words:
+        raise entry.error(f"give one of {', '.join(words)}.{nearest_hint(word, words)}")
+    return words[word]
+
+
+def _curve(entry: Entry) -> Given:
+    from linkmodels.files.curves import read_link_curve
+    from linkmodels.link_curve import LinkCurve
+
+    curve = entry.setting.value
+    if isinstance(curve, str | os.PathLike):
+        try:
+            curve = read_link_curve(entry.setting.folder / curve)
+        except InputError as error:
+            raise entry.error(str(error)) from None
+    if not isinstance(curve, LinkCurve):
+        raise entry.error("give the path of a CSV or xlsx file, in quotes.")
+    return Given(curve.name, attached=curve)
+
+
+def _model(entry: Entry, parameters: dict[str, Entry]) -> Given:
+    value = entry.setting.value
+    name = str(value).strip().lower().replace("_", "-")
+    if not isinstance(value, PathLossModel) and name not in MODELS:
+        raise entry.error(f"give one of {', '.join(MODELS)}.{nearest_hint(name, MODELS)}")
+    known = [field.name for field in dataclasses.fields(MODELS[name])] if name in MODELS else []
+    values: dict[str, Any] = {}
+    model = make_model(name) if name in MODELS else value
+    for key, parameter in parameters.items():
+        key = key.removeprefix(PARAMETER)
+        if key not in known and parameter.rank < entry.rank:
+            continue  # it belonged to the model that this one replaces
+        if key == "sigma_db":
+            raise parameter.error("a sheet takes this from shadowing_sigma_db.")
+        if name not in MODELS:
+            raise parameter.error("a model that is given as an object has its own parameters.")
+        values[key] = parameter.setting.value
+        try:
+            model = make_model(name, **values)
+        except InputError as error:
+            raise parameter.error(str(error)) from None
+    return Given(model_text(model.name, values), attached=model)

@@ -1,0 +1,90 @@
+"""A sheet from a preset or a file, with overrides."""
+
+import importlib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from linkmodels.errors import InputError, ValidityWarning, nearest_hint
+from linkmodels.files.documents import Document, Overrides, Source, load_document, override_settings
+from linkmodels.sheets.evaluate import evaluate
+from linkmodels.sheets.keys import Entry, given_values, text_value
+from linkmodels.sheets.result import Budget
+from linkmodels.sheets.rows import Form
+
+MODULES = {"lte": "lte", "wcdma": "wcdma", "wimax": "wimax", "imt2020": "template", "itu": "template"}
+SWEEP = "sweep."
+PRESET, EXTENDED, FILE, SIMULATION, OVERRIDES, SWEPT = range(6)  # who wins, from last to first
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A form and its settings, not yet computed. `sweep` holds the keys of the [sweep] table."""
+
+    form: Form
+    title: str
+    origin: str
+    entries: tuple[Entry, ...]
+    sweep: tuple[Entry, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def plus(self, entries: Iterable[Entry]) -> "Sheet":
+        """The sheet with more settings."""
+        return replace(self, entries=(*self.entries, *entries))
+
+    def budget(self) -> Budget:
+        """The budget, without the sweep."""
+        result = evaluate(self.form, given_values(self.form, self.entries), title=self.title, origin=self.origin)
+        return replace(result, warnings=(*self.warnings, *result.warnings))
+
+
+def load_sheet(source: Source, overrides: Overrides | None = None) -> Sheet:
+    """Read a sheet. A key that a file leaves out has its preset's value."""
+    document = load_document(source, "sheets")
+    kind = _kind(document, source)
+    preset = document if document.is_preset else load_document(kind, "sheets")
+    entries = [Entry(key, setting, PRESET) for key, setting in preset.settings.items() if key != "sheet"]
+    entries += [
+        Entry(key, setting, FILE if Path(setting.origin) == Path(source) else EXTENDED)
+        for key, setting in document.settings.items()
+        if key != "sheet" and setting.origin != f"preset {kind}"
+    ]
+    entries += [Entry(key, setting, OVERRIDES) for key, setting in override_settings(overrides).items()]
+    name = [entry for entry in entries if entry.key == "name"][-1]
+    return Sheet(
+        getattr(importlib.import_module(f"linkmodels.sheets.{MODULES[kind]}"), kind.upper()),
+        text_value(name) if name.rank > PRESET or document.is_preset else document.name,
+        f"preset {kind}" if document.is_preset else str(source),
+        tuple(entry for entry in entries if entry.key != "name" and not entry.key.startswith(SWEEP)),
+        tuple(entry for entry in entries if entry.key.startswith(SWEEP)),
+    )
+
+
+def _kind(document: Document, source: Source) -> str:
+    setting = document.settings.get("sheet")
+    if setting is None:
+        raise InputError(f'{source}: say which sheet this is, with a line such as extends = "lte" at the top.')
+    kind = str(setting.value).strip().lower()
+    if kind not in MODULES:
+        raise setting.error("sheet", f"give one of {', '.join(MODULES)}.{nearest_hint(kind, MODULES)}")
+    if document.preset not in (None, kind):
+        raise setting.error("sheet", f"the file extends {document.preset}, which is another sheet.")
+    return kind
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issue a budget's warnings to the caller of a public function."""
+    for message in messages:
+        warnings.warn(message, ValidityWarning, stacklevel=3)
+
+
+def budget(source: Source, overrides: Overrides | None = None) -> Budget:
+    """The budget of a preset ("lte", "wcdma", "wimax", "imt2020", "itu") or a TOML file.
+
+    `overrides` maps dotted keys to values. A [sweep] table is left to `budget_sweep`. Each of the result's `warnings`
+    is also issued as a `ValidityWarning`.
+    """
+    result = load_sheet(source, overrides).budget()
+    warn(result.warnings)
+    return result

@@ -1,0 +1,134 @@
+"""A sheet over every combination of some inputs."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from linkmodels.errors import InputError
+from linkmodels.files.documents import Overrides, Source
+from linkmodels.sheets.keys import Entry, given_values, places
+from linkmodels.sheets.load import SWEEP, SWEPT, Sheet, load_sheet, warn
+from linkmodels.sheets.result import Budget
+from linkmodels.sheets.rows import DIRECTIONS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_CASES = 2000
+BY_DIRECTION = ("mapl_db", "range_m")
+OVERALL = ("limiting", "cell_range_m", "site_area_km2", "sites")
+
+
+@dataclass(frozen=True)
+class SweepCase:
+    """One combination. If the link cannot be closed there, `budget` is None and `refusal` says why."""
+
+    inputs: Mapping[str, Any]
+    budget: Budget | None
+    refusal: str = ""
+
+    def record(self) -> dict[str, Any]:
+        """The inputs, the main results and a status: "ok", "extrapolated" or "refused"."""
+        values = {direction: self.budget.values(direction) if self.budget else {} for direction in DIRECTIONS}
+        results = {f"{name}_{key}": own.get(key) for key in BY_DIRECTION for name, own in values.items()}
+        results |= {key: values["downlink"].get(key) for key in OVERALL}
+        outside = any(own.get("range_status") == "extrapolated" for own in values.values())
+        status = "refused" if self.refusal else "extrapolated" if outside else "ok"
+        return {**self.inputs, **results, "status": status, "refusal": self.refusal}
+
+
+@dataclass(frozen=True)
+class BudgetSweep:
+    """The budgets of a sweep, with the last key changing fastest. `labels` names each key for an axis."""
+
+    title: str
+    labels: Mapping[str, str]
+    cases: tuple[SweepCase, ...]
+
+    @property
+    def budgets(self) -> tuple[Budget, ...]:
+        """The budgets of the cases that were not refused."""
+        return tuple(case.budget for case in self.cases if case.budget)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every case's warnings, each once. For ranges outside the model's validity see the status."""
+        every = (warning for budget in self.budgets for warning in budget.warnings)
+        return tuple(dict.fromkeys(warning for warning in every if " range is extrapolated: " not in warning))
+
+    def records(self) -> list[dict[str, Any]]:
+        """The sensitivity table, a dict per case."""
+        return [case.record() for case in self.cases]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The sensitivity table, a row per case."""
+        import pandas as pd
+
+        return pd.DataFrame(self.records())
+
+
+def _axes(sheet: Sheet) -> dict[str, list[Entry]]:
+    axes = {}
+    for entry in sheet.sweep:
+        values, key = entry.setting.value, entry.key.removeprefix(SWEEP)
+        listed = isinstance(values, list | tuple | range) or (isinstance(values, np.ndarray) and values.ndim == 1)
+        if not listed or not 0 < len(values) <= MAX_CASES:
+            raise entry.error(f"give a list of 1 to {MAX_CASES} values, such as [0.5, 0.8].")
+        # A value given later, as with --set, fixes a key that the file sweeps.
+        fixed = {place for other in sheet.entries if other.rank > entry.rank for place in places(sheet.form, other)}
+        if not fixed.issuperset(places(sheet.form, replace(entry, key=key))):
+            origin = f"{entry.setting.origin}, [sweep]"
+            axes[key] = [Entry(key, replace(entry.setting, value=value, origin=origin), SWEPT) for value in values]
+    return axes
+
+
+def _label(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value if isinstance(value, int | float | str) else str(getattr(value, "name", value))
+
+
+def _axis_label(sheet: Sheet, entry: Entry) -> str:
+    cells = places(sheet.form, entry)
+    row = next((row for row in sheet.form.rows() if row.key == cells[0][1]), None)
+    if row is None:
+        return entry.key
+    direction = f", {cells[0][0]}" if len(cells) < len(row.columns) else ""
+    return f"{row.label}{direction}" + (f" ({row.unit})" if row.unit else "")
+
+
+def run_sweep(sheet: Sheet) -> BudgetSweep | None:
+    """Compute the sheet's sweep; None if it has none. A bad value is refused before any case is computed."""
+    axes = _axes(sheet)
+    if not axes:
+        return None
+    count = math.prod(map(len, axes.values()))
+    if count > MAX_CASES:
+        raise InputError(f"{sheet.origin}: the sweep has {count:,} cases; the limit is {MAX_CASES:,}.")
+    firsts = {key: entries[0] for key, entries in axes.items()}
+    for key, entries in axes.items():
+        for entry in entries:
+            given_values(sheet.form, (*sheet.entries, *(firsts | {key: entry}).values()))
+    cases = []
+    for entries in map(list, itertools.product(*axes.values())):
+        inputs = {entry.key: _label(entry.setting.value) for entry in entries}
+        title = f"{', '.join(f'{key}={value}' for key, value in inputs.items())} ({sheet.title})"
+        try:
+            cases.append(SweepCase(inputs, replace(sheet.plus(entries), title=title).budget()))
+        except InputError as error:
+            cases.append(SweepCase(inputs, None, str(error).removeprefix(f"{sheet.origin}: ")))
+    if all(case.budget is None for case in cases):
+        raise InputError(f"{sheet.origin}: every case of the sweep is refused. The first: {cases[0].refusal}")
+    return BudgetSweep(sheet.title, {key: _axis_label(sheet, entry) for key, entry in firsts.items()}, tuple(cases))
+
+
+def budget_sweep(source: Source, overrides: Overrides | None = None) -> BudgetSweep:
+    """The budgets over a sheet's [sweep] table, or over overrides such as {"sweep.load": [0.5, 0.8]}."""
+    sweep = run_sweep(load_sheet(source, overrides))
+    if sweep is None:
+        raise InputError(f"{source}: nothing is swept. Give a [sweep] table, or sweep.KEY = [values].")
+    warn(sweep.warnings)
+    return sweep
