@@ -3,6 +3,7 @@
 import dataclasses
 import numbers
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,6 +30,11 @@ class Entry:
     setting: Setting
     rank: int
     note: str = ""
+
+    @property
+    def source(self) -> str:
+        """The file or the option that gave it."""
+        return re.sub(r", line \d+$", "", self.setting.origin)
 
     def error(self, reason: str) -> InputError:
         """An error that names the place, the key and the value."""
@@ -67,7 +73,7 @@ def _winners(form: Form, entries: Sequence[Entry]) -> dict[Place, Entry]:
     for entry in sorted(entries, key=_strength):
         for place in places(form, entry):
             other = won.get(place)
-            unordered = other and (other.setting.origin != entry.setting.origin or _strength(other) == _strength(entry))
+            unordered = other and (other.source != entry.source or _strength(other) == _strength(entry))
             if other and unordered and other.rank == entry.rank > 0:
                 raise entry.error(f"{other.setting.origin} sets the same row as {other.key}. Write both the same way.")
             won[place] = entry

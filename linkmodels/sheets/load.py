@@ -2,12 +2,13 @@
 
 import importlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from linkmodels.errors import InputError, ValidityWarning, nearest_hint
 from linkmodels.files.documents import Document, Overrides, Source, load_document, override_settings
+from linkmodels.files.text import locate
 from linkmodels.sheets.evaluate import evaluate
 from linkmodels.sheets.keys import Entry, given_values, text_value
 from linkmodels.sheets.result import Budget
@@ -15,7 +16,7 @@ from linkmodels.sheets.rows import Form
 
 MODULES = {"lte": "lte", "wcdma": "wcdma", "wimax": "wimax", "imt2020": "template", "itu": "template"}
 SWEEP = "sweep."
-PRESET, EXTENDED, FILE, SIMULATION, OVERRIDES, SWEPT = range(6)  # who wins, from last to first
+PRESET, EXTENDED, FILE, SIMULATION, OVERRIDES, SWEPT = range(6)  # a later one wins
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Sheet:
     origin: str
     entries: tuple[Entry, ...]
     sweep: tuple[Entry, ...] = ()
-    warnings: tuple[str, ...] = ()
+    checks: tuple[Callable[[Budget], Iterable[str]], ...] = ()  # each gives more warnings
 
     def plus(self, entries: Iterable[Entry]) -> "Sheet":
         """The sheet with more settings."""
@@ -36,7 +37,7 @@ class Sheet:
     def budget(self) -> Budget:
         """The budget, without the sweep."""
         result = evaluate(self.form, given_values(self.form, self.entries), title=self.title, origin=self.origin)
-        return replace(result, warnings=(*self.warnings, *result.warnings))
+        return replace(result, warnings=(*result.warnings, *(text for check in self.checks for text in check(result))))
 
 
 def load_sheet(source: Source, overrides: Overrides | None = None) -> Sheet:
@@ -45,11 +46,10 @@ def load_sheet(source: Source, overrides: Overrides | None = None) -> Sheet:
     kind = _kind(document, source)
     preset = document if document.is_preset else load_document(kind, "sheets")
     entries = [Entry(key, setting, PRESET) for key, setting in preset.settings.items() if key != "sheet"]
-    entries += [
-        Entry(key, setting, FILE if Path(setting.origin) == Path(source) else EXTENDED)
-        for key, setting in document.settings.items()
-        if key != "sheet" and setting.origin != f"preset {kind}"
-    ]
+    for key, setting in document.settings.items():
+        entry = Entry(key, setting, EXTENDED)
+        if key != "sheet" and entry.source != f"preset {kind}":
+            entries.append(replace(entry, rank=FILE) if Path(entry.source) == locate(source) else entry)
     entries += [Entry(key, setting, OVERRIDES) for key, setting in override_settings(overrides).items()]
     name = [entry for entry in entries if entry.key == "name"][-1]
     return Sheet(

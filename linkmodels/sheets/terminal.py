@@ -1,5 +1,7 @@
 """A budget as a table for the terminal."""
 
+from collections.abc import Sequence
+
 from rich import box
 from rich.table import Table
 from rich.text import Text
@@ -7,20 +9,14 @@ from rich.text import Text
 from linkmodels.plaintext import one_line
 from linkmodels.sheets.render import text_view
 from linkmodels.sheets.result import Budget
+from linkmodels.sheets.sweep import BudgetSweep
+from linkmodels.sheets.sweep_render import sweep_rows
 
 
 def rich_table(budget: Budget, *, keys: bool = False) -> Table:
     """Every row, with the notes below. `keys` adds the column of keys. Warnings are left to the caller."""
     view = text_view(budget)
-    table = Table(
-        title=Text(one_line(view.title), style="bold"),
-        caption=Text("\n".join(map(one_line, view.notes))) if view.notes else None,
-        box=box.SIMPLE_HEAD,
-        title_justify="left",
-        caption_justify="left",
-        pad_edge=False,
-        collapse_padding=True,
-    )
+    table = _table(view.title, view.notes)
     numbered = any(row.number for row in view.rows)
     lead = [""] if numbered else []
     if numbered:
@@ -40,3 +36,30 @@ def rich_table(budget: Budget, *, keys: bool = False) -> Table:
         texts += [row.key] * keys
         table.add_row(*(Text(one_line(text)) for text in texts), style=None if row.style == "plain" else "bold")
     return table
+
+
+def rich_sweep_table(sweep: BudgetSweep) -> Table:
+    """A row per case, with the reasons for any refusals below."""
+    header, *rows = sweep_rows(sweep)
+    refusals = dict.fromkeys(f"Refused: {case.refusal}" for case in sweep.cases if case.refusal)
+    table = _table(sweep.title, list(refusals))
+    for index, name in enumerate(header):
+        # A heading breaks before a value does.
+        width = min(max(len(row[index]) for row in rows), 20)
+        heading = one_line(name).replace(".", ".\n").replace(" ", "\n", 1)
+        table.add_column(Text(heading), justify="right", overflow="fold", min_width=width)
+    for row in rows:
+        table.add_row(*(Text(one_line(text)) for text in row))
+    return table
+
+
+def _table(title: str, notes: Sequence[str]) -> Table:
+    return Table(
+        title=Text(one_line(title), style="bold"),
+        caption=Text("\n".join(map(one_line, notes))) if notes else None,
+        box=box.SIMPLE_HEAD,
+        title_justify="left",
+        caption_justify="left",
+        pad_edge=False,
+        collapse_padding=True,
+    )

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Row
 COLUMNS = {"Row": 6, "Item": 46, "Downlink": 17, "Uplink": 17, "Unit": 9, "Key": 32, "Note": 70}
 LETTERS = {COMMON: "C", DOWNLINK: "C", UPLINK: "D"}
 HEADER_ROW = 4  # rows are counted from 1 here, as in a formula
+CREATED = datetime(2000, 1, 1)  # fixed, so that the same budgets give the same bytes
 OUT_OF_DATE = "OUT OF DATE: "
 KINDS: dict[str, dict[str, Any]] = {
     "input": {"font_color": "#0000FF", "bg_color": "#FFF9DB"},
@@ -45,6 +47,7 @@ def workbook_bytes(budgets: Budget | Iterable[Budget]) -> bytes:
         raise InputError("A workbook needs at least one budget.")
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": CREATED})
         formats = _Formats(book)
         for budget, name in zip(listed, _tab_names(listed), strict=True):
             _Page(book.add_worksheet(name), formats, budget).write()
