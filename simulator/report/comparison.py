@@ -1,0 +1,35 @@
+"""The published budgets that may stand beside a case's own."""
+
+from functools import cache
+from typing import Any
+
+from simulator.published import KNOWN_DIFFERENCES, SOURCES, published
+from simulator.report.cases import Case, Row, records
+from simulator.study import load_study, study_record
+
+# These change which numbers are found and how precisely, but not what they estimate.
+_SAMPLING_KEYS = ("seed", "precision_db", "users", "max_users", "directions")
+SOURCE = SOURCES["budgets"]
+
+
+def published_beside(case: Case, direction: str) -> dict[str, Row]:
+    """By service, with a `remark` on any known difference. Nothing unless the case is an unchanged preset."""
+    name = case.study["environment"]
+    rows = [row for row in _published() if (row["environment"], row["direction"]) == (name, direction)]
+    if not rows or _physics(case.study) != _preset(name):
+        return {}
+    return {row["service"]: {**row, "remark": KNOWN_DIFFERENCES.get((name, direction, row["service"]))} for row in rows}
+
+
+@cache
+def _published() -> list[Row]:
+    return records(published("budgets"))
+
+
+@cache
+def _preset(name: str) -> dict[str, Any]:
+    return _physics(study_record(load_study(name)))
+
+
+def _physics(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if key not in _SAMPLING_KEYS}

@@ -1,0 +1,62 @@
+"""The result tables as CSV, a block of rows at a time, so that memory does not grow with their length."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from linkmodels.plaintext import csv_table, csv_text
+from simulator.analysis.columns import TABLES
+from simulator.analysis.results import Results
+from simulator.report.cases import swept_text
+
+BLOCK_ROWS = 2048
+_LAST_BEFORE_SWEPT = "status"
+
+
+def csv_columns(results: Results, name: str) -> list[str]:
+    """The file's columns, in order. `cdf` and `users` have only those that were simulated."""
+    frame: pd.DataFrame = getattr(results, name)
+    if name == "cases":
+        return ["case", "environment", *results.swept_keys, "status", "error"]
+    own = [column for column in TABLES[name] if column in frame]
+    if name in ("cdf", "users"):
+        return [*(column for column in own if frame[column].notna().any()), "environment", *results.swept_keys, "case"]
+    split = own.index(_LAST_BEFORE_SWEPT) + 1 if _LAST_BEFORE_SWEPT in own else len(own)
+    return ["environment", *own[:split], *results.swept_keys, *own[split:], "case"]
+
+
+def csv_blocks(results: Results, name: str) -> Iterator[str]:
+    """The text of one of the results' tables."""
+    frame, columns = getattr(results, name), csv_columns(results, name)
+    yield csv_table([columns])
+    for start in range(0, len(frame), BLOCK_ROWS):
+        block = frame.iloc[start : start + BLOCK_ROWS]
+        formats, fields = zip(*(_fields(block[column], _format(name, column)) for column in columns), strict=True)
+        yield "".join(map(f"{','.join(formats)}\n".__mod__, zip(*fields, strict=True)))
+
+
+def _format(name: str, key: str) -> str | None:
+    """None for text, and for swept values, which are written as they were given."""
+    column = TABLES.get(name, {}).get(key)
+    if key == "case" or (column and column.dtype is np.int64):
+        return "%d"
+    if column is None or column.dtype is object:
+        return None
+    return "%.4f" if column.unit.startswith("dB") or column.unit == "m" else "%.9g"
+
+
+def _fields(values: "pd.Series[Any]", number_format: str | None) -> tuple[str, list[Any]]:
+    """One format for the whole row is several times faster than a call for each field."""
+    listed = values.tolist()
+    if number_format is None:
+        texts = {value: "" if pd.isna(value) else _quoted(csv_text(swept_text(value))) for value in set(listed)}
+        return "%s", [texts.get(value, "") for value in listed]
+    if values.hasnans:
+        return "%s", [number_format % value if value == value else "" for value in listed]
+    return number_format, listed
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if any(sign in text for sign in ',"\r\n') else text
