@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from linkmodels.margins import area_margin_db, area_reliability, checked_reliability, edge_margin_db
 from linkmodels.normal import both_above, cdf, unit_quadrature
-from linkmodels.roots import bisect
+from linkmodels.roots import find_root
 from linkmodels.terms import checked, operand, solved
 from linkmodels.units import Floats, floats
 
@@ -25,7 +25,7 @@ def handover_edge_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, *, corr
 
     def limit(wanted: Floats, rho: Floats) -> Floats:
         low, high = edge_margin_db(wanted / 2.0, 1.0), edge_margin_db(wanted, 1.0)
-        return bisect(lambda x: handover_edge_reliability(x, 1.0, correlation=rho) - wanted, low, high)
+        return find_root(lambda x: handover_edge_reliability(x, 1.0, correlation=rho) - wanted, low, high)
 
     sigmas = operand(solved(limit, checked_reliability(reliability), _correlation(correlation)))
     return checked("sigma_db", sigma_db, least=0) * sigmas
@@ -75,7 +75,7 @@ def handover_area_margin_db(
             return handover_area_reliability(margin, sigma, n, threshold_db=threshold, correlation=rho) - wanted
 
         # A second link, which is the farther one, can at most double what is covered.
-        return bisect(excess, area_margin_db(wanted / 2.0, sigma, n), area_margin_db(wanted, sigma, n), steps=40)
+        return find_root(excess, area_margin_db(wanted / 2.0, sigma, n), area_margin_db(wanted, sigma, n))
 
     inputs = (checked_reliability(reliability), sigma_db, exponent, threshold_db, correlation)
     return operand(solved(margin_db, *inputs))

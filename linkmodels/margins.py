@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from linkmodels.errors import InputError
 from linkmodels.normal import cdf, log_cdf, quantile
-from linkmodels.roots import bisect
+from linkmodels.roots import find_root
 from linkmodels.terms import checked, decibels, linear, operand, solved, value_of
 from linkmodels.units import Floats
 
@@ -40,7 +40,7 @@ def _area_reliability(margin_db: Floats, sigma_db: Floats, exponent: Floats) -> 
     edge = margin_db / sigma_db
     spread = sigma_db * np.log(10.0) / (5.0 * exponent)  # sqrt(2) / b
     # The product is taken in logarithms, as its first factor overflows where the second vanishes.
-    return cdf(edge) + np.exp(spread * (edge + spread / 2.0) + log_cdf(-edge - spread))
+    return operand(cdf(edge) + np.exp(spread * (edge + spread / 2.0) + log_cdf(-edge - spread)))
 
 
 def area_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, exponent: ArrayLike) -> Floats:
@@ -53,7 +53,7 @@ def _area_margin_db(reliability: Floats, sigma_db: Floats, exponent: Floats) -> 
     # Above: the area does better than the edge. Below: all outside the inner P/2 of the area is covered under P/2.
     high = edge_margin_db(reliability, sigma_db)
     low = edge_margin_db(reliability / 2.0, sigma_db) + exponent * decibels(reliability / 2.0) / 2.0
-    return bisect(lambda margin: _area_reliability(margin, sigma_db, exponent) - reliability, low, high)
+    return find_root(lambda margin: _area_reliability(margin, sigma_db, exponent) - reliability, low, high)
 
 
 def overshoot_margin_db(overshoot: ArrayLike, slope_db_per_decade: ArrayLike) -> Floats:

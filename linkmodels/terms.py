@@ -30,6 +30,7 @@ _OPERATORS = {
     "greater_equal": (">=", COMPARISON),
 }
 _NEUTRAL = {"add": "0", "subtract": "0", "multiply": "1", "divide": "1"}  # these need not be written
+_LIMITS = {"above": operator.gt, "at least": operator.ge, "below": operator.lt, "at most": operator.le}
 # Only functions that every version of Excel and LibreOffice has.
 _FUNCTIONS = {
     "absolute": "ABS({})",
@@ -68,18 +69,20 @@ class Term:
         terms = [as_term(item) for item in inputs]
         if terms[-1].formula == _NEUTRAL.get(ufunc.__name__, ""):
             return terms[0]
-        value = getattr(ufunc, method)(*(term.value for term in terms), **options)
+        value = getattr(ufunc, method)(*[term.value for term in terms], **options)
         if ufunc.__name__ in _OPERATORS:
             sign, binding = _OPERATORS[ufunc.__name__]
             term = _combine(value, f"{{}}{sign}{{}}", terms, binding)
         else:
             term = _combine(value, _FUNCTIONS.get(ufunc.__name__), terms)
-        term.parts = _parts(ufunc, terms)
+        term.parts = _parts(ufunc, terms) if terms[0].parts else None
         return term
 
     def __neg__(self) -> "Term":
         # A spreadsheet reads -A1^2 as (-A1)^2, so anything but a plain reference goes in brackets.
-        return _combine(-self.value, "-{}" if self.binding == ATOM else "-({})", [self], SUM, bracket=False)
+        term = _combine(-self.value, "-{}" if self.binding == ATOM else "-({})", [self])
+        term.binding = SUM
+        return term
 
     def __bool__(self) -> bool:
         raise TypeError("A branch on a Term would not reach the spreadsheet: use choose().")
@@ -100,7 +103,7 @@ def as_term(value: Any) -> Term:
     if isinstance(value, str):
         return Term(value, f'"{value}"')
     number = float(value)
-    return Term(number, f"{number:.15G}", binding=SUM if number < 0 else ATOM)
+    return Term(number, f"{number:.13G}", binding=SUM if number < 0 else ATOM)
 
 
 def _parts(ufunc: np.ufunc, terms: list[Term]) -> Parts | None:
@@ -112,17 +115,17 @@ def _parts(ufunc: np.ufunc, terms: list[Term]) -> Parts | None:
     return first + tuple((name, sign if ufunc is np.add else -sign) for name, sign in last)
 
 
-def _combine(value: Any, pattern: str | None, inputs: Any, binding: int = ATOM, *, bracket: bool = True) -> Term:
+def _combine(value: Any, pattern: str | None, inputs: Sequence[Any], binding: int = ATOM) -> Term:
     value = value if isinstance(value, str) else float(value)
-    terms = [as_term(item) for item in inputs]
-    cells = frozenset().union(*(term.cells for term in terms))
-    if pattern is None or any(term.formula is None for term in terms):
-        return Term(value, None, cells)
-    texts = [term.formula for term in terms]
-    if bracket and binding != ATOM:
-        for index, loose in enumerate((operator.le if binding == POWER else operator.lt, operator.le)):
-            texts[index] = f"({texts[index]})" if loose(terms[index].binding, binding) else texts[index]
-    return Term(value, pattern.format(*texts), cells, binding)
+    cells: frozenset[str] = frozenset()
+    texts: list[str | None] = []
+    for term in map(as_term, inputs):
+        cells |= term.cells
+        # a-(b-c) needs its brackets, and (a-b)-c does not.
+        loose = term.binding < binding or (term.binding == binding and (texts or binding == POWER))
+        texts.append(f"({term.formula})" if binding != ATOM and loose else term.formula)
+        pattern = None if term.formula is None else pattern
+    return Term(value, None, cells) if pattern is None else Term(value, pattern.format(*texts), cells, binding)
 
 
 def value_of(value: Any) -> Any:
@@ -201,21 +204,13 @@ def checked(
     most: float | None = None,
 ) -> Floats:
     """The value as an operand, or an InputError if it is not finite and within the limits."""
-    plain = floats(value_of(value))
-    limits = [
-        (words, limit, compare)
-        for words, limit, compare in (
-            ("above", above, np.greater),
-            ("at least", least, np.greater_equal),
-            ("below", below, np.less),
-            ("at most", most, np.less_equal),
-        )
-        if limit is not None
-    ]
-    good = np.isfinite(plain)
-    for _, limit, compare in limits:
-        good = good & compare(plain, limit)
-    if not good.all():
-        allowed = " and ".join(f"{words} {limit:g}" for words, limit, _ in limits) or "finite"
-        raise InputError(f"{name} = {plain[~good].flat[0]:.10g}: it must be {allowed}.")
+    plain: Any = value.value if isinstance(value, Term) else floats(value)
+    good = abs(plain) < np.inf
+    limits = (above, least, below, most)
+    for limit, compare in zip(limits, _LIMITS.values(), strict=True):
+        good = good if limit is None else good & compare(plain, limit)
+    if good is not True and not np.all(good):
+        words = [f"{word} {limit:g}" for word, limit in zip(_LIMITS, limits, strict=True) if limit is not None]
+        bad = floats(plain)[np.logical_not(good)].flat[0]
+        raise InputError(f"{name} = {bad:.10g}: it must be {' and '.join(words) or 'finite'}.")
     return operand(value)

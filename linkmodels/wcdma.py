@@ -67,7 +67,7 @@ def wcdma_downlink_margin_db(
     non_orthogonality: ArrayLike,
     other_cell_ratio: ArrayLike = EDGE_OTHER_CELL_RATIO,
 ) -> Floats:
-    """The noise rise at a terminal, 10 lg(1 + (alpha + f) x load x Pmax / (N x CL)); `load` is the share of Pmax used."""
+    """A terminal's noise rise, 10 lg(1 + (alpha + f) x load x Pmax / (N x CL)). `load` is the share of Pmax used."""
     ratio_db = checked("max_power_dbm", max_power_dbm) - checked("coupling_loss_db", coupling_loss_db)
     share = _coupling(non_orthogonality, other_cell_ratio) * checked("load", load, least=0, most=1)
     return decibels(1.0 + share * linear(ratio_db - checked("noise_dbm", noise_dbm)))

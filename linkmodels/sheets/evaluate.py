@@ -113,7 +113,8 @@ class Scope:
             raise Empty(blocks=cell.blocks)
         return cell.value if isinstance(cell.value, str | bool) else Term.cell(".".join(place), cell.value)
 
-    __getattr__ = __getitem__
+    def __getattr__(self, key: str) -> Any:
+        return self[key]
 
     def of(self, column: str) -> "Scope":
         """The same, for another direction."""

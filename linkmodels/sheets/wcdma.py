@@ -1,4 +1,4 @@
-"""The WCDMA sheet. Body loss and cable loss each count once: in the EIRP of one end, or the least signal of the other."""
+"""The WCDMA sheet. Body loss and cable loss each count once: in the EIRP, or in the least signal."""
 
 from typing import Any
 
@@ -100,6 +100,14 @@ def _interference_margin_db(r: Scope) -> Any:
 
 def _background_margin_db(r: Scope) -> Any:
     return noise_rise_db(r.noise_dbm, r.background_dbm) if r.has("background_dbm") else 0.0
+
+
+def _fast_fading_margin_db(r: Scope) -> Any:
+    if not r.has("ebn0_no_control_db"):
+        return 0.0
+    if (r.changed("ebn0_db") or r.has("link_curve")) and not r.changed("ebn0_no_control_db"):
+        r.warn(f"The fast fading margin comes from the example's {r.column}.ebn0_no_control_db: give your own too.")
+    return wcdma.fast_fading_margin_db(r.ebn0_db, r.ebn0_no_control_db)
 
 
 def _least_signal_dbm(r: Scope) -> Any:
@@ -214,7 +222,7 @@ _MARGINS = (
         "fast_fading_margin_db",
         "Fast fading margin",
         "dB",
-        lambda r: wcdma.fast_fading_margin_db(r.ebn0_db, r.ebn0_no_control_db),
+        _fast_fading_margin_db,
         limits=LOSS,
     ),
     Row("combining_gain_db", "Combining gain", "dB"),

@@ -13,9 +13,9 @@ from linkmodels.errors import InputError
 from linkmodels.plaintext import one_line
 from linkmodels.sheets.render import decimals, display_text, line_notes
 from linkmodels.sheets.result import Budget, Cell, Line
-from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Row
+from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Limits, Row
 
-COLUMNS = {"Row": 6, "Item": 46, "Downlink": 17, "Uplink": 17, "Unit": 9, "Key": 32, "Note": 70}
+COLUMNS = {"Row": 6, "Item": 40, "Downlink": 16, "Uplink": 16, "Unit": 10, "Key": 30, "Note": 56}
 LETTERS = {COMMON: "C", DOWNLINK: "C", UPLINK: "D"}
 HEADER_ROW = 4  # rows are counted from 1 here, as in a formula
 CREATED = datetime(2000, 1, 1)  # fixed, so that the same budgets give the same bytes
@@ -85,6 +85,7 @@ class _Page:
         self.cells = budget.cells()
         self.headings: dict[str, int] = {}
         self.at: dict[str, int] = {}
+        self.inputs: dict[tuple[Limits, tuple[float, ...]], list[str]] = {}
         self.last = HEADER_ROW
         for line in budget.lines:
             if line.section not in self.headings:
@@ -105,19 +106,23 @@ class _Page:
         for index, (name, width) in enumerate(COLUMNS.items()):
             sheet.set_column(index, index, width)
             align = "right" if name in ("Downlink", "Uplink") else "left"
-            heading = style(bold=True, font_color="#FFFFFF", bg_color="#1F3864", align=align, indent=name == "Unit")
+            heading = style(
+                bold=True, font_color="#FFFFFF", bg_color="#1F3864", align=align, indent=int(name == "Unit")
+            )
             sheet.write_string(HEADER_ROW - 1, index, name, heading)
         for section, number in self.headings.items():
             sheet.write_row(number - 1, 0, ["", section, "", "", "", "", ""], style(bold=True, bg_color="#D9E1F2"))
         for line in self.budget.lines:
             self.write_line(line)
+        for rule, addresses in self.inputs.items():
+            sheet.data_validation(addresses[0], _validation(*rule) | {"multi_range": " ".join(addresses)})
         for number, warning in enumerate(self.budget.warnings, self.last + 2):
             text = f"Warning, for the inputs as written: {one_line(warning)}"
             sheet.merge_range(number - 1, 1, number - 1, 6, "", style())
             sheet.write_string(number - 1, 1, text, style(font_color="#C00000", text_wrap=True))
-            sheet.set_row(number - 1, 15 * math.ceil(len(text) / 180))
+            sheet.set_row(number - 1, 15 * math.ceil(len(text) / 160))
         sheet.freeze_panes(HEADER_ROW, 0)
-        sheet.set_landscape()
+        sheet.set_margins(0.4, 0.4, 0.5, 0.5)
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(HEADER_ROW - 1)
@@ -125,9 +130,11 @@ class _Page:
     def write_line(self, line: Line) -> None:
         row, index = line.row, self.at[line.row.key] - 1
         bold = row.style != "plain"
-        self.sheet.write_string(index, 0, row.number, self.style(bold=bold))
+        if row.number:
+            self.sheet.write_string(index, 0, row.number, self.style(bold=bold))
         self.sheet.write_string(index, 1, row.label, self.style(bold=bold))
-        self.sheet.write_string(index, 4, row.unit, self.style(indent=1))
+        if row.unit:
+            self.sheet.write_string(index, 4, row.unit, self.style(align="left", indent=1))
         self.sheet.write_string(index, 5, row.key, self.style(font_color="#777777"))
         for column, cell in line.cells.items():
             self.write_cell(row, column, cell)
@@ -140,6 +147,7 @@ class _Page:
 
     def write_cell(self, row: Row, column: str, cell: Cell) -> None:
         address = self.address(f"{column}.{row.key}")
+        at = self.at[row.key] - 1, ord(LETTERS[column]) - ord("A")
         look = KINDS[cell.kind] | {"bold": row.style != "plain", "align": "center" if column == COMMON else "right"}
         number = None if isinstance(cell.value, str | bool) else cell.value
         if number is None:
@@ -151,16 +159,16 @@ class _Page:
             look["num_format"] = f"0.{'0' * places}".rstrip(".")
         style = self.style(**look)
         if column == COMMON:
-            self.sheet.merge_range(f"{address}:D{self.at[row.key]}", "", style)
+            self.sheet.merge_range(*at, at[0], at[1] + 1, "", style)
         if cell.formula is not None:
             formula = re.sub(r"\{(.+?)\}", lambda name: self.address(name[1]), cell.formula)
-            self.sheet.write_formula(address, f"={formula}", style, cell.value)
+            self.sheet.write_formula(*at, f"={formula}", style, cell.value)
         elif number is None:
-            self.sheet.write_string(address, one_line(display_text(row, cell.value)), style)
+            self.sheet.write_string(*at, one_line(display_text(row, cell.value)), style)
         else:
-            self.sheet.write_number(address, number, style)
+            self.sheet.write_number(*at, number, style)
             if cell.kind == "input":
-                self.sheet.data_validation(address, _validation(row, address))
+                self.inputs.setdefault((row.allowed, row.choices), []).append(address)
 
     def write_note(self, line: Line) -> str:
         """Write the row's note. That of a solved constant says what it depends on, and notices when that changes."""
@@ -187,14 +195,14 @@ def _unchanged(address: str, value: Any) -> str:
     return f"ABS({address}-({value:.15G}))<{1e-7 * max(abs(value), 1e-3):.1E}"
 
 
-def _validation(row: Row, address: str) -> dict[str, Any]:
+def _validation(limits: Limits, choices: tuple[float, ...]) -> dict[str, Any]:
     """Excel refuses what imtsim would refuse."""
-    limits = row.allowed
-    if row.choices:
-        return {"validate": "list", "source": [f"{choice:g}" for choice in row.choices]}
-    tests = [
-        f"ISNUMBER({address})",
-        f"{address}{'>' if limits.open_low else '>='}{limits.low:G}",
-        f"{address}{'<' if limits.open_high else '<='}{limits.high:G}",
-    ] + [f"{address}=INT({address})"] * limits.whole
-    return {"validate": "custom", "value": f"=AND({','.join(tests)})", "error_message": f"Give {limits}."}
+    if choices:
+        return {"validate": "list", "source": [f"{choice:g}" for choice in choices]}
+    return {
+        "validate": "integer" if limits.whole else "decimal",
+        "criteria": "between",
+        "minimum": limits.low + 1e-9 * limits.open_low,
+        "maximum": limits.high - 1e-9 * limits.open_high,
+        "error_message": f"Give {limits}.",
+    }
