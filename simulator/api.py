@@ -1,0 +1,104 @@
+"""What the commands do, as Python calls."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from linkmodels.errors import ValidityWarning
+from linkmodels.files.documents import Overrides, Source
+from simulator.campaign import DEFAULT_WAIT_S
+from simulator.campaign.monitor import Monitor
+from simulator.pipeline import Request, check, execute, report_again
+from simulator.study.plan import DEFAULT_STUDY
+
+if TYPE_CHECKING:
+    from simulator.analysis.results import Results
+
+MOST_WARNINGS = 20
+
+
+def run(
+    study: Source = DEFAULT_STUDY,
+    overrides: Overrides | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    wait_s: float = DEFAULT_WAIT_S,
+    figure_formats: str | Iterable[str] = ("png",),
+    case_figures: bool | None = None,
+) -> "Results":
+    """Simulated link budgets for every case of a study: a preset's name or a TOML file, with `overrides` on top.
+
+    With `out`, that folder gets results.h5 and the report, and a second call resumes the first. Without, nothing is
+    written. `overwrite` lets the run replace other results there.
+
+    Cases run on `workers` threads, by default one per core, or on the Dask cluster of `scheduler` or `client`, which
+    may be without workers for `wait_s` seconds. `figure_formats` and `case_figures` are as for `report`.
+
+    Bad input raises InputError before any work. A failed write or cluster raises RuntimeError. A failed case does not:
+    it gives a RuntimeWarning, and its reason is in `Results.cases`.
+    """
+    where = {"out": out, "overwrite": overwrite, "workers": workers, "scheduler": scheduler, "client": client}
+    options: dict[str, Any] = {**where, "figure_formats": figure_formats, "case_figures": case_figures}
+    return _call(Request("run", study, overrides, wait_s=wait_s, **options))
+
+
+def cdf(
+    study: Source,
+    overrides: Overrides | None = None,
+    *,
+    per_user: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    wait_s: float = DEFAULT_WAIT_S,
+    figure_formats: str | Iterable[str] = ("png",),
+    case_figures: bool | None = None,
+) -> "Results":
+    """Distributions of coupling gain, SINR and SIR at the study's own inter-site distance, in `Results.cdf`.
+
+    With `per_user`, `Results.users` has the terms of every user too. The rest is as for `run`.
+    """
+    where = {"out": out, "overwrite": overwrite, "workers": workers, "scheduler": scheduler, "client": client}
+    options: dict[str, Any] = {**where, "figure_formats": figure_formats, "case_figures": case_figures}
+    return _call(Request("cdf", study, overrides, per_user=bool(per_user), wait_s=wait_s, **options))
+
+
+def report(
+    folder: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    figure_formats: str | Iterable[str] = ("png",),
+    case_figures: bool | None = None,
+) -> "Results":
+    """Writes every table and figure of an output folder again, from its results.h5 alone, and returns the results.
+
+    `figure_formats` may add "pdf" and "svg". Each case gets its own figures and templates if there are at most ten
+    cases, or as `case_figures` says.
+    """
+    done = report_again(folder, workers, figure_formats, case_figures)
+    for notice in done.notices:
+        warnings.warn(notice, stacklevel=2)
+    return done.results
+
+
+def _call(request: Request) -> "Results":
+    catalog = check(request, Monitor())
+    notes = catalog.warnings()
+    more = [f"{len(notes) - MOST_WARNINGS} more warnings will be in Results.warnings."] * (len(notes) > MOST_WARNINGS)
+    for note in notes[:MOST_WARNINGS] + more:
+        warnings.warn(note, ValidityWarning, stacklevel=3)
+    done = execute(request, catalog, Monitor())
+    for notice in done.notices:
+        warnings.warn(notice, stacklevel=3)
+    cases = done.results.cases
+    if len(errors := cases["error"][cases["status"] == "failed"]):
+        text = f"{len(errors)} of {len(cases)} cases failed; see Results.cases. The first: {errors.iloc[0]}"
+        warnings.warn(text, RuntimeWarning, stacklevel=3)
+    return done.results

@@ -1,0 +1,65 @@
+"""Checks every case of a plan, and keeps the little that is needed of each."""
+
+import hashlib
+from dataclasses import dataclass
+
+from linkmodels.errors import InputError
+from simulator.analysis.outcome import MAX_EXPORTED_USERS, Job
+from simulator.campaign.effort import CDF_USERS, effort
+from simulator.campaign.fingerprint import ENGINE
+from simulator.campaign.monitor import Monitor
+from simulator.campaign.studies import Studies, StudyPool
+from simulator.study import Plan, study_record
+from simulator.study.sweep import Label
+from simulator.version import __version__
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One case. Two cases have the same `key` only if their resolved studies are equal."""
+
+    key: str
+    environment: str
+    swept: tuple[Label, ...]
+    seed: int
+    warnings: tuple[str, ...]
+    effort: float
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """A plan whose every case has passed its checks."""
+
+    plan: Plan
+    job: Job
+    command: str
+    entries: list[Entry]
+    studies: Studies
+    digest: str  # equal digests give equal results files
+
+    def warnings(self) -> list[str]:
+        """Those known before any work, each once."""
+        return list(dict.fromkeys(note for entry in self.entries for note in entry.warnings))
+
+
+def check_plan(plan: Plan, command: str, monitor: Monitor, *, per_user: bool = False) -> Catalog:
+    """Raises an InputError at the first bad case."""
+    job = Job("run" if plan.budgets else "cdf", maps=not plan.sweep.keys, per_user=per_user)
+    digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
+    pool, entries, exported = StudyPool(), [], 0
+    notes: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for case in plan:
+        study = case.study
+        key = hashlib.sha256(pool.add(study_record(study)).encode()).hexdigest()[:32]
+        warnings, swept = notes.setdefault(case.warnings, case.warnings), tuple(case.swept.values())
+        entries.append(Entry(key, study.environment, swept, study.seed, warnings, effort(study, job)))
+        digest.update(ascii((key, swept, warnings)).encode())
+        exported += (study.users or CDF_USERS) * per_user
+        if exported > MAX_EXPORTED_USERS:
+            most = MAX_EXPORTED_USERS // len(plan)
+            raise InputError(
+                f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {len(plan):,} cases. "
+                f"Set users={most} or fewer, or leave out the per-user terms."
+            )
+        monitor.checking(len(entries), len(plan))
+    return Catalog(plan, job, command, entries, pool.studies(), digest.hexdigest()[:32])

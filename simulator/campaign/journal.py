@@ -1,0 +1,116 @@
+"""Finished cases, appended to one file as they come. A record that is cut short or damaged ends the journal.
+
+A record is its two lengths and a CRC-32, then JSON, then the raw bytes of its numeric columns. Nothing is unpickled.
+"""
+
+import io
+import json
+import os
+import struct
+import time
+import zlib
+from dataclasses import astuple, dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from simulator.analysis.columns import Table
+from simulator.analysis.outcome import Job, Outcome
+
+_FRAME = struct.Struct("<4sIQI")
+_MARK = b"IMT1"
+_SYNC_EVERY_S = 2.0  # a killed process loses nothing that was written; this bounds what a power cut loses
+
+
+@dataclass(frozen=True)
+class Maker:
+    """What computed a stored case."""
+
+    engine: str
+    job: Job
+    command: str
+
+
+class Journal:
+    """Reading needs no lock. Only the holder of the folder's lock may add. With no path it is held in memory."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.makers: dict[str, Maker] = {}
+        self._path, self._end, self._synced = path, 0, time.monotonic()
+        self._places: dict[str, int] = {}
+        self._file: BinaryIO | None = None if path else io.BytesIO()
+        if path and path.exists():
+            with path.open("rb") as file:
+                self._scan(file, os.fstat(file.fileno()).st_size)
+
+    def _scan(self, file: BinaryIO, size: int) -> None:
+        known: dict[Maker, Maker] = {}
+        while record := _read_record(file, size):
+            head = record[0]
+            maker = Maker(head["engine"], Job(*head["job"]), head["command"])
+            self.makers[head["key"]], self._places[head["key"]] = known.setdefault(maker, maker), self._end
+            self._end = file.tell()
+
+    def _opened(self) -> BinaryIO:
+        if self._file is None:
+            assert self._path
+            self._file = self._path.open("a+b", buffering=0)
+            self._file.truncate(self._end)
+        return self._file
+
+    def add(self, key: str, maker: Maker, outcome: Outcome) -> None:
+        """On return the case survives the death of this process."""
+        columns = [column for table in outcome.tables.values() for column in table.values()]
+        body = b"".join(column.tobytes() for column in columns if column.dtype != object)
+        tables = {
+            name: {key: c.tolist() if c.dtype == object else {c.dtype.str: len(c)} for key, c in table.items()}
+            for name, table in outcome.tables.items()
+        }
+        made = {"engine": maker.engine, "job": astuple(maker.job), "command": maker.command}
+        head = json.dumps({"key": key, **made, "warnings": outcome.warnings, "tables": tables}).encode()
+        file = self._opened()
+        file.seek(self._end)
+        for part in (_FRAME.pack(_MARK, len(head), len(body), zlib.crc32(body, zlib.crc32(head))) + head, body):
+            left = memoryview(part)
+            while left:
+                left = left[file.write(left) :]
+        self.makers[key], self._places[key], self._end = maker, self._end, file.tell()
+        if self._path and time.monotonic() - self._synced > _SYNC_EVERY_S:
+            os.fsync(file.fileno())
+            self._synced = time.monotonic()
+
+    def outcome(self, key: str) -> Outcome:
+        """A case that was added, by this process or an earlier one."""
+        file = self._opened()
+        file.seek(self._places[key])
+        record = _read_record(file, self._end)
+        if record is None:
+            raise OSError(f"{self._path} has changed under this run")
+        (head, body), offset = record, 0
+        tables: dict[str, Table] = {name: {} for name in head["tables"]}
+        for name, table in head["tables"].items():
+            for column, described in table.items():
+                if isinstance(described, list):
+                    tables[name][column] = np.array(described, object)
+                else:
+                    [(dtype, count)] = described.items()
+                    tables[name][column] = np.frombuffer(body, dtype, count, offset)
+                    offset += tables[name][column].nbytes
+        return Outcome(tables, tuple(head["warnings"]))
+
+    def close(self) -> None:
+        """Leaves the file as it is."""
+        if self._file:
+            self._file.close()
+
+
+def _read_record(file: BinaryIO, size: int) -> tuple[dict[str, Any], bytes] | None:
+    frame = file.read(_FRAME.size)
+    if len(frame) < _FRAME.size:
+        return None
+    mark, head_size, body_size, checksum = _FRAME.unpack(frame)
+    if mark != _MARK or file.tell() + head_size + body_size > size:
+        return None
+    head, body = file.read(head_size), file.read(body_size)
+    return (json.loads(head), body) if head and zlib.crc32(body, zlib.crc32(head)) == checksum else None

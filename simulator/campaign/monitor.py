@@ -1,0 +1,22 @@
+"""How a campaign tells its caller what it is doing."""
+
+from pathlib import Path
+
+
+class Monitor:
+    """Says nothing. The command overrides what it shows."""
+
+    def checking(self, done: int, total: int) -> None:
+        """Another case has passed its checks."""
+
+    def started(self, folder: Path | None, stored: int, total: int) -> None:
+        """Work begins, with `stored` cases that need none."""
+
+    def finished(self, share: float, error: str | None) -> None:
+        """A case is safely stored, or has failed. It was this share of the work that there was to do."""
+
+    def note(self, message: str) -> None:
+        """Something that explains a wait or a choice."""
+
+    def reporting(self) -> None:
+        """The results file is written, and the report is next."""

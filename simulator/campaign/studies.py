@@ -1,0 +1,54 @@
+"""The resolved studies of many cases, with each distinct value held once."""
+
+import json
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Studies(Sequence[dict[str, Any]]):
+    """`choices[case, k]` is the place in `values` of the JSON text of the top-level key `keys[k]`."""
+
+    keys: Sequence[str]
+    values: Sequence[str]
+    choices: NDArray[np.int32]
+
+    def __len__(self) -> int:
+        return len(self.choices)
+
+    @overload
+    def __getitem__(self, case: int) -> dict[str, Any]: ...
+    @overload
+    def __getitem__(self, case: slice) -> "Studies": ...
+    def __getitem__(self, case: int | slice) -> "dict[str, Any] | Studies":
+        if isinstance(case, slice):
+            return Studies(self.keys, self.values, self.choices[case])
+        return {key: json.loads(self.values[at]) for key, at in zip(self.keys, self.choices[case], strict=True)}
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} studies>"
+
+
+class StudyPool:
+    """Collects studies, case by case."""
+
+    def __init__(self) -> None:
+        self._keys: list[str] = []
+        self._places: dict[str, int] = {}
+        self._choices = array("i")
+
+    def add(self, record: dict[str, Any]) -> str:
+        """Takes a study as plain data, and returns one text that only an equal study has."""
+        self._keys = list(record)
+        texts = [json.dumps(value) for value in record.values()]
+        self._choices.extend(self._places.setdefault(text, len(self._places)) for text in texts)
+        return "\n".join(self._keys + texts)
+
+    def studies(self) -> Studies:
+        """All that were added."""
+        return Studies(self._keys, list(self._places), np.array(self._choices, np.int32).reshape(-1, len(self._keys)))

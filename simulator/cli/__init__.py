@@ -1,0 +1,50 @@
+"""The `imtsim` command. Its modules import the library only inside a command, so that help comes at once."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from simulator.cli.budget import budget
+from simulator.cli.ending import guarded
+from simulator.cli.init import init
+from simulator.cli.report import report
+from simulator.cli.simulate import cdf, run
+from simulator.version import __version__
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (run, cdf, budget, report, init):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"imtsim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Link budgets whose noise rise, fading margin and handover gain are measured by simulation.
+
+    Exit status: 0 done, 1 a run or a validation failed, 2 bad input.
+    """
+
+
+def main() -> None:
+    """Runs the command line, and ends the process."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin when started
+    # Typer would expand wildcards, ~ and %NAME% in every argument on Windows.
+    sys.exit(guarded(lambda: app(prog_name="imtsim", windows_expand_args=False)))

@@ -1,0 +1,35 @@
+"""What `--dry-run` prints."""
+
+from linkmodels.plaintext import one_line
+from simulator.analysis.workers import worker_count
+from simulator.campaign.catalog import Catalog
+from simulator.campaign.estimate import estimate_s
+from simulator.cli.ending import say
+from simulator.cli.progress import Display, cases, duration
+from simulator.pipeline import Request, preview
+
+
+def print_preview(request: Request, catalog: Catalog) -> None:
+    """A line per case, then the time that those still to do would take."""
+    folder, stored = preview(request, catalog, Display())
+    rows = [("case", "environment", *catalog.plan.sweep.keys, "state")]
+    for index, entry in enumerate(catalog.entries):
+        rows.append(
+            (str(index), entry.environment, *map(str, entry.swept), "stored" if entry.key in stored else "to do")
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(one_line("  ".join(map(str.ljust, row, widths))).rstrip())
+    for warning in catalog.warnings():
+        say(f"Warning: {warning}")
+    missing, count = sum(entry.key not in stored for entry in catalog.entries), worker_count(request.workers)
+    total = len(catalog.entries)
+    print(one_line(f"{cases(total)}: {total - missing:,} stored in {folder}, {missing:,} to compute."), flush=True)
+    if missing:
+        seconds = estimate_s(catalog, stored, count)
+        where = f"{count} worker{'s' * (count > 1)} on this machine"
+        print(
+            "No estimate: the trial cases failed."
+            if seconds is None
+            else f"Estimated time: {duration(seconds)} with {where}."
+        )

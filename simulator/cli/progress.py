@@ -1,0 +1,102 @@
+"""Progress on stderr: a bar on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from datetime import timedelta
+from pathlib import Path
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from simulator.campaign.monitor import Monitor
+from simulator.cli.ending import Advice, say
+
+LOG_EVERY_S = 10.0
+QUIET_CHECKING_S = 1.0
+
+
+def duration(seconds: float) -> str:
+    """To the nearest second, minute or hour, as suits an estimate."""
+    minutes, hours = round(seconds / 60), round(seconds / 3600)
+    if seconds < 100:
+        return f"{max(round(seconds), 1)} s"
+    if hours < 48:
+        return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
+    return f"{timedelta(hours=hours).days:,} days {hours % 24} h"
+
+
+def cases(count: int) -> str:
+    """The count with its noun."""
+    return f"{count:,} case{'s' * (count != 1)}"
+
+
+class Display(Monitor):
+    """Use it in a `with`, which takes the bar off the screen."""
+
+    def __init__(self) -> None:
+        console = Console(stderr=True)
+        columns = (
+            SpinnerColumn("line"),
+            BarColumn(24),
+            TimeElapsedColumn(),
+            TextColumn("{task.description}", markup=False),
+        )
+        self._bar = Progress(*columns, console=console, transient=True, refresh_per_second=4, redirect_stdout=False)
+        self._task = self._bar.add_task("", total=1.0)
+        self._live = bool(sys.stderr and sys.stderr.isatty()) and console.is_interactive
+        self._start = self._logged = time.monotonic()
+        self._done = self._failed = self._total = 0
+        self._share = 0.0
+        self._first: tuple[float, float] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop()
+
+    def checking(self, done: int, total: int) -> None:
+        if time.monotonic() - self._start > QUIET_CHECKING_S and done < total:
+            self._show(f"{done:,} of {cases(total)} checked", done / total)
+
+    def started(self, folder: Path | None, stored: int, total: int) -> None:
+        Advice.text = f"The finished cases are kept in {folder}. Run the same command again to resume."
+        self._done, self._total = stored, total
+        self._start = self._logged = time.monotonic()
+        self.note(f"{cases(total)}: {stored:,} stored in {folder}, {total - stored:,} to compute.")
+        self._bar.reset(self._task)
+        self._show(f"{stored:,} of {cases(total)} done", 0.0)
+
+    def finished(self, share: float, error: str | None) -> None:
+        now = time.monotonic()
+        self._done, self._failed, self._share = self._done + 1, self._failed + bool(error), self._share + share
+        self._first = self._first or (now, self._share)
+        # Loading or compiling the kernels is left out of the rate as soon as there is enough else to go by.
+        since, before = self._first if self._share > 5 * self._first[1] else (self._start, 0.0)
+        text = f"{self._done:,} of {cases(self._total)} done" + f", {self._failed:,} failed" * bool(self._failed)
+        if self._done < self._total:
+            text += f", about {duration((now - since) * (1 - self._share) / (self._share - before))} left"
+        self._show(text, min(self._share, 0.999), always=self._done == self._total or self._share == share)
+
+    def reporting(self) -> None:
+        self._show("Writing the report", 0.999)
+
+    def note(self, message: str) -> None:
+        shown = self._stop()
+        say(message)
+        if shown:
+            self._bar.start()
+
+    def _stop(self) -> bool:
+        if shown := self._bar.live.is_started:
+            self._bar.stop()
+        return shown
+
+    def _show(self, text: str, share: float, always: bool = False) -> None:
+        if self._live:
+            self._bar.update(self._task, description=text, completed=share)
+            self._bar.start()
+        elif always or time.monotonic() - self._logged > LOG_EVERY_S:
+            self._logged = time.monotonic()
+            say(f"{text}.")

@@ -1,0 +1,156 @@
+"""The steps that the commands and the Python calls share: check, choose a folder, simulate, store, report.
+
+pandas and h5py are imported only once the input has passed, and numba only once there is a case to compute.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from linkmodels.errors import InputError
+from linkmodels.files.documents import Overrides, Source
+from simulator.analysis.workers import worker_count
+from simulator.campaign import DEFAULT_WAIT_S
+from simulator.campaign.catalog import Catalog, check_plan
+from simulator.campaign.cluster import Cluster
+from simulator.campaign.command import command_line
+from simulator.campaign.errors import RunError
+from simulator.campaign.local import run_locally
+from simulator.campaign.monitor import Monitor
+from simulator.report import REPORT_NAMES, Artists, check_figure_formats, write_report
+from simulator.study import load_plan
+
+if TYPE_CHECKING:
+    from simulator.analysis.results import Results
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `run` or `cdf`. With `always_write` and no `out`, a folder under ./results is chosen."""
+
+    kind: Literal["run", "cdf"]
+    study: Source
+    overrides: Overrides | None
+    per_user: bool = False
+    out: str | os.PathLike[str] | None = None
+    always_write: bool = False
+    overwrite: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    client: Any = None
+    wait_s: float = DEFAULT_WAIT_S
+    figure_formats: str | Iterable[str] = ("png",)
+    case_figures: bool | None = None
+
+    @cached_property
+    def formats(self) -> tuple[str, ...]:
+        """The figure formats, checked."""
+        return check_figure_formats(self.figure_formats)
+
+    def cluster(self) -> Cluster | None:
+        """The cluster, checked, if one is asked for."""
+        wanted = self.scheduler is not None or self.client is not None
+        return Cluster(self.scheduler, self.client, self.wait_s) if wanted else None
+
+
+@dataclass(frozen=True)
+class Done:
+    """Results, where they were written, and what the report has to tell the user."""
+
+    results: "Results"
+    folder: Path | None = None
+    notices: tuple[str, ...] = ()
+
+
+def check(request: Request, monitor: Monitor) -> Catalog:
+    """Checks the options and every case. Nothing is written."""
+    _ = worker_count(request.workers), request.formats, request.cluster()
+    if not isinstance(request.study, str | os.PathLike):
+        kind = type(request.study).__name__
+        raise InputError(f"study is a {kind}: give a preset's name or a TOML file, and any changes as overrides.")
+    if request.out is not None and not os.fspath(request.out).strip():
+        raise InputError("The output folder's name is empty.")
+    overrides = list(request.overrides) if isinstance(request.overrides, Iterator) else request.overrides
+    plan = load_plan(request.study, overrides, budgets=request.kind == "run")
+    command = command_line(request.kind, request.study, overrides, request.per_user)
+    return check_plan(plan, command, monitor, per_user=request.per_user)
+
+
+def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
+    """Simulates what is not yet stored, and writes the results and the report."""
+    cluster = request.cluster()
+    local = partial(run_locally, count=worker_count(request.workers))
+    backend = partial(cluster.run, monitor=monitor) if cluster else local
+    if request.out is None and not request.always_write:
+        from simulator.campaign.runner import run_in_memory
+
+        return Done(run_in_memory(catalog, backend, monitor))
+    with Artists(request.workers) as artists:  # first, so that they get ready while we import and simulate
+        from simulator.campaign.folder import admit, locked
+        from simulator.campaign.runner import run_in_folder
+
+        folder = _folder(request, catalog, monitor)
+        with _writing(folder), locked(folder, catalog.digest):
+            holdings = admit(folder, catalog, _report_files, request.overwrite)
+            results = run_in_folder(catalog, folder, holdings, backend, monitor)
+            monitor.reporting()
+            written = write_report(
+                results, folder, figure_formats=request.formats, case_figures=request.case_figures, artists=artists
+            )
+    return Done(results, folder, written.notices)
+
+
+def preview(request: Request, catalog: Catalog, monitor: Monitor) -> tuple[Path, set[str]]:
+    """The folder that `execute` would use, and the keys of the cases that it has. Nothing is written."""
+    from simulator.campaign.folder import admit
+
+    folder = _folder(request, catalog, monitor)
+    return folder, admit(folder, catalog, _report_files, request.overwrite).reusable(catalog.job)
+
+
+def report_again(
+    source: str | os.PathLike[str], workers: int | None, figure_formats: str | Iterable[str], case_figures: bool | None
+) -> Done:
+    """Writes the report beside its results file."""
+    formats = check_figure_formats(figure_formats)
+    with Artists(worker_count(workers)) as artists:
+        from simulator.campaign.folder import locked
+        from simulator.campaign.reader import read_contents, read_results, results_path
+
+        path = results_path(source)
+        read_contents(path)  # a wrong path is refused before a lock is made there
+        with _writing(path.parent), locked(path.parent):
+            results = read_results(path)
+            written = write_report(
+                results, path.parent, figure_formats=formats, case_figures=case_figures, artists=artists
+            )
+    return Done(results, path.parent, written.notices)
+
+
+def _folder(request: Request, catalog: Catalog, monitor: Monitor) -> Path:
+    from simulator.campaign.folder import default_folder, usual_folder
+
+    if request.out is not None:
+        return Path(os.path.expanduser(request.out))  # noqa: PTH111 - Path.expanduser raises on an unknown user
+    usual = usual_folder(catalog)
+    folder = usual if request.overwrite else default_folder(catalog, _report_files)
+    if folder != usual:
+        monitor.note(f"{usual} is left as it is; this run uses {folder}.")
+    return folder
+
+
+def _report_files(folder: Path) -> list[Path]:
+    return [folder / name for name in sorted(REPORT_NAMES) if not name.startswith(".") and (folder / name).is_file()]
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise RunError(f"Writing to {error.filename or folder} failed: {cause}.") from error
