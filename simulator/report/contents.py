@@ -1,0 +1,108 @@
+"""What goes into a report, worked out once for the files and the page."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from simulator.analysis.results import Results
+from simulator.report.case_plots import cdf_pictures, curve_pictures, network_pictures
+from simulator.report.cases import Case, finished_cases
+from simulator.report.grid import Grid
+from simulator.report.limits import verdict
+from simulator.report.options import FEW_CASES, has_case_figures
+from simulator.report.overview import limit_counts, span_grid
+from simulator.report.plots import Picture
+from simulator.report.sweep_plots import sweep_pictures
+from simulator.report.tables import answer_grid, budget_grids, percentile_grids
+from simulator.report.templates import Template, case_templates
+
+MOST_SWEEP_FIGURES = 30
+MOST_LISTED_CASES = 100  # the page's first table has a row for each service of this many
+MOST_PAGE_CASES = 20  # the page holds the tables and figures of this many
+
+
+@dataclass(frozen=True)
+class Contents:
+    """`case_figures` is as `write_report` takes it."""
+
+    results: Results
+    case_figures: bool | None
+
+    @cached_property
+    def listed(self) -> list[Case]:
+        """Every finished case, if they are few enough to list."""
+        return list(finished_cases(self.results)) if len(self.results.cases) <= MOST_LISTED_CASES else []
+
+    @cached_property
+    def detailed(self) -> list[Case]:
+        """The cases that get files of their own."""
+        if not has_case_figures(len(self.results.cases), self.case_figures):
+            return []
+        return self.listed or list(finished_cases(self.results))
+
+    @cached_property
+    def shown(self) -> list[Case]:
+        """The cases whose own tables and figures are on the page."""
+        return self.detailed if len(self.results.cases) <= MOST_PAGE_CASES else []
+
+    @cached_property
+    def verdicts(self) -> list[tuple[str, str]]:
+        """What limits each case or, of many, each environment."""
+        if self.results.budgets.empty:
+            return []
+        if len(self.results.cases) <= FEW_CASES:
+            return [(case.title, verdict(case.budgets)) for case in self.listed]
+        return limit_counts(self.results)
+
+    @cached_property
+    def spans(self) -> list[Grid]:
+        """The overview of many cases."""
+        many = len(self.results.cases) > FEW_CASES and (self.results.cases["status"] == "done").any()
+        return [span_grid(self.results)] if many else []
+
+    @cached_property
+    def answers(self) -> list[Grid]:
+        """The answer for each listed case."""
+        if self.results.kind == "cdf":
+            return list(percentile_grids(self.results, self.listed))
+        return [answer_grid(self.listed)] if self.listed else []
+
+    @cached_property
+    def budgets(self) -> dict[int, list[Grid]]:
+        """The budget tables, by case."""
+        return {case.index: list(budget_grids(case, published_terms=True)) for case in self.detailed if case.budgets}
+
+    @cached_property
+    def templates(self) -> dict[int, list[Template]]:
+        """The filled templates, by case."""
+        return {case.index: list(case_templates(case)) for case in self.detailed if case.budgets}
+
+    @cached_property
+    def _sweeps(self) -> list[Picture]:
+        most = None if self.case_figures else MOST_SWEEP_FIGURES + 1
+        return list(itertools.islice(sweep_pictures(self.results), most))
+
+    @property
+    def sweeps(self) -> list[Picture]:
+        """The figures against swept keys."""
+        return self._sweeps if self.case_figures else self._sweeps[:MOST_SWEEP_FIGURES]
+
+    @property
+    def sweeps_left_out(self) -> bool:
+        """Whether there would be more of them."""
+        return len(self._sweeps) > len(self.sweeps)
+
+    @cached_property
+    def curves(self) -> list[Picture]:
+        """The four-panel figures, or those of distributions."""
+        return list((curve_pictures if self.results.kind == "run" else cdf_pictures)(self.results, self.detailed))
+
+    @cached_property
+    def networks(self) -> list[Picture]:
+        """The network pictures."""
+        return list(network_pictures(self.results, self.detailed))
+
+    def pictures(self) -> Iterator[Picture]:
+        """Every figure, with those of a kind together."""
+        return itertools.chain(self.sweeps, self.curves, self.networks)
