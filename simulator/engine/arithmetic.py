@@ -12,22 +12,28 @@ from simulator.engine.lanes import (
     maximum,
     minimum,
     to_real,
-    where,
+    truncate,
 )
 
 DB_PER_OCTAVE = 10 * math.log10(2)
 OCTAVES_PER_DB = 1 / DB_PER_OCTAVE
+TURN = 2**32
 _ROUNDER = 1.5 * 2**23  # adding it leaves the nearest integer in a float's low bits
 _ROOT_HALF_BITS = 0x3F3504F3
 
 
 @inlined
+def bounded(octaves: Reals) -> Reals:
+    """Held to +/-240 dB, which keeps sums and products clear of overflow and of slow denormals."""
+    return minimum(maximum(octaves, -80.0), 80.0)
+
+
+@inlined
 def exp2(x: Reals) -> Reals:
-    """2^x within 0.00002 dB. x is held to -100 .. 100, which keeps sums and products clear of slow denormals."""
-    x = minimum(maximum(x, -100.0), 100.0)
+    """2^x within 0.0004 dB, for x from -125 to 125."""
     rounded = x + _ROUNDER
     f = x - (rounded - _ROUNDER)
-    power = (((0.00957011894 * f + 0.0559179157) * f + 0.240247449) * f + 0.693121808) * f + 0.999999261
+    power = ((0.0551717673 * f + 0.242611579) * f + 0.693261009) * f + 0.999928047
     return from_bits(bits_of(power) + (bits_of(rounded) << 23))
 
 
@@ -43,7 +49,7 @@ def log2(x: Reals) -> Reals:
 @inlined
 def rise_db(ratio_db: Reals) -> Reals:
     """10 lg(1 + ratio) for a ratio in dB of any size."""
-    return maximum(ratio_db, 0.0) + DB_PER_OCTAVE * log2(1.0 + exp2(-OCTAVES_PER_DB * absolute(ratio_db)))
+    return maximum(ratio_db, 0.0) + DB_PER_OCTAVE * log2(1.0 + exp2(bounded(-OCTAVES_PER_DB * absolute(ratio_db))))
 
 
 @inlined
@@ -55,7 +61,7 @@ def uniform(word: Words) -> Reals:
 @inlined
 def normal(word: Words) -> Reals:
     """The standard normal quantile of `uniform(word)`, within 0.00007. It reaches 5.3 either way."""
-    x = uniform(word) * 2.0 - 1.0
+    x = from_bits((word >> 9) | 0x40000000) - (3.0 - 2.0**-23)
     w = log2((1.0 - x) * (1.0 + x))
     w2 = w * w  # two short chains run side by side where one long one would wait
     even = (((-1.00115236e-09 * w2 - 9.58960887e-07) * w2 + 2.94564921e-05) * w2 + 0.00884575915) * w2 + 1.25358695
@@ -64,7 +70,9 @@ def normal(word: Words) -> Reals:
 
 
 @inlined
-def diamond_angle(dx: Reals, dy: Reals) -> Reals:
-    """A stand-in for atan2 that costs one division: it rises from 0 due south through 1 due east to 4."""
-    side = dy / (absolute(dx) + absolute(dy) + 1e-30)
-    return where(dx < 0.0, 3.0 - side, 1.0 + side)
+def corner_angle(east: Reals, north: Reals) -> Words:
+    """atan2(north, east) in the first quadrant within 0.001 degrees, in steps of 2^-32 turn, which wrap by themselves."""
+    s = (north - east) / (north + east + 1e-30)  # the tangent of the angle less 45 degrees
+    s2 = s * s
+    series = (((0.0208443351 * s2 - 0.0851548255) * s2 + 0.18015832) * s2 - 0.330304562) * s2 + 0.999866316
+    return truncate(series * (s * (TURN / math.tau)) + TURN / 8)

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, log2, rise_db
-from simulator.engine.compiling import inlined, kernel
+from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, gather, load, reals, store, to_real, where
-from simulator.engine.links import Scratch, coupling_db, draw_words, link_gains, look_up, serving_cell
+from simulator.engine.links import coupling_db, draw_words, link_gains, serving_cell
 from simulator.engine.network import Network
 from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream
+from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
 from simulator.engine.users import Users, drop_users
 
@@ -75,25 +76,30 @@ def _some_on(word_count: int, share: float, scratch: Scratch) -> Reals:
     return first + second + third
 
 
+@stage
+def _serving(rows: Singles, index: NDArray[np.uint32]) -> Reals:
+    return gather(rows, index, 0)
+
+
 @inlined
 def _store_terms(
     network: Network, users: Users, cell: Words, gain: Reals, scratch: Scratch, out: Singles, row: int
 ) -> None:
-    tables, classes, step = network.tables, network.classes, out.shape[1] // WIDTH
+    classes, step = network.classes, out.shape[1] // WIDTH
     at = counting(0)
     for site in range(network.sites.count):
-        at = where(cell >= site * tables.horizontal.shape[2], counting(site * WIDTH), at)
-    state, distance_m = gather(scratch.state, at), gather(scratch.distance_m, at)
+        at = where(cell >= site * len(network.tables.azimuths), counting(site * WIDTH), at)
+    store(scratch.index, 0, at)
     values = (
         users.x_m,
         users.y_m,
         to_real(users.kind),
-        distance_m,
-        to_real(state & 1),
-        network.reference_loss_db - DB_PER_OCTAVE * look_up(tables.path, state, distance_m),
-        DB_PER_OCTAVE * gather(tables.sigma, state) * gather(scratch.shadowing, at),
-        users.penetration_db + classes.loss_db_per_m * gather(scratch.depth_m, at),
-        DB_PER_OCTAVE * log2(gather(scratch.path, at) / gain),
+        _serving(scratch.distance_m, scratch.index),
+        _serving(scratch.los, scratch.index),
+        network.reference_loss_db - DB_PER_OCTAVE * _serving(scratch.median, scratch.index),
+        DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.index),
+        users.penetration_db + classes.loss_db_per_m * _serving(scratch.depth_m, scratch.index),
+        DB_PER_OCTAVE * (_serving(scratch.path, scratch.index) - log2(gain)),
     )
     for term in range(len(values)):
         store(out, term * step + row, values[term])
@@ -107,17 +113,19 @@ def serve(network: Network, radio: Radio, stream: Stream, scratch: Scratch, out:
     for share in radio.loads:
         random |= 0 < share < 1 and not radio.scaled
     for row in range(rows):
-        users = drop_users(network.sites, network.classes, stream, counting(row * WIDTH))
+        users = drop_users(network.sites, network.classes, stream, counting(row * WIDTH), scratch)
         cell = serving_cell(network, users, link_gains(network, stream, users, scratch), scratch)
-        gain = gather(scratch.gain, cell * WIDTH + counting(0))
+        store(scratch.index, 0, cell * WIDTH + counting(0))
+        # Subtracting the wanted signal from the sum of all would lose a weak interferer in rounding.
+        for lane in range(WIDTH):
+            out.coupling_gain_db[row * WIDTH + lane] = scratch.gain[scratch.index[lane]]
+            scratch.gain[scratch.index[lane]] = 0
+        gain = load(out.coupling_gain_db, row)
         wanted_db = coupling_db(network, users, gain)
         store(out.cell, row, cell)
         store(out.coupling_gain_db, row, wanted_db)
         if len(out.terms):
             _store_terms(network, users, cell, gain, scratch, out.terms, row)
-        # Taking the wanted signal out of the sum afterwards would lose a weak interferer in rounding.
-        for lane in range(WIDTH):
-            scratch.gain[out.cell[row * WIDTH + lane] * WIDTH + lane] = 0
         if random:
             draw_words(stream, users.number, DL_ACTIVITY, word_count, scratch.random)
         snr_db = wanted_db + (radio.power_dbm - radio.noise_dbm)

@@ -5,20 +5,30 @@ overlap one site's table look-ups with the next one's arithmetic.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, diamond_angle, exp2, log2, normal, uniform
+from simulator.engine.arithmetic import (
+    DB_PER_OCTAVE,
+    OCTAVES_PER_DB,
+    TURN,
+    bounded,
+    corner_angle,
+    exp2,
+    log2,
+    normal,
+    uniform,
+)
 from simulator.engine.compiling import inlined, stage
 from simulator.engine.lanes import (
-    WIDTH,
     Reals,
     Words,
+    absolute,
     bits_of,
-    gather,
-    gather_pair,
+    gather2,
+    gather4,
+    gather8,
     load,
     maximum,
     minimum,
@@ -33,29 +43,15 @@ from simulator.engine.lanes import (
 )
 from simulator.engine.network import Classes, Network, Sites
 from simulator.engine.philox import DEPTH, LINK, Stream, philox
-from simulator.engine.tables import COLUMN, FLAT, GRID, NEAREST_M, ROW_SHIFT, Singles, Tables
+from simulator.engine.scratch import Scratch
+from simulator.engine.tables import (
+    GRID_AZIMUTHS,
+    NEAREST_M,
+    ROW_SHIFT,
+    SIGMA_BITS,
+    SIGMA_STEP,
+)
 from simulator.engine.users import Users, depth_share
-
-
-class Scratch(NamedTuple):
-    """Rows of WIDTH lanes, one per site or per cell. It fits in the first-level cache."""
-
-    random: NDArray[np.uint32]
-    state: NDArray[np.uint32]  # 2 x table row + line of sight
-    distance_m: Singles
-    angle: Singles
-    depth_m: Singles  # if drawn per link
-    shadowing: Singles  # standard normal; a positive value is a loss
-    path: Singles  # linear gain
-    gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss
-
-
-def new_scratch(cells: int) -> Scratch:
-    """Scratch rows that start on cache lines."""
-    size, count = (cells + 4) * WIDTH, len(Scratch._fields)
-    raw = np.zeros(size * count + WIDTH, np.float32)
-    rows = raw[-raw.ctypes.data // 4 % WIDTH :][: size * count].reshape(count, size)
-    return Scratch(rows[0].view(np.uint32), rows[1].view(np.uint32), *rows[2:])
 
 
 @stage
@@ -70,101 +66,119 @@ def draw_words(stream: Stream, number: Words, purpose: int, count: int, out: NDA
 
 
 @inlined
-def look_up(table: Singles, row: Words, x: Reals) -> Reals:
-    """The value of a table's straight piece."""
-    intercept, slope = gather_pair(table, row)
-    return intercept + slope * x
+def _row(users: Users, distance_m: Reals) -> Words:
+    """The distance table's row, counted in pairs."""
+    return ((bits_of(distance_m) + users.row_offset) >> ROW_SHIFT) << 2
 
 
 @inlined
-def _row(users: Users, distance_m: Reals) -> Words:
-    return (bits_of(distance_m) + users.row_offset) >> ROW_SHIFT
+def _place(sites: Sites, users: Users, side: int) -> Words:
+    return truncate((users.x_m * sites.per_m[side, 0] + users.y_m * sites.per_m[side, 1]) * (TURN / 4)) << 2
 
 
 @inlined
 def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
+    """Distance and bearing from the nearest copy of each site."""
+    along, across, step_m = _place(sites, users, 0), _place(sites, users, 1), reals(sites.step_m)
     for site in range(sites.count):
-        east, north, nearest_m2 = reals(0), reals(0), reals(3e38)
-        for image in range(np.uint64(sites.first_image[site]), np.uint64(sites.first_image[site + 1])):
-            dx, dy = users.x_m - sites.images_m[image, 0], users.y_m - sites.images_m[image, 1]
-            square_m2 = dx * dx + dy * dy
-            nearer = square_m2 < nearest_m2
-            east, north = where(nearer, dx, east), where(nearer, dy, north)
-            nearest_m2 = where(nearer, square_m2, nearest_m2)
-        store(scratch.distance_m, site, maximum(sqrt(nearest_m2), NEAREST_M))
-        store(scratch.angle, site, diamond_angle(east, north))
+        u, v = along - sites.places[site, 0], across - sites.places[site, 1]
+        # The copy in the middle of the rectangle is the nearer one beyond this line.
+        middle = absolute(to_real(u)) + 3.0 * absolute(to_real(v)) > TURN
+        east, north = to_real(where(middle, u ^ TURN // 2, u)), to_real(where(middle, v ^ TURN // 2, v)) * math.sqrt(3)
+        distance_m = maximum(sqrt(east * east + north * north) * step_m, NEAREST_M)
+        angle = corner_angle(absolute(east), absolute(north))
+        angle = where(east < 0.0, TURN // 2 - angle, angle)
+        store(scratch.distance_m, site, distance_m)
+        store(scratch.row, site, _row(users, distance_m))
+        store(scratch.bearing, site, where(north < 0.0, 0 - angle, angle))
 
 
 @inlined
-def _draw_states(network: Network, users: Users, scratch: Scratch) -> None:
-    classes = network.classes
-    common = users.common_shadowing * math.sqrt(classes.site_correlation)
-    own = reals(math.sqrt(1 - classes.site_correlation))
-    for site in range(network.sites.count):
-        word, distance_m = load(scratch.random, site), load(scratch.distance_m, site)
-        outdoor_m = distance_m
-        if classes.lesser_depth:
-            depth_m = load(scratch.depth_m, site) if classes.depth_per_link else users.depth_m
-            outdoor_m = maximum(distance_m - depth_m, NEAREST_M)
-        los = uniform(word) < look_up(network.tables.los, _row(users, outdoor_m), outdoor_m)
-        row = _row(users, distance_m) << 1
-        store(scratch.state, site, where(los, row + 1, row))
-        # A word and its byte-reversed self are the two coordinates of a Hammersley point: as good as two draws.
-        store(scratch.shadowing, site, common + own * normal(swap_bytes(word)))
-
-
-@inlined
-def _path_gains(network: Network, scratch: Scratch) -> None:
-    classes, tables = network.classes, network.tables
-    for site in range(network.sites.count):
-        state = load(scratch.state, site)
-        octaves = look_up(tables.path, state, load(scratch.distance_m, site))
-        octaves = octaves - gather(tables.sigma, state) * load(scratch.shadowing, site)
-        if classes.depth_per_link:
-            octaves = octaves - load(scratch.depth_m, site) * (classes.loss_db_per_m * OCTAVES_PER_DB)
-        store(scratch.path, site, exp2(octaves))
-
-
-@inlined
-def _bearing(tables: Tables, angle: Reals) -> tuple[Words, Reals]:
-    place = angle * ((tables.horizontal.shape[1] - 1) / 4)
-    row = truncate(place)
-    return row * tables.horizontal.shape[2], place - to_real(row)
-
-
-@inlined
-def _separable_gains(tables: Tables, sites: int, scratch: Scratch) -> Reals:
-    best, sectors = reals(0), tables.horizontal.shape[2]
+def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch) -> None:
+    common = users.common_shadowing * (SIGMA_STEP * math.sqrt(classes.site_correlation))
+    own = reals(SIGMA_STEP * math.sqrt(1 - classes.site_correlation))
     for site in range(sites):
-        peak, distance_m, row = load(scratch.path, site), load(scratch.distance_m, site), load(scratch.state, site) >> 1
-        if tables.form == COLUMN:
-            peak = peak * maximum(look_up(tables.column, row, distance_m), 1e-9)
-        least = peak * tables.least_gain
-        if tables.form != FLAT:
-            peak = peak * look_up(tables.vertical, row, distance_m)
-        entry, fraction = _bearing(tables, load(scratch.angle, site))
-        for sector in range(sectors):
-            gain = maximum(peak * look_up(tables.horizontal, entry + sector, fraction), least)
+        # A word and its byte-reversed self are the two coordinates of a Hammersley point: as good as two draws.
+        store(scratch.shadowing, site, common + own * normal(swap_bytes(load(scratch.random, site))))
+
+
+@inlined
+def _outdoor_chances(network: Network, users: Users, scratch: Scratch) -> None:
+    for site in range(network.sites.count):
+        depth_m = load(scratch.depth_m, site) if network.classes.depth_per_link else users.depth_m
+        outdoor_m = maximum(load(scratch.distance_m, site) - depth_m, NEAREST_M)
+        store(scratch.chance, site, outdoor_m)
+        store(scratch.outdoor_row, site, _row(users, outdoor_m) + 2)
+    for site in range(network.sites.count):
+        a, b = gather2(network.tables.distance, scratch.outdoor_row, site)
+        store(scratch.chance, site, a + b * load(scratch.chance, site))
+
+
+@inlined
+def _propagate(network: Network, scratch: Scratch) -> None:
+    classes = network.classes
+    for site in range(network.sites.count):
+        d_m = load(scratch.distance_m, site)
+        nlos_a, nlos_b, los_a, los_b, chance_a, chance_b, vertical_a, vertical_b = gather8(
+            network.tables.distance, scratch.row, site
+        )
+        chance = chance_a + chance_b * d_m
+        los = uniform(load(scratch.random, site)) < (load(scratch.chance, site) if classes.lesser_depth else chance)
+        slope = where(los, los_b, nlos_b)
+        median = where(los, los_a, nlos_a) + slope * d_m
+        shadowing = load(scratch.shadowing, site) * to_real(bits_of(slope) & SIGMA_BITS)
+        indoors = load(scratch.depth_m, site) * (classes.loss_db_per_m * OCTAVES_PER_DB)
+        store(scratch.los, site, where(los, 1.0, 0.0))
+        store(scratch.median, site, median)
+        store(scratch.shadowing, site, shadowing)
+        store(scratch.path, site, bounded(median - shadowing - indoors))
+        store(scratch.vertical, site, vertical_a + vertical_b * d_m)
+
+
+@inlined
+def _column_gains(network: Network, scratch: Scratch) -> None:
+    for site in range(network.sites.count):
+        store(scratch.row, site, load(scratch.row, site) >> 2)
+    for site in range(network.sites.count):
+        a, b = gather2(network.tables.column, scratch.row, site)
+        store(scratch.column, site, maximum(a + b * load(scratch.distance_m, site), 1e-7))
+
+
+@inlined
+def _parabolic_gains(network: Network, scratch: Scratch) -> Reals:
+    tables, best = network.tables, reals(0)
+    sectors, parabola, cap = len(tables.azimuths), reals(tables.parabola), reals(tables.cap)
+    for sector in range(sectors):
+        azimuth = words(tables.azimuths[sector])
+        for site in range(network.sites.count):
+            off = to_real(load(scratch.bearing, site) - azimuth)
+            loss = minimum(off * off * parabola + load(scratch.vertical, site), cap)
+            gain = exp2(load(scratch.path, site) - loss) * load(scratch.column, site)
             store(scratch.gain, site * sectors + sector, gain)
             best = maximum(gain, best)
     return best
 
 
 @inlined
-def _grid_gains(tables: Tables, sites: int, scratch: Scratch) -> Reals:
-    elevations, bearings, sectors, _ = tables.horizontal.shape
-    best = reals(0)
-    for site in range(sites):
-        place = look_up(tables.vertical, load(scratch.state, site) >> 1, load(scratch.distance_m, site))
-        level = truncate(minimum(maximum(place, 0.0), elevations - 2))
-        peak, weight = load(scratch.path, site), minimum(maximum(place - to_real(level), 0.0), 1.0)
-        entry, fraction = _bearing(tables, load(scratch.angle, site))
-        entry = entry + level * (bearings * sectors)
+def _grid_gains(network: Network, scratch: Scratch) -> Reals:
+    tables, best = network.tables, reals(0)
+    sectors = len(tables.azimuths)
+    for site in range(network.sites.count):
+        place = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
+        level = truncate(place)
+        store(scratch.vertical, site, place - to_real(level))
         for sector in range(sectors):
-            upper = look_up(tables.horizontal, entry + sector, fraction)
-            lower = look_up(tables.horizontal, entry + (sector + bearings * sectors), fraction)
-            gain = peak * (upper + weight * (lower - upper))
-            store(scratch.gain, site * sectors + sector, gain)
+            turned = to_real((load(scratch.bearing, site) - tables.azimuths[sector]) >> 10) * (GRID_AZIMUTHS / 2**22)
+            step = truncate(turned)
+            store(scratch.index, site * sectors + sector, (level * GRID_AZIMUTHS + step) << 1)
+            store(scratch.gain, site * sectors + sector, turned - to_real(step))
+    for sector in range(sectors):
+        for site in range(network.sites.count):
+            cell = site * sectors + sector
+            across, down = load(scratch.gain, cell), load(scratch.vertical, site)
+            loss, per_across, per_down, per_both = gather4(tables.grid, scratch.index, cell)
+            gain = exp2(load(scratch.path, site) - (loss + per_across * across + (per_down + per_both * across) * down))
+            store(scratch.gain, cell, gain)
             best = maximum(gain, best)
     return best
 
@@ -177,7 +191,7 @@ def _draw_depths(classes: Classes, sites: int, stream: Stream, users: Users, scr
         store(scratch.depth_m, site, users.max_depth_m * depth_share(classes, word, swap_bytes(word)))
 
 
-@stage
+@inlined
 def link_gains(network: Network, stream: Stream, users: Users, scratch: Scratch) -> Reals:
     """Fills the scratch rows, and returns each user's greatest gain."""
     sites = network.sites.count
@@ -185,25 +199,30 @@ def link_gains(network: Network, stream: Stream, users: Users, scratch: Scratch)
         _draw_depths(network.classes, sites, stream, users, scratch)
     _locate(network.sites, users, scratch)
     draw_words(stream, users.number, LINK, sites, scratch.random)
-    _draw_states(network, users, scratch)
-    _path_gains(network, scratch)
-    if network.tables.form == GRID:
-        return _grid_gains(network.tables, sites, scratch)
-    return _separable_gains(network.tables, sites, scratch)
+    _draw_shadowing(network.classes, sites, users, scratch)
+    if network.classes.lesser_depth:
+        _outdoor_chances(network, users, scratch)
+    _propagate(network, scratch)
+    if len(network.tables.column):
+        _column_gains(network, scratch)
+    return _grid_gains(network, scratch) if len(network.tables.grid) else _parabolic_gains(network, scratch)
 
 
 @inlined
 def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) -> Words:
     """One of the cells within the handover margin of the best, each as likely as the others."""
-    least = best * 10 ** (-network.handover_margin_db / 10)
-    count = words(0)
+    least = best * network.handover_ratio
+    seen, chosen, one = (
+        words(0),
+        words(0),
+        words(len(network.sites.per_m) - 1),
+    )  # LLVM makes slower code of a constant 1
     for cell in range(network.cells):
-        count = where(load(scratch.gain, cell) >= least, count + 1, count)
-    wanted = truncate(minimum(users.pick * to_real(count), to_real(count) - 1.0)) + 1
-    seen, chosen = words(0), words(0)
+        seen = where(load(scratch.gain, cell) >= least, seen + one, seen)
+        store(scratch.index, cell, seen)
+    wanted = truncate(minimum(users.pick * to_real(seen), to_real(seen) - 1.0)) + 1
     for cell in range(network.cells):
-        seen = where(load(scratch.gain, cell) >= least, seen + 1, seen)
-        chosen = where(seen < wanted, chosen + 1, chosen)
+        chosen = where(load(scratch.index, cell) < wanted, chosen + one, chosen)
     return chosen
 
 

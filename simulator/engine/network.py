@@ -3,22 +3,30 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from linkmodels.units import Floats
-from simulator.engine.tables import Singles, Tables, build_tables
+from linkmodels.units import from_db
+from simulator.engine.arithmetic import TURN
+from simulator.engine.tables import Singles, Tables, build_tables, singles, turn_steps
 from simulator.study import Study, radio
 from simulator.study.geometry import Geometry, geometry, isd_per_range
 from simulator.study.population import user_classes
 
 
 class Sites(NamedTuple):
-    """Where sites and users are."""
+    """Where sites and users are.
+
+    The copies of a wrapped network lie on the corners and the centres of a grid of rectangles, whose sides are 1 by
+    sqrt(3). Places are measured along those sides in 2^-32 of their lengths, so that a difference wraps by itself.
+    A network with a rim gets rectangles so large that no copy is ever the nearest.
+    """
 
     count: int
-    images_m: Singles  # (image, xy): each site's copies that are the nearest for some user, the site itself first
-    first_image: NDArray[np.int64]  # (site + 1,)
-    tiles_m: Singles  # ([corner, side, side] x xy, tile)
+    places: NDArray[np.uint32]  # (site, side)
+    per_m: Singles  # (side, xy): from metres to lengths of a side
+    step_m: float  # along the short side
+    tiles_m: Singles  # (tile, [corner, side, side, unused], xy)
+    keep_off_m: Singles  # (any, xy): the sites that a user could be too near, from its tile's corner
     min_distance_m: float
 
 
@@ -26,10 +34,7 @@ class Classes(NamedTuple):
     """The kinds of user, an entry each, and what holds for all of them."""
 
     ends: Singles  # cumulative shares
-    loss_db: Singles
-    sigma_db: Singles
-    max_depth_m: Singles
-    row_offset: NDArray[np.uint32]  # see `Tables`
+    traits: Singles  # (class, [mean loss in dB, its sigma, greatest depth in m, the bits of its tables' row offset])
     loss_db_per_m: float
     has_depth: bool
     depth_per_link: bool
@@ -46,11 +51,7 @@ class Network(NamedTuple):
     cells: int
     reference_gain_db: float  # the tables' gains are relative to it, which keeps them near 1 in float32
     reference_loss_db: float
-    handover_margin_db: float
-
-
-def _singles(values: ArrayLike) -> Singles:
-    return np.ascontiguousarray(values, dtype=np.float32)
+    handover_ratio: float
 
 
 def build_network(study: Study, isd_m: float) -> Network:
@@ -62,14 +63,14 @@ def build_network(study: Study, isd_m: float) -> Network:
     corners_m = np.concatenate([corner, corner + first, corner + second, corner + first + second])
     farthest_m = float(np.linalg.norm(corners_m, axis=1).max() + np.linalg.norm(plan.sites_m, axis=1).max())
     exposures = [user.exposure for user in users]
-    tables, row_offset = build_tables(exposures, antenna, plan.azimuths_deg, farthest_m, reference_loss_db)
-    building = study.building
+    side_m = complex(*plan.shifts_m[1]) if len(plan.shifts_m) > 1 else complex(2.1 * farthest_m)
+    azimuths_deg = plan.azimuths_deg - np.angle(side_m, deg=True)
+    tables, row_offset = build_tables(exposures, antenna, azimuths_deg, farthest_m, reference_loss_db)
+    building, traits = study.building, singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
+    traits.view(np.uint32)[:, 3] = row_offset
     classes = Classes(
-        _singles(np.cumsum([user.share for user in users])),
-        _singles([user.loss_db for user in users]),
-        _singles([user.sigma_db for user in users]),
-        _singles([user.max_depth_m for user in users]),
-        row_offset,
+        singles(np.cumsum([user.share for user in users])),
+        traits,
         float(building.loss_db_per_m),
         any(user.max_depth_m > 0 for user in users),
         building.depth_per == "link",
@@ -77,25 +78,27 @@ def build_network(study: Study, isd_m: float) -> Network:
         float(study.shadowing.site_correlation),
     )
     return Network(
-        _sites(plan, corners_m, float(study.layout.min_distance_m)),
+        _sites(plan, side_m, float(study.layout.min_distance_m)),
         classes,
         tables,
         len(plan.sites_m) * len(plan.azimuths_deg),
         antenna.peak_gain_dbi + study.ue.gain_dbi - study.bs.feeder_loss_db - reference_loss_db,
         reference_loss_db,
-        float(study.handover_margin_db),
+        float(from_db(-study.handover_margin_db)),
     )
 
 
-def _sites(plan: Geometry, corners_m: Floats, min_distance_m: float) -> Sites:
-    # A copy is nearer than the site itself on one side of a straight line, so the tiles' corners decide.
-    shifts_m = plan.shifts_m
-    lead = (corners_m @ shifts_m.T).max(axis=0) - plan.sites_m @ shifts_m.T - 0.5 * (shifts_m**2).sum(axis=1)
-    needed = lead >= 1e-9 * (shifts_m**2).sum(axis=1)
+def _sites(plan: Geometry, side_m: complex, min_distance_m: float) -> Sites:
+    per_m = (
+        np.array([[side_m.real, side_m.imag], [-side_m.imag / np.sqrt(3), side_m.real / np.sqrt(3)]]) / abs(side_m) ** 2
+    )
+    offsets_m = plan.sites_m - plan.tiles_m[0, 0]
     return Sites(
         len(plan.sites_m),
-        _singles((plan.sites_m[:, None] + shifts_m)[needed]),
-        np.concatenate([[0], np.cumsum(needed.sum(axis=1))]).astype(np.int64),
-        _singles(plan.tiles_m.reshape(-1, 6).T),
+        turn_steps(plan.sites_m @ per_m.T),
+        singles(per_m),
+        abs(side_m) / TURN,
+        singles(np.pad(plan.tiles_m, ((0, 0), (0, 1), (0, 0)))),
+        singles(offsets_m if len(plan.tiles_m) == 1 else offsets_m[:1]),  # a hexagon's rhombi start at its own site
         min_distance_m,
     )

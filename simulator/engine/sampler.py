@@ -7,9 +7,9 @@ import numpy as np
 from simulator.engine.batches import Batch, LinkSamples, pool_size, power_target_dbm, snapshot_count
 from simulator.engine.downlink import TERMS, Radio, Served, serve
 from simulator.engine.lanes import WIDTH
-from simulator.engine.links import new_scratch
 from simulator.engine.network import build_network
 from simulator.engine.philox import Stream
+from simulator.engine.scratch import new_scratch
 from simulator.engine.tables import Singles
 from simulator.engine.uplink import Control, Heard, hear
 from simulator.study import Direction, Study, radio

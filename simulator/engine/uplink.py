@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, exp2, log2, rise_db
+from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, exp2, log2, rise_db
 from simulator.engine.compiling import inlined, kernel
 from simulator.engine.downlink import Radio, on_below
 from simulator.engine.lanes import WIDTH, Reals, counting, gather, load, minimum, reals, store, where
-from simulator.engine.links import Scratch, coupling_db, link_gains
+from simulator.engine.links import coupling_db, link_gains
 from simulator.engine.network import Network
 from simulator.engine.philox import UL_ACTIVITY, Stream, philox
+from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
 from simulator.engine.users import drop_users
 
@@ -76,11 +77,12 @@ def hear(network: Network, radio: Radio, control: Control, stream: Stream, scrat
     for group in range(groups):
         snapshot, first = counting(group * WIDTH), group * loads * cells
         for cell in range(cells):
-            number = gather(out.scheduled, snapshot * cells + cell)
-            users = drop_users(network.sites, network.classes, stream, number)
+            store(scratch.index, 0, snapshot * cells + cell)
+            number = gather(out.scheduled, scratch.index, 0)
+            users = drop_users(network.sites, network.classes, stream, number, scratch)
             link_gains(network, stream, users, scratch)
             power_dbm = _power_dbm(radio, control, coupling_db(network, users, load(scratch.gain, cell)))
-            weight = exp2(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db))
+            weight = exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
             weight = where(number != NOBODY, weight, 0.0)
             word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
             store(scratch.gain, cell, reals(0))
@@ -98,7 +100,9 @@ def hear(network: Network, radio: Radio, control: Control, stream: Stream, scrat
         power_dbm = _power_dbm(radio, control, coupling_gain_db)
         store(out.power_dbm, row, power_dbm)
         for index in range(loads):
-            at = load(out.cell, row) * WIDTH + counting((row % groups * loads + index) * cells * WIDTH)
-            iot_db = gather(out.rise, at)
+            store(
+                scratch.index, 0, load(out.cell, row) * WIDTH + counting((row % groups * loads + index) * cells * WIDTH)
+            )
+            iot_db = gather(out.rise, scratch.index, 0)
             store(out.iot_db, index * rows + row, iot_db)
             store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm - iot_db)

@@ -1,0 +1,37 @@
+"""The kernels' working memory: rows of one value a lane, for each site or cell. It fits the first-level cache."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.lanes import WIDTH
+from simulator.engine.tables import Singles, singles
+
+
+class Scratch(NamedTuple):
+    """Each stage leaves its results here for the next."""
+
+    index: NDArray[np.uint32]  # for a look-up that follows at once
+    random: NDArray[np.uint32]
+    bearing: NDArray[np.uint32]
+    row: NDArray[np.uint32]  # of the distance table
+    outdoor_row: NDArray[np.uint32]
+    distance_m: Singles
+    depth_m: Singles  # if drawn per link
+    chance: Singles  # of line of sight, if it goes by the distance outdoors
+    los: Singles
+    median: Singles  # gain in octaves, relative to the reference
+    shadowing: Singles  # first standard normal, then a loss in octaves
+    path: Singles  # both together
+    vertical: Singles
+    column: Singles
+    gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss
+
+
+def new_scratch(cells: int) -> Scratch:
+    """Zeros, with rows to spare for loops that take several at a time."""
+    rows = singles(np.zeros((len(Scratch._fields), (cells + 4) * WIDTH), np.float32))
+    scratch = Scratch(*rows[:5].view(np.uint32), *rows[5:])
+    scratch.column[:] = 1
+    return scratch
