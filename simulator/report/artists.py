@@ -4,6 +4,7 @@ A helper is a fresh interpreter fed through pipes. It never imports the caller's
 safe without a `__main__` guard, in notebooks and beside threads. Whatever a helper fails to draw, the caller draws.
 """
 
+import gc
 import os
 import pickle
 import subprocess
@@ -15,6 +16,7 @@ from contextlib import suppress
 from typing import IO, Any, Self
 
 MOST_HELPERS = 3  # each takes about 100 MB
+IMPORT_FIGURES = 10  # a helper draws about this many while the caller would be importing matplotlib
 
 Task = tuple[str, Any, Sequence[str]]  # the file's stem, what to draw, and the formats
 Save = Callable[[str, bytes], None]
@@ -54,7 +56,9 @@ class Artists:
 
     def finish(self) -> None:
         """Returns when every figure is saved."""
-        self._draw_here()
+        busy = sum(thread.is_alive() for thread in self._threads)
+        if "matplotlib.figure" in sys.modules or len(self._tasks) > IMPORT_FIGURES * busy:
+            self._draw_here()
         for thread in self._threads:
             thread.join()
         self._draw_here()
@@ -75,16 +79,14 @@ class Artists:
         if not self._tasks:
             return
         with _DRAWING:
-            from simulator.report.drawing import Easel
+            from simulator.report.drawing import draw
 
-            easel = Easel()
-            # From the other end, so that each process sets up fewer kinds of figure.
-            while task := _take(self._tasks.pop):
-                self._keep(task, easel.draw(*task[1:]))
+            while task := _take(self._tasks):
+                self._keep(task, draw(*task[1:]))
 
     def _feed(self, helper: "subprocess.Popen[bytes]") -> None:
         assert helper.stdin and helper.stdout
-        while task := _take(self._tasks.popleft):
+        while task := _take(self._tasks):
             try:
                 _send(task[1:], helper.stdin)
                 self._keep(task, pickle.load(helper.stdout))
@@ -97,9 +99,9 @@ class Artists:
             self._save(f"{task[0]}.{file_format}", content)
 
 
-def _take(pop: Callable[[], Task]) -> Task | None:
+def _take(tasks: deque[Task]) -> Task | None:
     with suppress(IndexError):
-        return pop()
+        return tasks.popleft()
     return None
 
 
@@ -127,9 +129,9 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 def serve() -> None:
     """A helper's whole life. It ends when its pipe closes, so it never outlives a killed caller."""
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
-    from simulator.report.drawing import Easel
+    from simulator.report.drawing import draw
 
-    easel = Easel()
+    gc.freeze()
     with suppress(EOFError):
         while True:
-            _send(easel.draw(*pickle.load(sys.stdin.buffer)), replies)
+            _send(draw(*pickle.load(sys.stdin.buffer)), replies)

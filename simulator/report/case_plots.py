@@ -24,7 +24,6 @@ from simulator.report.plots import (
     Ticks,
     View,
     panel_rows,
-    shortened,
 )
 from simulator.report.tables import METRICS
 
@@ -82,7 +81,8 @@ def _four_panels(title: str, case: Case, direction: str, curves: Columns) -> Cha
         if key == "edge_sinr_db":
             unmet_db = [row["required_sinr_db"] for row in budgets if not reached(row)]
             series += [Series(floats(limits_db), floats([sinr_db] * 2), _NEEDED) for sinr_db in unmet_db]
-        panels.append(Panel(x, Scale(label), series, top=top, remark="The link curve gives no bit rate."))
+        y = Scale(label, least_span=1e-6 if key == "edge_rate_mbps" else 1.0)
+        panels.append(Panel(x, y, series, top=top, remark="The link curve gives no bit rate."))
     load_keys = [(f"Load {percent(load)}" + " (study)" * (load == own_load), looks[load]) for load in loads]
     return Chart(title, panel_rows(panels), [load_keys, _service_keys(budgets, points, named)])
 
@@ -92,7 +92,7 @@ def _service_keys(budgets: Sequence[Row], points: Sequence[tuple[Row, Look]], na
     if any(look.hollow for _, look in points):
         keys.append(EXTRAPOLATED_KEY)
     if unmet := [row["service"] for row in budgets if not reached(row)]:
-        keys.append((f"Unreachable: {shortened(', '.join(unmet), 30)}", _NEEDED))
+        keys.append((f"Unreachable: {', '.join(unmet)}", _NEEDED))
     return keys
 
 
@@ -158,9 +158,9 @@ def _view(case: Case, name: str, cells: Columns, pixels: Columns, edge: Columns)
     image[row, column] = pixels["sinr_db"][pixels["view"] == name]
     half = max(np.ptp(xs), np.ptp(ys)) / (max(image.shape) - 1) / 2
     services = [row["service"] for row in case.budgets_of("dl") if math.isclose(row["isd_m"], isd_m, rel_tol=1e-6)]
-    lead = f"Range of downlink {shortened(services[0], 24)}" if name == "long" and services else "Nominal layout"
+    lead = f"At the range of downlink {services[0]}" if name == "long" and services else "Nominal layout"
     return View(
-        title=f"{lead}\nSites {metres(isd_m)} m apart",
+        heading=(lead, f"Sites {metres(isd_m)} m apart"),
         unit=unit,
         sinr_db=image,
         extent=(xs[0] - half, xs[-1] + half, ys[0] - half, ys[-1] + half),

@@ -104,5 +104,5 @@ class Contents:
         return list(network_pictures(self.results, self.detailed))
 
     def pictures(self) -> Iterator[Picture]:
-        """Every figure, with those of a kind together."""
+        """Every figure."""
         return itertools.chain(self.sweeps, self.curves, self.networks)

@@ -1,133 +1,46 @@
-"""Draws plots with matplotlib.
+"""Draws plots with matplotlib."""
 
-Setting up axes and their ticks costs more than drawing on them, so layouts are fixed, in inches, and figures are reused.
-"""
-
-import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
-from simulator.report.drawing_network import NetworkCanvas
-from simulator.report.plots import CROSS, Chart, Look, Network, Panel, Series, shortened
-from simulator.report.scales import add_axes, add_title, fitted, set_scale, set_ticks
-from simulator.report.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, figure_bytes, new_figure, styled
+from simulator.report.drawing_network import network_paper
+from simulator.report.lettering import BOLD, PLAIN, TICK
+from simulator.report.paper import LINE_IN, Frame, Paper, Style, fitted, round_ticks, spaced
+from simulator.report.plots import CROSS, Chart, Look, Network, Panel, Series, Ticks
+from simulator.report.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, figure_bytes, styled
 
-LEFT_IN, RIGHT_IN, TITLE_IN, PLOT_IN, LINE_IN = 0.66, 0.16, 0.32, 1.68, 0.135
-LEGEND_LINE_IN, LEGEND_LETTERS = 0.18, 112
-
-
-class Shape(NamedTuple):
-    """All that decides a chart's layout."""
-
-    rows: int
-    columns: int
-    top_scale: bool
-    tick_lines: int
-    legend_lines: int
+LEFT_IN, RIGHT_IN, PLOT_IN = 0.68, 0.2, 1.68
 
 
-class Easel:
-    """Keeps the last figure, for the next plot of the same shape."""
-
-    def __init__(self) -> None:
-        self._shape: object = None
-        self._canvas: Any = None
-
-    def draw(self, plot: Chart | Network, formats: Sequence[str]) -> dict[str, bytes]:
-        """The plot's file in each format."""
-        with styled():
-            figure = self.figure(plot)
-            return {file_format: figure_bytes(figure, file_format) for file_format in formats}
-
-    def figure(self, plot: Chart | Network) -> Figure:
-        """The plot's figure, which is good until the next is asked for. Call it inside `styled()`."""
-        kind: Any = ChartCanvas if isinstance(plot, Chart) else NetworkCanvas
-        if (shape := kind.shape_of(plot)) != self._shape:
-            self._canvas, self._shape = kind(shape), shape
-        self._canvas.show(plot)
-        figure: Figure = self._canvas.figure
-        return figure
+def draw(plot: Chart | Network, formats: Sequence[str]) -> dict[str, bytes]:
+    """The plot's file in each format."""
+    with styled():
+        figure = paper_of(plot).figure
+        return {file_format: figure_bytes(figure, file_format) for file_format in formats}
 
 
-class ChartCanvas:
-    """A grid of panels."""
-
-    @staticmethod
-    def shape_of(chart: Chart) -> Shape:
-        """What two charts must share to share a canvas."""
-        panels = [panel for row in chart.panels for panel in row]
-        return Shape(
-            len(chart.panels),
-            len(chart.panels[0]),
-            any(panel.top for panel in panels),
-            max((label.count("\n") + 1 for panel in panels for _, label in panel.x.ticks or ()), default=1),
-            sum(_legend_size(entries)[0] for entries in chart.legends),
-        )
-
-    def __init__(self, shape: Shape) -> None:
-        self._above_in, self._below_in = 0.40 if shape.top_scale else 0.22, 0.30 + LINE_IN * shape.tick_lines
-        pitch_in, self._legend_in = self._above_in + PLOT_IN + self._below_in, LEGEND_LINE_IN * shape.legend_lines + 0.1
-        self.figure = new_figure(WIDTH_IN, TITLE_IN + shape.rows * pitch_in + self._legend_in)
-        self._title, step_in = add_title(self.figure), (WIDTH_IN - RIGHT_IN) / shape.columns
-        self._panels = []
-        for row in reversed(range(shape.rows)):
-            for column in range(shape.columns):
-                corner_in = LEFT_IN + column * step_in, self._legend_in + row * pitch_in + self._below_in
-                axes = add_axes(self.figure, *corner_in, step_in - LEFT_IN, PLOT_IN, 0.5, self._below_in - 0.21)
-                axes.grid(True)
-                if shape.top_scale:  # the minor ticks serve as the second scale, for far less than a second axes
-                    axes.xaxis.remove_overlapping_locs = False
-                    axes.tick_params("x", which="minor", bottom=False, labelbottom=False, top=True, labeltop=True)
-                    axes.tick_params("x", which="minor", length=3, pad=1.5)
-                self._panels.append(axes)
-
-    def show(self, chart: Chart) -> None:
-        """Replaces what the figure shows."""
-        self._title.set_text(shortened(chart.title, 92))
-        panels = [panel for row in chart.panels for panel in row]
-        for index, (axes, panel) in enumerate(zip(self._panels, panels, strict=True)):
-            _show_panel(axes, panel, f"({chr(ord('a') + index)})", len(chart.panels[0]))
-        self.figure.legends.clear()
-        top_in = self._legend_in
-        for entries in chart.legends:
-            lines, columns = _legend_size(entries)
-            # A legend fills its columns first, but is read by rows.
-            ordered = [entry for column in range(columns) for entry in entries[column::columns]]
-            self.figure.legend(
-                [Line2D([], [], **_line_style(look)) for _, look in ordered],
-                [_legend_text(label) for label, _ in ordered],
-                loc="upper center",
-                bbox_to_anchor=(0.5, top_in / self.figure.get_figheight()),
-                ncols=columns,
-                borderaxespad=0,
-                borderpad=0.2,
-                handlelength=2.8 if any(look.dash is not None for _, look in entries) else 1.0,
-                handletextpad=0.5,
-                columnspacing=1.6,
-            )
-            top_in -= lines * LEGEND_LINE_IN
+def paper_of(plot: Chart | Network) -> Paper:
+    """The plot, laid out. Call it inside `styled()`."""
+    if isinstance(plot, Network):
+        return network_paper(plot)
+    panels, rows, columns = [panel for row in plot.panels for panel in row], len(plot.panels), len(plot.panels[0])
+    tick_lines = max((label.count("\n") + 1 for panel in panels for _, label in panel.x.ticks or ()), default=1)
+    below_in, step_in = 0.28 + LINE_IN * tick_lines, (WIDTH_IN - RIGHT_IN) / columns
+    pitch_in = below_in + PLOT_IN + (0.38 if any(panel.top for panel in panels) else 0.22)
+    paper = Paper(plot.title, rows * pitch_in, [[(text, _style(look)) for text, look in keys] for keys in plot.legends])
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, columns)
+        bottom_in = paper.floor_in + (rows - 1 - row) * pitch_in + below_in
+        frame = _frame(paper, (LEFT_IN + column * step_in, bottom_in, step_in - LEFT_IN, PLOT_IN), panel)
+        _label(frame, panel, f"({chr(ord('a') + index)})", below_in)
+    return paper
 
 
-def _legend_text(label: str) -> str:
-    return shortened(label, 44).replace("_", "\u200b_", label.startswith("_"))  # matplotlib hides "_name"
-
-
-def _legend_size(entries: Sequence[tuple[str, Look]]) -> tuple[int, int]:
-    """Lines and columns."""
-    widths = [len(_legend_text(label)) + (4 if look.dash is None else 8) for label, look in entries]
-    for lines in range(1, len(entries) + 1):
-        columns = math.ceil(len(entries) / lines)
-        if sum(max(widths[column::columns]) for column in range(columns)) <= LEGEND_LETTERS:
-            break
-    return lines, columns
-
-
-def _line_style(look: Look) -> dict[str, Any]:
+def _style(look: Look) -> Style:
     colour = INK if look.colour is None else COLOURS[look.colour % len(COLOURS)]
     style: dict[str, Any] = {"color": colour, "linewidth": look.width}
     style["linestyle"] = "none" if look.dash is None else DASHES[look.dash % len(DASHES)]
@@ -139,33 +52,47 @@ def _line_style(look: Look) -> dict[str, Any]:
     return style | {"marker": MARKERS[look.marker % len(MARKERS)], "markerfacecolor": fill, "zorder": 3 + look.hollow}
 
 
-def _show_panel(axes: Axes, panel: Panel, letter: str, columns: int) -> None:
-    for artist in (*axes.lines, *axes.collections, *axes.texts):
-        artist.remove()
-    for series in panel.series:
-        _show_series(axes, series)
-    for x, look in panel.missing:
-        foot = 0.04 + 0.035 * (look.colour or 0)
-        axes.add_line(Line2D([x], [foot], transform=axes.get_xaxis_transform(), **_line_style(look)))
-    x_limits = panel.x.limits or fitted([series.x for series in panel.series])
+def _frame(paper: Paper, box_in: tuple[float, float, float, float], panel: Panel) -> Frame:
     values = [y for series in panel.series for y in (series.y, *(series.interval or ()))]
-    y_limits = panel.y.limits or fitted(values, below=0.28 if panel.missing else 0.06)
-    empty = not any(np.isfinite(y).any() for y in values)
-    set_scale(axes.xaxis, panel.x, x_limits, 7 if columns < 3 else 4)
-    set_scale(axes.yaxis, panel.y, y_limits, 0 if empty else 6)
+    x_limits = panel.x.limits or fitted([series.x for series in panel.series])
+    y_limits = panel.y.limits or fitted(values, below=0.3 if panel.missing else 0.06, least=panel.y.least_span)
+    frame = Frame(paper, box_in, x_limits, y_limits)
+    for series in panel.series:
+        frame.plot(series.x, series.y, _style(series.look))
+        if series.interval:
+            _interval(frame, series, *series.interval)
+    for look, places in panel.missing:
+        y_in = np.full(len(places), frame.bottom + 0.06 + 0.05 * ((look.colour or 0) % len(COLOURS)))
+        frame.add(Line2D(frame.x_in(places), y_in, **_style(look)))
+    return frame
+
+
+def _interval(frame: Frame, series: Series, low: Any, high: Any) -> None:
+    colour, known = _style(series.look)["color"], np.flatnonzero(np.isfinite(low + high))
+    if series.look.dash is not None:
+        runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+        edges = [(np.r_[series.x[run], series.x[run[::-1]]], np.r_[low[run], high[run[::-1]]]) for run in runs]
+        bands = [np.stack([frame.x_in(x), frame.y_in(y)], axis=1) for x, y in edges if len(x) > 2]
+        frame.add(PolyCollection(bands, facecolors=colour, alpha=0.2, linewidths=0))
+    if series.look.marker is not None:
+        bars = np.stack([low, high, np.full(len(low), np.nan)], axis=1).ravel()
+        frame.plot(np.repeat(series.x, 3), bars, {"color": colour, "linewidth": 0.8})
+
+
+def _label(frame: Frame, panel: Panel, letter: str, below_in: float) -> None:
+    def across(ticks: Ticks) -> Ticks:
+        return spaced(ticks, frame.width / (frame.x_limits[1] - frame.x_limits[0]))
+
+    text, middle_in = frame.paper.text, frame.bottom + frame.height / 2
+    empty = not any(np.isfinite(series.y).any() for series in panel.series)
+    x_ticks = panel.x.ticks or round_ticks(frame.x_limits, 7 if frame.width > 2 else 5)
+    y_ticks = () if empty else round_ticks(frame.y_limits, 6)
+    left_in = frame.rule(across(x_ticks), y_ticks, across(panel.top.ticks or ()) if panel.top else (), grid=not empty)
+    text.write(left_in, middle_in, panel.y.label, upward=True)
+    text.write(frame.centre, frame.bottom - below_in + 0.1, PLAIN.fitted(panel.x.label, frame.width + 0.3))
+    heading_in = frame.top + (0.22 if panel.top else 0.06)
+    text.write(frame.left, heading_in, BOLD.fitted(f"{letter} {panel.title}".rstrip(), frame.width), BOLD, align=0)
     if panel.top:
-        set_ticks(axes.xaxis, panel.top.ticks or (), minor=True)
-        axes.text(0.5, 1 + 0.23 / PLOT_IN, panel.top.label, transform=axes.transAxes, ha="center")
-    heading = f"{letter} {shortened(panel.title, 80 // columns - 4)}".rstrip()
-    axes.text(0, 1 + (0.23 if panel.top else 0.06) / PLOT_IN, heading, transform=axes.transAxes, weight="bold")
+        text.write(frame.centre, heading_in, panel.top.label)
     if empty:
-        axes.text(0.5, 0.5, panel.remark, transform=axes.transAxes, ha="center", va="center", color="0.35")
-
-
-def _show_series(axes: Axes, series: Series) -> None:
-    style = _line_style(series.look)
-    axes.add_line(Line2D(series.x, series.y, **style))
-    if series.interval and series.look.dash is not None:
-        axes.fill_between(series.x, *series.interval, color=style["color"], alpha=0.2, linewidth=0)
-    if series.interval and series.look.marker is not None:
-        axes.vlines(series.x, *series.interval, color=style["color"], linewidth=0.8)
+        text.write(frame.centre, middle_in, panel.remark, TICK)

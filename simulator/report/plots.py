@@ -37,6 +37,7 @@ class Scale:
     label: str = ""
     limits: tuple[float, float] | None = None
     ticks: Ticks | None = None
+    least_span: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Panel:
     series: Sequence[Series]
     title: str = ""
     top: Scale | None = None
-    missing: Sequence[tuple[float, Look]] = ()
+    missing: Sequence[tuple[Look, Floats]] = ()
     remark: str = ""
 
 
@@ -65,7 +66,7 @@ class Chart:
 class View:
     """The network at one inter-site distance. Places are (point, xy) in `unit`; the image runs south to north."""
 
-    title: str
+    heading: Sequence[str]
     unit: str
     sinr_db: Floats
     extent: tuple[float, float, float, float]

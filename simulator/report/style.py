@@ -1,7 +1,9 @@
 """The look of every figure, and how it is saved. Nothing here uses pyplot or leaves matplotlib's settings changed."""
 
 import io
+import struct
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,11 +14,11 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from PIL import Image
+from numpy.typing import NDArray
 
 WIDTH_IN = 7.16  # two columns of a journal page
 DPI = 170
-INK = "#1a1a1a"
+INK, GRID = "#1a1a1a", "#e0e0e0"
 # Okabe and Ito's colours, less the yellow. Dashes and markers repeat what colour says, for print in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)), (0, (9, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
@@ -29,11 +31,10 @@ _STYLE = {
     "text.parse_math": False,  # a user's `$` is a dollar
     "text.color": INK,
     "axes.titlesize": 8.5,
-    "axes.titley": 1.0,  # a fixed place spares a layout pass
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "grid.color": "#e0e0e0",
+    "grid.color": GRID,
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.2,
     "lines.markersize": 4.5,
@@ -71,12 +72,26 @@ def new_figure(width_in: float, height_in: float) -> Figure:
 
 def figure_bytes(figure: Figure, file_format: str) -> bytes:
     """The figure as a "png", "pdf" or "svg" file. The same figure gives the same bytes."""
-    buffer = io.BytesIO()
     if file_format == "png":
         canvas: Any = figure.canvas
         canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        image.save(buffer, "png", compress_level=1, dpi=(DPI, DPI))
-    else:
-        figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
+        return _png(np.asarray(canvas.buffer_rgba()), figure.dpi)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, metadata=_UNDATED[file_format])
     return buffer.getvalue()
+
+
+def _png(rgba: NDArray[np.uint8], dpi: float) -> bytes:
+    """Rows without a filter. Pillow tries every filter on every row, in three times the time and for no fewer bytes."""
+    height, width = rgba.shape[:2]
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)
+    for channel in range(3):
+        rows[:, 1 + channel :: 3] = rgba[..., channel]
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),
+        b"pHYs" + struct.pack(">IIB", *[round(dpi / 0.0254)] * 2, 1),
+        b"IDAT" + zlib.compress(rows.data, 2),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

@@ -46,22 +46,12 @@ class SweepAxis:
             x = np.log10(x) if logarithmic else x
         pad = 0.05 * (x[-1] - x[0]) if self.continuous else 0.5
         if not self.continuous or len(self.keys) > 1:
-            ticks = self._step_ticks(x, (x[-1] - x[0] + 2 * pad) / letters, letters)
+            room = max(letters // min(len(x), MOST_TICKS) - 1, 8)
+            labels = ("\n".join(shortened(swept_text(value), room) for value in step[:3]) for step in self.steps)
+            ticks = list(zip(x.tolist(), labels, strict=True))[:: 1 + len(x) // letters]
         elif logarithmic:
             ticks = list(log_ticks(x[0] - pad, x[-1] + pad, letters // 7))
-        return x, Scale(shortened(" / ".join(self.keys), letters), (x[0] - pad, x[-1] + pad), ticks)
-
-    def _step_ticks(self, x: Floats, letter: float, letters: int) -> list[tuple[float, str]]:
-        """A line for each key, at as many steps as have room."""
-        room = max(letters // min(len(x), MOST_TICKS) - 1, 8)
-        ticks, free = [], -np.inf
-        for place, step in zip(x, self.steps, strict=True):
-            lines = [shortened(swept_text(value), room) for value in step[:3]]
-            half = (max(map(len, lines)) + 0.9) * letter / 2
-            if place - half >= free:
-                ticks.append((float(place), "\n".join(lines)))
-                free = place + half
-        return ticks
+        return x, Scale(" / ".join(self.keys[:3]), (x[0] - pad, x[-1] + pad), ticks)
 
 
 def sweep_axes(results: Results) -> list[SweepAxis]:

@@ -129,9 +129,9 @@ def _budget_picture(cut: Cut, stem: str, subject: str, columns: dict[str, Lines]
     for title, lines in columns.items():
         places = [_dodged(cut.axis, x, place, len(lines)) for place in range(len(lines))]
         missing = [
-            (float(at), Look(look.colour, marker=CROSS))
+            (Look(look.colour, marker=CROSS), own[unmet])
             for own, (_, look, rows) in zip(places, lines, strict=True)
-            for at in own[(rows["status"] == UNREACHABLE).to_numpy()]
+            if (unmet := (rows["status"] == UNREACHABLE).to_numpy()).any()
         ]
         for row, label, values in ((panels[0], "MAPL (dB)", _mapl), (panels[1], "Cell range (m)", _range)):
             series = [

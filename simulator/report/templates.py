@@ -34,7 +34,7 @@ class Template:
 
 
 def case_templates(case: Case) -> Iterator[Template]:
-    """One for each pair of data services, with the control channels beside them; one of those alone if there is none."""
+    """One for each pair of data services, with the control channels beside them, or one of those alone."""
     control, head = control_pair(case.budgets), _head(case)
     for place, pair in enumerate(data_pairs(case.budgets) or [Pair(None, None)], 1):
         budget = fill_template(

@@ -63,7 +63,7 @@ class Printer:
         self._console.print(self._text(text, style))
 
     def _table(self, grid: Grid) -> None:
-        table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+        table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=0)
         for name, align in zip(grid.header, grid.align, strict=True):
             table.add_column(self._text(name), justify="right" if align == "r" else "left", overflow="fold")
         indent = ""
