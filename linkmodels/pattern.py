@@ -16,6 +16,7 @@ __all__ = ["TabulatedAntenna"]
 
 AGREEMENT_DB = 0.5  # two cuts this close in one direction are taken to cross there
 OFF_BEAM_DB = 3.0  # a direction this far below the peak is outside the beam
+BLOCK_SIZE = 8192  # directions at a time, so that the temporaries stay in the cache
 BLEND_DEG = 10.0  # behind the antenna, the horizontal cut has the say this near its own elevation
 
 
@@ -58,9 +59,23 @@ class TabulatedAntenna(Antenna):
         return self.max_gain_dbi
 
     def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        azimuth, elevation = floats(azimuth_deg), floats(elevation_deg)
+        loss_db = np.empty(np.broadcast_shapes(azimuth.shape, elevation.shape))
+        if loss_db.size <= BLOCK_SIZE:
+            return self._block_db(azimuth, elevation)
+        rows = max(BLOCK_SIZE * len(loss_db) // loss_db.size, 1)
+        for start in range(0, len(loss_db), rows):
+            block = slice(start, start + rows)
+            parts = (
+                part[block] if part.ndim == loss_db.ndim and len(part) > 1 else part for part in (azimuth, elevation)
+            )
+            loss_db[block] = self._block_db(*parts)
+        return loss_db
+
+    def _block_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         if self.mechanical_tilt_deg:
             return self._surface.at(*untilted_deg(azimuth_deg, elevation_deg, self.mechanical_tilt_deg))
-        return self._surface.at(wrap_deg(azimuth_deg), floats(elevation_deg))
+        return self._surface.at(wrap_deg(azimuth_deg), elevation_deg)
 
     @cached_property
     def _surface(self) -> "_Surface":
@@ -69,13 +84,16 @@ class TabulatedAntenna(Antenna):
 
 def untilted_deg(azimuth_deg: ArrayLike, elevation_deg: ArrayLike, tilt_deg: float) -> tuple[Floats, Floats]:
     """A direction as an antenna sees it whose boresight is turned down: TR 38.901 equations 7.1-18 and 7.1-19."""
-    azimuth, elevation = np.radians(floats(azimuth_deg)), np.radians(floats(elevation_deg))
+    # Single precision is good to 0.0001 degree away from the poles, and its arctangent is ten times as fast.
+    azimuth, elevation = (
+        np.radians(angle).astype(np.float32) for angle in (wrap_deg(azimuth_deg), floats(elevation_deg))
+    )
     cos_tilt, sin_tilt = math.cos(math.radians(tilt_deg)), math.sin(math.radians(tilt_deg))
     level, down = np.cos(elevation), np.sin(elevation)
     own_ahead = np.cos(azimuth) * (level * cos_tilt) + down * sin_tilt
     own_down = down * cos_tilt - np.cos(azimuth) * (level * sin_tilt)
     own_azimuth, own_elevation = np.arctan2(np.sin(azimuth) * level, own_ahead), np.arcsin(np.clip(own_down, -1.0, 1.0))
-    return own_azimuth * (180.0 / math.pi), own_elevation * (180.0 / math.pi)
+    return floats(own_azimuth * (180.0 / math.pi)), floats(own_elevation * (180.0 / math.pi))
 
 
 class _Cut:
@@ -124,8 +142,9 @@ class _Surface:
         least_h_db, least_v_db = horizontal.losses_db.min(), front_db.min()
         ahead_h_db, ahead_v_db = float(horizontal.at(facing_deg)), float(vertical.at(facing_deg))
         peak_db, cut_elevation_deg = min(least_h_db, least_v_db), self.elevations_deg[front_db.argmin()]
-        if abs(ahead_h_db - ahead_v_db) <= AGREEMENT_DB:  # planes through boresight, which may both miss the peak
-            peak_db = min(peak_db, max(least_h_db + least_v_db - (ahead_h_db + ahead_v_db) / 2.0, 0.0))
+        implied_peak_db = least_h_db + least_v_db - (ahead_h_db + ahead_v_db) / 2.0
+        if abs(ahead_h_db - ahead_v_db) <= AGREEMENT_DB and implied_peak_db >= -AGREEMENT_DB:
+            peak_db = min(peak_db, max(implied_peak_db, 0.0))  # both planes hold boresight, and may miss the peak
             cut_elevation_deg = 0.0
         elif ahead_h_db - least_v_db > OFF_BEAM_DB:  # the vertical cut goes through a beam that is off boresight
             facing_deg = horizontal.angles_deg[horizontal.losses_db.argmin()]

@@ -1,4 +1,4 @@
-"""Building walls: 3GPP TR 38.901 Tables 7.4.3-1 and 7.4.3-2, as they stood before Release 19."""
+"""Building walls: 3GPP TR 38.901 V16.1.0, Tables 7.4.3-1 and 7.4.3-2. Release 19 has another high-loss glass."""
 
 from numpy.typing import ArrayLike
 

@@ -108,10 +108,11 @@ def _kind_and_scale(heading: str, place: str) -> tuple[str, float]:
     kind, words = _kind(heading) or "", _words(heading)
     unit = re.search(_RATE_UNIT + (r" ?(?:/|per)? ?hz\b" if kind == "efficiency" else r"\b"), words)
     rest = words.replace(unit[0], " ") if unit else words.removeprefix("per")
-    percent = "%" in heading.lstrip("% ") or bool(re.search(r"\b(?:percent|pct)", words))
+    rest = re.sub(r"\b\d/\d\b|\b[\d.]+ ?[kmg]hz\b", "", rest)  # a code rate or a bandwidth is only a label
+    percent = "%" in heading or bool(re.search(r"\b(?:percent|pct)", words))
     in_bytes = "byte" in words or re.search(r"(?<![A-Za-z])[kKMG]?B(?:ps| ?/ ?[sS])", heading[:200])
     if kind == "bler" and not _SCALED.search(rest.replace("per cent", "")):
-        if re.search(r"\d ?%", words):
+        if re.search(r"^%|\d ?%", heading):
             raise InputError(
                 f"{place}: {quoted(heading)} leaves open whether it is in percent. Write 'BLER' or 'BLER (%)'."
             )
@@ -138,10 +139,11 @@ def _data_rows(layout: _Layout) -> list[Row]:
     while rows and not any(re.match(r"[-+.,]*\d", rows[-1].cell(column)) for column in columns):
         rows.pop()  # notes under the table
     for row in rows:
-        if layout.table.delimiter in (",", " ") and any(map(is_number, row.cells[len(layout.header.cells) :])):
+        spilt = layout.table.delimiter in (",", " ") and any(map(is_number, row.cells[len(layout.header.cells) :]))
+        if spilt or (layout.table.delimiter == " " and len(row.cells) < len(layout.header.cells)):
             raise InputError(
                 f"{row.place}: {len(row.cells)} cells stand under {len(layout.header.cells)} headings. If the numbers "
-                "have decimal commas or thousands separators, put semicolons between the columns."
+                "have commas or the headings have spaces, put semicolons between the columns."
             )
     return rows
 

@@ -130,11 +130,15 @@ def load_document(source: Source, kind: str, folder: Path = Path(), origin: str 
 def _read_settings(path: Path, preset: str | None) -> dict[str, Setting]:
     content = read_bytes(path, LIMIT_BYTES)
     guessed = encoding_of(content) == CODE_PAGE
+    text = decode(content, path)
+    if not text.strip():
+        raise InputError(f'{path}: the file is empty. Start it with a line such as extends = "NAME".')
     settings = {}
-    for key, (value, line) in parse_lines(decode(content, path), str(path)).items():
+    for key, (value, line) in parse_lines(text, str(path)).items():
         settings[key] = Setting(value, f"preset {preset}" if preset else f"{path}, line {line}", path.parent)
         # Western words seldom have three accented letters in a row; Cyrillic, Greek or Chinese ones read so.
-        if guessed and re.search(r"[^\x00-\x7f]{3}|\ufffd", f"{key} {value}"):
+        # The second pattern is UTF-8 in a file that is not UTF-8 throughout.
+        if guessed and re.search(r"[^\x00-\x7f]{3}|[\xc2\xc3][^\x00-\x7f]|\ufffd", f"{key} {value}"):
             raise InputError(f"{path}, line {line}: the text is in an unknown code page. Save the file as UTF-8.")
     return settings
 

@@ -90,7 +90,7 @@ def _parse(text: str, file: Path) -> tuple[dict[str, tuple[str, str]], dict[str,
         elif key := _KEY.fullmatch(line):
             if key[1] == "name":
                 as_written = _KEY.search(written)
-                header.setdefault("name", (as_written[2].strip(' \t;,"') if as_written else "", place))
+                header.setdefault("name", (as_written[2].strip().strip(' \t;,"') if as_written else "", place))
             elif _QUANTITY.fullmatch(key[2][:_LONGEST_LINE]):
                 if header.setdefault(key[1], (key[2], place))[0] != key[2] and key[1] == "gain":
                     raise InputError(f"{place}: a second GAIN, after {header['gain'][1]}.")

@@ -82,7 +82,7 @@ def _split(lines: list[tuple[int, str]], delimiter: str, path: Path) -> Iterator
 
 
 def _row(place: str, cells: list[str]) -> Iterator[Row]:
-    trimmed = [" ".join(cell.split()) for cell in cells]
+    trimmed = [" ".join(cell.split()) for cell in cells[:LIMIT_COLUMNS]]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     if trimmed:

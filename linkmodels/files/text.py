@@ -22,10 +22,11 @@ _MINUS_SIGNS = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
 _SPACES = "\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff"
 _PLAIN = str.maketrans(_MINUS_SIGNS + _SPACES, "-" * len(_MINUS_SIGNS) + " " * len(_SPACES), _INVISIBLE)
+_PLAIN |= {0xFEE0 + ord(narrow): ord(narrow) for narrow in "+,.0123456789"}  # as East Asian keyboards type them
 
 
 def plain(text: str) -> str:
-    """The text with typographic minus signs and spaces as ASCII ones, and invisible characters left out."""
+    """The text with typographic minus signs, spaces and digits as ASCII, and without invisible characters."""
     return text.translate(_PLAIN)
 
 

@@ -66,10 +66,7 @@ def parse_lines(text: str, origin: str) -> dict[str, tuple[Any, int]]:
     """The text's values by dotted key, each with the line on which it starts."""
     mended, masked = _mend(text)
     statements = _statements(mended, masked, origin)
-    try:
-        tomllib.loads(mended)
-    except tomllib.TOMLDecodeError as error:
-        raise _syntax_error(str(error), text, origin) from None
+    _loads(mended, text, origin)  # only the whole text shows a table that is opened twice
     found: dict[str, tuple[Any, int]] = {}
     prefix = ""
     for line, statement in statements:
@@ -77,13 +74,20 @@ def parse_lines(text: str, origin: str) -> dict[str, tuple[Any, int]]:
         if statement.startswith("[["):
             raise InputError(f"{place}: {quoted(statement)}: write a table's name in single brackets.")
         if statement.startswith("["):
-            prefix = _table_name(tomllib.loads(statement))
+            prefix = _table_name(_loads(statement, statement, origin, line))
             continue
-        for key, value in flatten(tomllib.loads(statement), prefix, place).items():
+        for key, value in flatten(_loads(statement, statement, origin, line), prefix, place).items():
             if key in found:
                 raise InputError(f"{place}: {key} is given twice, first on line {found[key][1]}.")
             found[key] = (value, line)
     return found
+
+
+def _loads(mended: str, written: str, origin: str, first_line: int = 1) -> dict[str, Any]:
+    try:
+        return tomllib.loads(mended)
+    except (ValueError, RecursionError) as error:
+        raise _syntax_error(str(error), written, origin, first_line) from None
 
 
 def _table_name(table: dict[str, Any]) -> str:
@@ -121,16 +125,16 @@ def _with_plain_backslashes(string: str) -> str:
 def _statements(mended: str, masked: str, origin: str) -> list[tuple[int, str]]:
     """Each header and assignment with its first line, after the checks that tomllib needs or does not make."""
     statements, depth, start, line = [], 0, 0, 1
-    for mark in re.finditer(r"[\[\]{}\n]|\Z", masked):
+    for mark in re.finditer(r"[\[\]{}]|\n\s*|\Z", masked):
         depth = max(depth + (mark[0] in ("[", "{")) - (mark[0] in ("]", "}")), 0)
         if depth > MAX_DEPTH:
             raise InputError(f"{origin}, line {line}: brackets are nested more than {MAX_DEPTH} deep.")
-        if (mark[0] == "\n" and depth == 0) or not mark[0]:
+        if (mark[0].isspace() and depth == 0) or not mark[0]:
             statement, code = mended[start : mark.start()], masked[start : mark.start()]
             if code.strip():
                 _check(code, f"{origin}, line {line}")
                 statements.append((line, statement.strip()))
-            start, line = mark.end(), line + statement.count("\n") + 1
+            start, line = mark.end(), line + mended.count("\n", start, mark.end())
     return statements
 
 
@@ -139,8 +143,8 @@ def _check(code: str, place: str) -> None:
     key, _, value = code.partition("=")
     if len(key.strip()) > MAX_KEY_LENGTH or any(part.count(".") > MAX_DEPTH for part in re.split(r"[,=]", code)):
         raise InputError(f"{place}: a key may have at most {MAX_KEY_LENGTH} characters and {MAX_DEPTH} parts.")
-    if re.search(r"(?<![\d._])\d(?:_?\d){18}(?!_?\d*+[.eE])|0[xob]\w{16}", value):
-        raise InputError(f"{place}: a whole number may have at most 18 digits.")
+    if re.search(r"(?<![\d._])\d(?:_?\d){20,}+(?!\.\d|[eE][-+]?\d)|0[xob]\w{17}", value):
+        raise InputError(f"{place}: a whole number may have at most 20 digits.")
     for items in re.findall(r"\[([-+\d\s,]*+)\]", value):
         if re.search(r"\d,\d", items) and re.search(r", +[-+\d]", items):
             raise InputError(
@@ -149,7 +153,7 @@ def _check(code: str, place: str) -> None:
             )
 
 
-def _syntax_error(message: str, text: str, origin: str) -> InputError:
+def _syntax_error(message: str, text: str, origin: str, first_line: int) -> InputError:
     """tomllib's complaint, with the line and what is most likely wrong there."""
     position = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", message)
     lines = text.split("\n")
@@ -170,4 +174,4 @@ def _syntax_error(message: str, text: str, origin: str) -> InputError:
         cause = "put text in quotes."
     elif "\\" in written and re.search("escape|hex", cause, re.IGNORECASE):
         cause = "put text with a backslash in 'single quotes'."
-    return TomlSyntaxError(f"{origin}, line {number}: {quoted(written)} is not valid TOML: {cause}")
+    return TomlSyntaxError(f"{origin}, line {first_line + number - 1}: {quoted(written)} is not valid TOML: {cause}")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from linkmodels.errors import InputError
 from linkmodels.propagation.checks import carrier_ghz, length_m, number_within
+from linkmodels.roots import bisect
 from linkmodels.units import Floats, floats
 
 Interval = tuple[float, float]
@@ -132,12 +133,8 @@ class PathLossModel(ABC):
                 f"No distance gives a path loss of {wanted_db[impossible].flat[0]:g} dB: at this carrier and these "
                 f"heights {self.name} gives {least_db:.2f} dB at the mast and {most_db:.2f} dB at {DISTANCES_M[1]:g} m."
             )
-        near_m, far_m = (np.full_like(wanted_db, end_m) for end_m in DISTANCES_M)
-        for _ in range(58):  # halves 12 decades down to the last bit
-            middle_m = np.sqrt(near_m * far_m)
-            inside = median_db(middle_m, link) <= wanted_db
-            near_m, far_m = np.where(inside, middle_m, near_m), np.where(inside, far_m, middle_m)
-        return near_m[()]
+        near_ln, far_ln = np.log(DISTANCES_M)
+        return np.exp(bisect(lambda ln_m: median_db(np.exp(ln_m), link) - wanted_db, near_ln, far_ln, steps=56))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -147,7 +147,7 @@ class _UrbanLos(PathLossModel):
             )
         d_m = floats(d2d_m)
         far_db = urban_far_los_db(d_m, link.fc_ghz, *self._effective_heights_m(link))
-        return np.where(d_m < self.breakpoint_m(link), urban_near_los_db(d_m, link.fc_ghz), far_db)
+        return floats(np.where(d_m < self.breakpoint_m(link), urban_near_los_db(d_m, link.fc_ghz), far_db))
 
     def breakpoint_m(self, link: Link) -> float:
         return float(urban_breakpoint_m(link.fc_ghz, *self._effective_heights_m(link)))
@@ -244,7 +244,7 @@ class _OpenMacro(_Macro):
         d_m, breakpoint_m = self._path_m(d2d_m, link), self.breakpoint_m(link)
         near_db = rural_near_los_db(d_m, link.fc_ghz, self.building_height_m)
         far_db = rural_far_los_db(d_m, link.fc_ghz, self.building_height_m, breakpoint_m)
-        return np.where(floats(d2d_m) < breakpoint_m, near_db, far_db)
+        return floats(np.where(floats(d2d_m) < breakpoint_m, near_db, far_db))
 
     def los_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
         return np.where(floats(d2d_m) < self.breakpoint_m(link), 4.0, 6.0)

@@ -1,4 +1,4 @@
-"""The models of 3GPP TR 38.901, Tables 7.4.1-1 and 7.4.2-1.
+"""The models of 3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1.
 
 Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. NLoS is floored at LoS.
 The formulas are plain arithmetic on their arguments: numbers or arrays, in m and GHz.
@@ -17,7 +17,7 @@ from linkmodels.propagation import m2135
 from linkmodels.propagation.base import Interval, Link, PathLossModel, ValidRanges, distance_3d_m
 from linkmodels.units import Floats, floats
 
-SOURCE = "3GPP TR 38.901, Tables 7.4.1-1 and 7.4.2-1"
+SOURCE = "3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1"
 CARRIERS_GHZ = (0.5, 100.0)
 LMLC_GAIN_DB = 12.0
 
