@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from linkmodels.errors import InputError
-from linkmodels.terms import checked, decibels, linear, operand
+from linkmodels.terms import checked, decibels, linear
 from linkmodels.units import THERMAL_NOISE_DBM_HZ, Floats
 
 
@@ -14,7 +14,7 @@ def noise_power_dbm(
 ) -> Floats:
     """Receiver noise: density + 10 lg(bandwidth) + noise figure."""
     bandwidth = checked("bandwidth_hz", bandwidth_hz, above=0)
-    return operand(density_dbm_hz) + decibels(bandwidth) + checked("noise_figure_db", noise_figure_db)
+    return checked("density_dbm_hz", density_dbm_hz) + decibels(bandwidth) + checked("noise_figure_db", noise_figure_db)
 
 
 def power_sum_db(first_db: ArrayLike, second_db: ArrayLike) -> Floats:
@@ -24,12 +24,13 @@ def power_sum_db(first_db: ArrayLike, second_db: ArrayLike) -> Floats:
 
 def noise_rise_db(noise_dbm: ArrayLike, interference_dbm: ArrayLike) -> Floats:
     """Interference over thermal (IoT), (N + I) / N. For outside interference it is the background noise margin."""
-    return power_sum_db(checked("noise_dbm", noise_dbm), interference_dbm) - operand(noise_dbm)
+    noise = checked("noise_dbm", noise_dbm)
+    return power_sum_db(noise, checked("interference_dbm", interference_dbm)) - noise
 
 
 def interference_dbm(noise_dbm: ArrayLike, iot_db: ArrayLike) -> Floats:
     """The interference that raises this noise by `iot_db`: the inverse of `noise_rise_db`. Densities work too."""
-    return operand(noise_dbm) + decibels(linear(checked("iot_db", iot_db, above=0)) - 1.0)
+    return checked("noise_dbm", noise_dbm) + decibels(linear(checked("iot_db", iot_db, above=0)) - 1.0)
 
 
 def cascade_noise_figure_db(stages: Sequence[tuple[ArrayLike, ArrayLike]]) -> Floats:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 # An underscore between letters or digits is no emphasis, so keys stay readable.
@@ -23,6 +24,7 @@ def csv_table(rows: Iterable[Sequence[str]]) -> str:
     return buffer.getvalue()
 
 
+@lru_cache(maxsize=4096)  # labels and units recur in every table
 def markdown_text(text: str) -> str:
     """The text on one line, with nothing in it that Markdown takes for markup, HTML or a table's border."""
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))

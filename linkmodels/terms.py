@@ -30,6 +30,7 @@ _OPERATORS = {
     "greater_equal": (">=", COMPARISON),
 }
 _NEUTRAL = {"add": "0", "subtract": "0", "multiply": "1", "divide": "1"}  # these need not be written
+_QUICK = {"add": operator.add, "subtract": operator.sub, "multiply": operator.mul}  # these never raise
 _LIMITS = {"above": operator.gt, "at least": operator.ge, "below": operator.lt, "at most": operator.le}
 # Only functions that every version of Excel and LibreOffice has.
 _FUNCTIONS = {
@@ -66,15 +67,15 @@ class Term:
         return cls(value, f"{{{name}}}", frozenset([name]), parts=((name, 1),))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> "Term":
-        terms = [as_term(item) for item in inputs]
-        if terms[-1].formula == _NEUTRAL.get(ufunc.__name__, ""):
+        terms, name = list(map(as_term, inputs)), ufunc.__name__
+        if terms[-1].formula == _NEUTRAL.get(name, ""):
             return terms[0]
-        value = getattr(ufunc, method)(*[term.value for term in terms], **options)
-        if ufunc.__name__ in _OPERATORS:
-            sign, binding = _OPERATORS[ufunc.__name__]
+        value = (_QUICK.get(name) or getattr(ufunc, method))(*[term.value for term in terms], **options)
+        if name in _OPERATORS:
+            sign, binding = _OPERATORS[name]
             term = _combine(value, f"{{}}{sign}{{}}", terms, binding)
         else:
-            term = _combine(value, _FUNCTIONS.get(ufunc.__name__), terms)
+            term = _combine(value, _FUNCTIONS.get(name), terms)
         term.parts = _parts(ufunc, terms) if terms[0].parts else None
         return term
 

@@ -33,7 +33,7 @@ BLOCK_HZ = 180e3
 BANDWIDTHS_MHZ = (1.4, 3.0, 5.0, 10.0, 15.0, 20.0)
 BLOCKS = (6, 15, 25, 50, 75, 100)
 OVERHEAD = {DOWNLINK: (0.34, 0.31, 0.30, 0.29, 0.29, 0.29), UPLINK: (0.39, 0.32, 0.26, 0.24, 0.23, 0.22)}
-# Quantiles of the SIR among fully loaded omni sites under Hata's slope, by height and then by reliability.
+# Quantiles of the SIR among 19 fully loaded omni sites under Hata's slope, by height and then by reliability.
 SIR_HEIGHTS_M, SIR_RELIABILITIES = (30.0, 45.0, 55.0), (0.90, 0.95, 0.99)
 SIR_MIN_DB = {
     DOWNLINK: ((-1.3, -2.0, -3.0), (-1.5, -2.1, -3.1), (-1.6, -2.2, -3.2)),

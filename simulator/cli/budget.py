@@ -46,10 +46,10 @@ def budget(
     xlsx: Annotated[Path | None, _file("Write a workbook with live formulas.")] = None,
     waterfall: Annotated[Path | None, _file("Draw the budget, as .png, .pdf or .svg.")] = None,
     sensitivity: Annotated[Path | None, _file("Draw the sweep, as .png, .pdf or .svg.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace files that exist and differ.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that exist and differ.")] = False,
     from_results: Annotated[Path | None, _choice("DIR", "Take IoT and margin from the output of `imtsim run`.")] = None,
     environment: Annotated[str | None, _choice("NAME", "Which environment, if there are several.")] = None,
-    case: Annotated[str | None, _choice("CASE", "Which case, if there are several.")] = None,
+    case: Annotated[int | None, _choice("N", "Which case, by its number in budgets.csv.")] = None,
     dl_service: Annotated[str | None, _choice("NAME", "By default, the one with the sheet's bit rate.")] = None,
     ul_service: Annotated[str | None, _choice("NAME", "The same for the uplink.")] = None,
 ) -> None:
@@ -64,12 +64,12 @@ def budget(
     if from_results is not None:
         from simulator.report.sheet_inputs import with_results
 
-        loaded = with_results(loaded, from_results, **chosen)
+        loaded = with_results(loaded, from_results, environment, case, {"dl": dl_service, "ul": ul_service})
     elif given := [name for name, value in chosen.items() if value is not None]:
         raise InputError(f"--{given[0].replace('_', '-')} chooses among stored results: give --from-results DIR too.")
     result = run_sweep(loaded) or loaded.budget()
     files = _files(result, xlsx, waterfall, sensitivity)
-    _write(files, force=force)
+    _write(files, overwrite=overwrite)
     _print(result, output)
     for line in [*(f"Warning: {warning}" for warning in result.warnings), *(f"Wrote {path}" for path in files)]:
         typer.echo(one_line(line), err=True)
@@ -99,14 +99,13 @@ def _files(
     if (path := waterfall or sensitivity) is not None:
         if path.suffix.lower() not in FIGURE_SUFFIXES:
             raise InputError(f"{path}: a figure's name must end in {', '.join(FIGURE_SUFFIXES)}.")
-        from simulator.report.sheet_figures import figure_bytes, sensitivity_figure, waterfall_figure
+        from simulator.report.sheet_figures import sheet_figure_bytes
 
-        figure = waterfall_figure(result) if isinstance(result, Budget) else sensitivity_figure(result)
-        files[path] = figure_bytes(figure, path.suffix.lower()[1:])
+        files[path] = sheet_figure_bytes(result, path.suffix.lower()[1:])
     return files
 
 
-def _write(files: Mapping[Path, bytes], *, force: bool) -> None:
+def _write(files: Mapping[Path, bytes], *, overwrite: bool) -> None:
     from linkmodels.errors import InputError
 
     try:
@@ -114,8 +113,8 @@ def _write(files: Mapping[Path, bytes], *, force: bool) -> None:
             if path.exists() and not path.is_file():
                 raise InputError(f"{path}: this is not a file. Give another name.")
             size = path.stat().st_size if path.exists() else 0
-            if size and not force and (size != len(content) or path.read_bytes() != content):
-                raise InputError(f"{path} exists, with other content. Give another name, or --force to replace it.")
+            if size and not overwrite and (size != len(content) or path.read_bytes() != content):
+                raise InputError(f"{path} exists, with other content. Give another name, or --overwrite to replace it.")
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)

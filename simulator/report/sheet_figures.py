@@ -1,12 +1,11 @@
 """The figures of a budget sheet: its waterfall, and the sensitivity to swept inputs."""
 
-import io
 import textwrap
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -18,38 +17,42 @@ from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import DIRECTIONS
 from linkmodels.sheets.steps import budget_steps
 from linkmodels.sheets.sweep import BudgetSweep
+from simulator.report.style import COLOURS, figure_bytes, new_figure, styled
 
-TOTAL, GAIN, LOSS = "#1F3864", "#009E73", "#D55E00"
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+TOTAL, GAIN, LOSS = "#1F3864", COLOURS[2], COLOURS[1]
 MAX_LINES = 24
-UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def figure_bytes(figure: Figure, kind: str) -> bytes:
-    """The figure as a "png", "pdf" or "svg" file. The same figure gives the same bytes."""
-    buffer = io.BytesIO()
-    with rc_context({"svg.hashsalt": "imtsim", "pdf.fonttype": 42}):
-        figure.savefig(buffer, format=kind, dpi=150, metadata=UNDATED[kind])
-    return buffer.getvalue()
+@styled()
+def sheet_figure_bytes(result: Budget | BudgetSweep, file_format: str) -> bytes:
+    """A budget's waterfall or a sweep's sensitivity figure, as a "png", "pdf" or "svg" file."""
+    figure = waterfall_figure(result) if isinstance(result, Budget) else sensitivity_figure(result)
+    return figure_bytes(figure, file_format)
 
 
-def _literal(text: str, width: int = 100) -> str:
-    return textwrap.fill(one_line(text), width).replace("$", r"\$")
+def _titled(title: str, width_in: float, height_in: float) -> Figure:
+    figure = new_figure(width_in, height_in)
+    figure.set_layout_engine("constrained")
+    figure.suptitle(_wrapped(title), fontweight="bold")
+    return figure
+
+
+def _wrapped(text: str, width: int = 100) -> str:
+    return textwrap.fill(one_line(text), width)
 
 
 def _tidy(axes: Axes, grid: Any) -> None:
     axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis=grid, color="0.9")
-    axes.set_axisbelow(True)
+    axes.grid(axis=grid)
 
 
+@styled()
 def waterfall_figure(budget: Budget) -> Figure:
     """Each direction's budget, from transmit power down to MAPL. Rows of 0 dB are left out."""
     directions = [direction for direction in DIRECTIONS if budget.values(direction)["mapl_db"] is not None]
     if not directions:
         raise InputError(f"{budget.title} has no MAPL in either direction, so there is no waterfall to draw.")
-    figure = Figure(figsize=(6.0 * len(directions), 5.0), layout="constrained")
-    figure.suptitle(_literal(budget.title), fontweight="bold")
+    figure = _titled(budget.title, 5.0 * len(directions), 4.0)
     panels = figure.subplots(1, len(directions), sharex=True, squeeze=False)[0]
     for axes, direction in zip(panels, directions, strict=True):
         _waterfall(axes, budget, direction)
@@ -69,21 +72,22 @@ def _waterfall(axes: Axes, budget: Budget, direction: str) -> None:
     bars.append(("MAPL", 0.0, values["mapl_db"], TOTAL, f"{values['mapl_db']:.2f}"))
     for place, (_, start, end, colour, text) in enumerate(bars):
         axes.barh(place, end - start, left=start, height=0.66, color=colour)
-        axes.annotate(text, (max(start, end), place), (4, 0), textcoords="offset points", va="center", fontsize=9)
+        axes.annotate(text, (max(start, end), place), (4, 0), textcoords="offset points", va="center")
     axes.vlines(ends, np.arange(len(ends)) - 0.33, np.arange(len(ends)) + 1.33, color="0.35", linewidth=0.6)
-    axes.set_yticks(range(len(bars)), [bar[0] for bar in bars], fontsize=9)
+    axes.set_yticks(range(len(bars)), [bar[0] for bar in bars])
     axes.tick_params(axis="y", length=0)
     axes.invert_yaxis()
     axes.use_sticky_edges = False
     axes.update_datalim([(max(ends) + 0.15 * abs(max(ends)), 0.0)])  # room for the numbers
     axes.margins(x=0.01)
-    axes.set_xlabel("Running total (dBm; dB once the sensitivity is taken off)", fontsize=9)
+    axes.set_xlabel("Running total (dBm; dB once the sensitivity is taken off)")
     remarks = ["limiting"] * (budget.limiting == direction) + ["extrapolated"] * (values["range_status"] != "ok")
     reach = f": range {values['range_m']:.0f} m" if values["range_m"] else ""
-    axes.set_title(", ".join([direction.capitalize() + reach, *remarks]), fontsize=11)
+    axes.set_title(", ".join([direction.capitalize() + reach, *remarks]))
     _tidy(axes, "x")
 
 
+@styled()
 def sensitivity_figure(sweep: BudgetSweep) -> Figure:
     """MAPL, range and site count against the first swept key, with a colour per combination of the others."""
     key, *others = sweep.labels
@@ -96,8 +100,7 @@ def sensitivity_figure(sweep: BudgetSweep) -> Figure:
             f"The figure would have {len(lines)} colours, and {MAX_LINES} is the limit. "
             "Put the key with the most values first, or sweep fewer."
         )
-    figure = Figure(figsize=(12.0, 4.2 + 0.12 * len(lines)), layout="constrained")
-    figure.suptitle(_literal(sweep.title), fontweight="bold")
+    figure = _titled(sweep.title, 10.0, 3.5 + 0.07 * len(lines))
     panels = figure.subplots(1, 3, sharex=True)
     ramp = colormaps["viridis"](np.linspace(0.0, 0.9, len(lines)))
     handles = [
@@ -106,11 +109,10 @@ def sensitivity_figure(sweep: BudgetSweep) -> Figure:
     ]
     for (name, records), colour in zip(lines.items(), COLOURS if len(lines) <= len(COLOURS) else ramp, strict=False):
         _draw_line(panels, records, colour)
-        handles += [Line2D([], [], color=colour, linewidth=4, label=_literal(name, 60))] if name else []
+        handles += [Line2D([], [], color=colour, linewidth=4, label=_wrapped(name, 60))] if name else []
     for axes, label in zip(panels, ("MAPL (dB)", "Range (m)", "Sites, by the limiting direction"), strict=True):
-        axes.set_xlabel(_literal(sweep.labels[key], 50))
+        axes.set_xlabel(_wrapped(sweep.labels[key], 50))
         axes.set_ylabel(label)
-        axes.ticklabel_format(axis="y", useOffset=False)
         _tidy(axes, "both")
     if any(case.refusal for case in sweep.cases):
         handles.append(Line2D([], [], color="0.3", linestyle="", marker="x", label="refused"))
@@ -129,7 +131,9 @@ def _draw_line(panels: Any, records: list[dict[str, Any]], colour: Any) -> None:
         for name, style in zip(names, ("-o", "--s") if len(names) > 1 else ("-D",), strict=True):
             y = np.array([record[name] for record in records], dtype=float)
             axes.plot(x, y, style if numeric else style[-1], color=colour, markersize=size if numeric else 6)
-        axes.plot(refused, np.full(len(refused), 0.03), "x", color=colour, transform=axes.get_xaxis_transform())
+        axes.plot(
+            refused, np.zeros(len(refused)), "x", color=colour, clip_on=False, transform=axes.get_xaxis_transform()
+        )
         if not numeric:
-            labels = [_literal(exact_text(record["x"]), 24) for record in records]
+            labels = [_wrapped(exact_text(record["x"]), 24) for record in records]
             axes.set_xticks(x, labels, rotation=30, ha="right", rotation_mode="anchor")
