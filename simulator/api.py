@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from linkmodels.errors import ValidityWarning
 from linkmodels.files.documents import Overrides, Source
 from simulator.campaign import DEFAULT_WAIT_S
+from simulator.campaign.errors import RunError
 from simulator.campaign.monitor import Monitor
 from simulator.pipeline import Request, check, execute, report_again
 from simulator.study.plan import DEFAULT_STUDY
@@ -94,7 +95,12 @@ def _call(request: Request) -> "Results":
     more = [f"{len(notes) - MOST_WARNINGS} more warnings will be in Results.warnings."] * (len(notes) > MOST_WARNINGS)
     for note in notes[:MOST_WARNINGS] + more:
         warnings.warn(note, ValidityWarning, stacklevel=3)
-    done = execute(request, catalog, Monitor())
+    try:
+        done = execute(request, catalog, Monitor())
+    except (KeyboardInterrupt, RunError) as stop:
+        if request.out is not None:
+            stop.add_note(f"Finished cases are kept in {request.out}. Make the same call again to resume.")
+        raise
     for notice in done.notices:
         warnings.warn(notice, stacklevel=3)
     cases = done.results.cases

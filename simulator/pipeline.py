@@ -90,12 +90,15 @@ def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
 
         return Done(run_in_memory(catalog, backend, monitor))
     with Artists(request.workers) as artists:  # first, so that they get ready while we import and simulate
-        from simulator.campaign.folder import admit, locked
+        from simulator.campaign.folder import claim
         from simulator.campaign.runner import run_in_folder
 
-        folder = _folder(request, catalog, monitor)
-        with _writing(folder), locked(folder, catalog.digest):
-            holdings = admit(folder, catalog, _report_files, request.overwrite)
+        choose = partial(_folder, request, catalog)
+        with (
+            _writing(),
+            claim(choose, catalog, _report_files, request.overwrite) as (folder, holdings),
+            _writing(folder),
+        ):
             results = run_in_folder(catalog, folder, holdings, backend, monitor)
             monitor.reporting()
             written = write_report(
@@ -104,11 +107,11 @@ def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
     return Done(results, folder, written.notices)
 
 
-def preview(request: Request, catalog: Catalog, monitor: Monitor) -> tuple[Path, set[str]]:
+def preview(request: Request, catalog: Catalog) -> tuple[Path, set[str]]:
     """The folder that `execute` would use, and the keys of the cases that it has. Nothing is written."""
     from simulator.campaign.folder import admit
 
-    folder = _folder(request, catalog, monitor)
+    folder = _folder(request, catalog)
     return folder, admit(folder, catalog, _report_files, request.overwrite).reusable(catalog.job)
 
 
@@ -131,16 +134,12 @@ def report_again(
     return Done(results, path.parent, written.notices)
 
 
-def _folder(request: Request, catalog: Catalog, monitor: Monitor) -> Path:
+def _folder(request: Request, catalog: Catalog) -> Path:
     from simulator.campaign.folder import default_folder, usual_folder
 
     if request.out is not None:
         return Path(os.path.expanduser(request.out))  # noqa: PTH111 - Path.expanduser raises on an unknown user
-    usual = usual_folder(catalog)
-    folder = usual if request.overwrite else default_folder(catalog, _report_files)
-    if folder != usual:
-        monitor.note(f"{usual} is left as it is; this run uses {folder}.")
-    return folder
+    return usual_folder(catalog) if request.overwrite else default_folder(catalog, _report_files)
 
 
 def _report_files(folder: Path) -> list[Path]:
@@ -148,7 +147,7 @@ def _report_files(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _writing(folder: Path) -> Iterator[None]:
+def _writing(folder: object = "the output folder") -> Iterator[None]:
     try:
         yield
     except OSError as error:

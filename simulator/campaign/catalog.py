@@ -1,7 +1,7 @@
 """Checks every case of a plan, and keeps the little that is needed of each."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from linkmodels.errors import InputError
 from simulator.analysis.outcome import MAX_EXPORTED_USERS, Job
@@ -9,9 +9,11 @@ from simulator.campaign.effort import CDF_USERS, effort
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.monitor import Monitor
 from simulator.campaign.studies import Studies, StudyPool
-from simulator.study import Plan, study_record
-from simulator.study.sweep import Label
+from simulator.study import Plan, Study, study_record
+from simulator.study.sweep import Choice, Label, Sweep
 from simulator.version import __version__
+
+_QUICK_CASES = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,16 @@ class Catalog:
     studies: Studies
     digest: str  # equal digests give equal results files
 
+    def study(self, case: int) -> Study:
+        """Built again, as holding every study would take too much memory."""
+        axes: list[dict[str, tuple[Choice, ...]]] = []
+        place = case
+        for axis in reversed(self.plan.sweep.axes):
+            place, step = divmod(place, len(next(iter(axis.values()))))
+            axes.insert(0, {key: choices[step : step + 1] for key, choices in axis.items()})
+        [only] = replace(self.plan, environments=(self.plan.environments[place],), sweep=Sweep(tuple(axes)))
+        return only.study
+
     def warnings(self) -> list[str]:
         """Those known before any work, each once."""
         return list(dict.fromkeys(note for entry in self.entries for note in entry.warnings))
@@ -48,6 +60,7 @@ def check_plan(plan: Plan, command: str, monitor: Monitor, *, per_user: bool = F
     digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
     pool, entries, exported = StudyPool(), [], 0
     notes: dict[tuple[str, ...], tuple[str, ...]] = {}
+    _check_each_value(plan)
     for case in plan:
         study = case.study
         key = hashlib.sha256(pool.add(study_record(study)).encode()).hexdigest()[:32]
@@ -63,3 +76,13 @@ def check_plan(plan: Plan, command: str, monitor: Monitor, *, per_user: bool = F
             )
         monitor.checking(len(entries), len(plan))
     return Catalog(plan, job, command, entries, pool.studies(), digest.hexdigest()[:32])
+
+
+def _check_each_value(plan: Plan) -> None:
+    """Tries every swept value once, so that a mistake in a large sweep is not found only minutes in."""
+    axes = plan.sweep.axes
+    if len(axes) > 1 and len(plan) > _QUICK_CASES:
+        firsts = [{key: choices[:1] for key, choices in axis.items()} for axis in axes]
+        for at, axis in enumerate(axes):
+            for _ in replace(plan, sweep=Sweep((*firsts[:at], axis, *firsts[at + 1 :]))):
+                pass

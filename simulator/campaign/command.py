@@ -8,8 +8,6 @@ import subprocess
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from linkmodels.files.documents import Overrides, Source, flatten
 
 
@@ -29,7 +27,7 @@ def command_line(kind: str, source: Source, overrides: Overrides | None, per_use
 
 
 def _toml(value: Any) -> str:
-    if isinstance(value, np.generic | np.ndarray):
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
         value = value.tolist()
     if isinstance(value, os.PathLike) or value is None:
         value = "none" if value is None else os.fspath(value)

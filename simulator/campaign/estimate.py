@@ -22,7 +22,7 @@ def estimate_s(catalog: Catalog, stored: Container[str], count: int) -> float | 
     if not missing:
         return 0.0
     chosen = {missing[len(missing) * (2 * step + 1) // (2 * PROBES)] for step in range(PROBES)}
-    probes = [_cut_down(case.study, catalog.job) for case in catalog.plan if case.index in chosen]
+    probes = [_cut_down(catalog.study(case), catalog.job) for case in sorted(chosen)]
     job, spent_s, tried = replace(catalog.job, maps=False), 0.0, 0.0
     with Workers(count) as workers:
         attempt(probes[0].model_copy(update={"users": _WARM_UP_USERS}), Job("cdf"), workers)  # loads the kernels

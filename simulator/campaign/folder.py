@@ -15,7 +15,7 @@ from simulator.analysis.outcome import Job
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.journal import Journal, Maker
-from simulator.campaign.layout import JOURNAL_FILE, RESULTS_FILE
+from simulator.campaign.layout import JOURNAL_FILE, RESULTS_FILE, storable
 from simulator.campaign.reader import Contents, read_contents
 
 LOCK_FILE = ".imtsim.lock"
@@ -99,6 +99,26 @@ def admit(folder: Path, catalog: Catalog, clashes: Clashes, overwrite: bool) -> 
     return holdings
 
 
+@contextmanager
+def claim(
+    choose: Callable[[], Path], catalog: Catalog, clashes: Clashes, overwrite: bool
+) -> Iterator[tuple[Path, Holdings]]:
+    """Holds the chosen folder. If another run has just taken it, `choose` may name another."""
+    with ExitStack() as stack:
+        folder = choose()
+        while True:
+            if not os.path.lexists(folder / LOCK_FILE):
+                admit(folder, catalog, clashes, overwrite)  # so that no lock file is left in a stranger's folder
+            try:
+                stack.enter_context(locked(folder, catalog.digest))
+                break
+            except InUseError:
+                taken, folder = folder, choose()
+                if folder == taken:
+                    raise
+        yield folder, admit(folder, catalog, clashes, overwrite)
+
+
 def usual_folder(catalog: Catalog) -> Path:
     """Named after the study, in a way that every file system takes."""
     name = re.sub(r"[^\w.-]+", "-", catalog.plan.name).strip(".-")[:60] or "study"
@@ -111,27 +131,28 @@ def default_folder(catalog: Catalog, clashes: Clashes) -> Path:
     """Of NAME, NAME-2 and so on: the one with most cases to reuse and none to lose, or else the first free one."""
     usual = usual_folder(catalog)
     numbered = (re.fullmatch(rf"{re.escape(usual.name)}-(\d+)", path.name) for path in usual.parent.glob("*-*"))
-    free, counts = [], {}
+    counts = {}
     for number in sorted({1, *(int(match[1]) for match in numbered if match)}):
         folder = _numbered(usual, number)
-        if owner := _owner(folder):
-            if owner == catalog.digest:
-                return folder  # to be refused: this very run is under way
-            continue
+        owner = _owner(folder)
+        if owner == catalog.digest:
+            return folder  # to be refused: this very run is under way
         with suppress(InputError):
-            holdings = inspect(folder, catalog, clashes)
-            # A sweep would take the place of a single run's own report.
-            if not holdings.objection and not (
-                holdings.contents and holdings.contents.maker.job.maps > catalog.job.maps
-            ):
+            if owner is None and _suits(holdings := inspect(folder, catalog, clashes), catalog):
                 counts[folder] = len(holdings.reusable(catalog.job))
-                free += [] if holdings.contents and holdings.contents.name != catalog.plan.name else [folder]
-    if free:
-        return max(free, key=counts.__getitem__)
+    if counts:
+        return max(counts, key=counts.__getitem__)
     number = 2
     while os.path.lexists(_numbered(usual, number)):
         number += 1
     return _numbered(usual, number)
+
+
+def _suits(holdings: Holdings, catalog: Catalog) -> bool:
+    """Unasked, a sweep does not take the place of a single run's report, nor a study that of a namesake."""
+    held = holdings.contents
+    same = held is None or (held.name == storable(catalog.plan.name) and held.maker.job.maps <= catalog.job.maps)
+    return same and not holdings.objection
 
 
 def _numbered(usual: Path, number: int) -> Path:

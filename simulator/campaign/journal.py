@@ -20,6 +20,7 @@ from simulator.analysis.outcome import Job, Outcome
 
 _FRAME = struct.Struct("<4sIQI")
 _MARK = b"IMT1"
+_JOIN_BYTES = 1 << 20  # a smaller record is written in one call, and a larger one without a copy
 _SYNC_EVERY_S = 2.0  # a killed process loses nothing that was written; this bounds what a power cut loses
 
 
@@ -61,18 +62,21 @@ class Journal:
 
     def add(self, key: str, maker: Maker, outcome: Outcome) -> None:
         """On return the case survives the death of this process."""
-        columns = [column for table in outcome.tables.values() for column in table.values()]
-        body = b"".join(column.tobytes() for column in columns if column.dtype != object)
+        columns = (column for table in outcome.tables.values() for column in table.values())
+        body = [np.ascontiguousarray(column).view(np.uint8).data for column in columns if column.dtype != object]
         tables = {
             name: {key: c.tolist() if c.dtype == object else {c.dtype.str: len(c)} for key, c in table.items()}
             for name, table in outcome.tables.items()
         }
         made = {"engine": maker.engine, "job": astuple(maker.job), "command": maker.command}
         head = json.dumps({"key": key, **made, "warnings": outcome.warnings, "tables": tables}).encode()
+        size, checksum = sum(map(len, body)), zlib.crc32(head)
+        for part in body:
+            checksum = zlib.crc32(part, checksum)
+        parts = [memoryview(_FRAME.pack(_MARK, len(head), size, checksum) + head), *body]
         file = self._opened()
         file.seek(self._end)
-        for part in (_FRAME.pack(_MARK, len(head), len(body), zlib.crc32(body, zlib.crc32(head))) + head, body):
-            left = memoryview(part)
+        for left in parts if size > _JOIN_BYTES else [memoryview(b"".join(parts))]:
             while left:
                 left = left[file.write(left) :]
         self.makers[key], self._places[key], self._end = maker, self._end, file.tell()

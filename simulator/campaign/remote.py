@@ -33,7 +33,7 @@ def refusal(worker: str, found: str) -> str:
 
 def pack(study: Study, job: Job) -> bytes:
     """The case as bytes. A user's model goes with the code of its module, which a worker may not have."""
-    import cloudpickle
+    import cloudpickle  # type: ignore[import-untyped]
 
     registered = cloudpickle.list_registry_pickle_by_value()
     names = {kind.__module__ for kind in type(study.propagation.model).__mro__}

@@ -55,32 +55,25 @@ def _compute(
     catalog: Catalog, stored: set[str], journal: Journal, backend: Backend, monitor: Monitor
 ) -> dict[str, str]:
     """Adds the missing cases to the journal, and returns the reasons of those that failed."""
-    efforts: dict[str, list[float]] = {}  # two values of a sweep can resolve to one study
-    for entry in catalog.entries:
+    missing: dict[str, list[int]] = {}  # two values of a sweep can resolve to one study
+    for case, entry in enumerate(catalog.entries):
         if entry.key not in stored:
-            efforts.setdefault(entry.key, []).append(entry.effort)
+            missing.setdefault(entry.key, []).append(case)
     errors: dict[str, str] = {}
-    if not efforts:
+    if not missing:
         return errors
-    maker, total = Maker(ENGINE, catalog.job, catalog.command), sum(map(sum, efforts.values()))
-    with closing(backend(_tasks(catalog, set(efforts)), catalog.job)) as finished:
+    maker = Maker(ENGINE, catalog.job, catalog.command)
+    effort = sum(entry.effort for entry in catalog.entries if entry.key in missing)
+    tasks = ((key, catalog.study(cases[0])) for key, cases in missing.items())
+    with closing(backend(tasks, catalog.job)) as finished:
         for key, outcome in finished:
             if isinstance(outcome, str):
                 errors[key] = outcome
             else:
                 journal.add(key, maker, outcome)
-            for effort in efforts[key]:
-                monitor.finished(effort / total, errors.get(key))
+            for case in missing[key]:
+                monitor.finished(catalog.entries[case].effort / effort, errors.get(key))
     return errors
-
-
-def _tasks(catalog: Catalog, missing: set[str]) -> Iterator[Task]:
-    for entry, case in zip(catalog.entries, catalog.plan, strict=True):
-        if entry.key in missing:
-            missing.remove(entry.key)
-            yield entry.key, case.study
-        if not missing:
-            return
 
 
 @contextmanager

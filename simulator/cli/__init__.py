@@ -1,5 +1,6 @@
 """The `imtsim` command. Its modules import the library only inside a command, so that help comes at once."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -11,6 +12,7 @@ from simulator.cli.ending import guarded
 from simulator.cli.init import init
 from simulator.cli.report import report
 from simulator.cli.simulate import cdf, run
+from simulator.cli.validate import validate
 from simulator.version import __version__
 
 __all__ = ["main"]
@@ -21,7 +23,7 @@ app = typer.Typer(
     no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (run, cdf, budget, report, init):
+for _command in (run, cdf, budget, report, validate, init):
     app.command()(_command)
 
 
@@ -46,5 +48,8 @@ def _options(
 def main() -> None:
     """Runs the command line, and ends the process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin when started
+    gc.set_threshold(50_000)  # the usual 700 spends a good part of a short run on collections that free nothing
     # Typer would expand wildcards, ~ and %NAME% in every argument on Windows.
-    sys.exit(guarded(lambda: app(prog_name="imtsim", windows_expand_args=False)))
+    status = guarded(lambda: app(prog_name="imtsim", windows_expand_args=False))
+    gc.freeze()  # spares the exit a search through all that the libraries have made
+    sys.exit(status)

@@ -1,6 +1,5 @@
 """`imtsim init`: the list of presets, or a copy of one to edit."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +11,13 @@ _KINDS = {"studies": "Studies, for `imtsim run` and `imtsim cdf`:", "sheets": "S
 
 
 def init(
-    name: Annotated[str | None, typer.Argument(help="A preset. Without one, the presets are listed.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A preset. Without one, the presets are listed.")] = None,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="Where to write. By default, NAME.toml.")] = None,
 ) -> None:
     """Write a commented copy of a preset to edit, or list the presets."""
     from linkmodels.errors import InputError, nearest_hint
     from linkmodels.files.documents import preset_names
+    from simulator.campaign.command import shell_line
 
     kinds = {preset: kind for kind in _KINDS for preset in preset_names(kind)}
     if name is None:
@@ -29,8 +29,6 @@ def init(
     if preset not in kinds:
         raise InputError(f"{name!r} is not a preset.{nearest_hint(preset[:100], kinds)} `imtsim init` lists them.")
     path = _write(Path(out or "").expanduser(), preset, _editable(preset, kinds[preset]))
-    from simulator.campaign.command import shell_line
-
     command = shell_line(["imtsim", "run" if kinds[preset] == "studies" else "budget", str(path)])
     say(f"Wrote {path}. Edit it, then: {command}")
 
@@ -52,21 +50,29 @@ def _list(kinds: dict[str, str]) -> None:
 
 
 def _editable(preset: str, kind: str) -> str:
-    """The preset's text, and after it, as comments, the keys that it inherits."""
-    import json
-
-    from linkmodels.files.documents import load_document, parse_toml
+    """The preset's text. One that extends another is merged with it, so that every value is there to edit."""
+    from linkmodels.files.toml import parse_lines
 
     text = _text(preset, kind)
-    own = parse_toml(text, preset)
-    if "extends" not in own:
+    if "extends" not in parse_lines(text, preset):
         return text
-    inherited = {key: setting.value for key, setting in load_document(preset, kind).settings.items() if key not in own}
-    lines = [f"# {key} = {json.dumps(value)}" for key, value in inherited.items()]
-    block = "\n".join([f'# Inherited from "{own["extends"]}". To change a value, remove its "#".', *lines])
-    # A dotted key is valid only above the first table, and only if that table is not opened again below.
-    head, *tables = re.split(r"^(?=\[)", text, flags=re.MULTILINE)
-    return f"{head.rstrip()}\n\n{block}\n\n{''.join(tables)}".rstrip() + "\n"
+    tables: dict[str, list[str]] = {"": []}
+    for table, line in _assignments(preset, kind).values():
+        tables.setdefault(table, []).append(line)
+    return "\n\n".join("\n".join([table or text.splitlines()[0], *lines]) for table, lines in tables.items()) + "\n"
+
+
+def _assignments(preset: str, kind: str) -> dict[str, tuple[str, str]]:
+    """By key, the line that sets it, with its comment, and the header of the table that it stands in."""
+    from linkmodels.files.toml import parse_lines
+
+    text = _text(preset, kind)
+    lines, values = text.splitlines(), parse_lines(text, preset)
+    found = _assignments(values.pop("extends")[0], kind) if "extends" in values else {}
+    for key, (_, number) in values.items():
+        headers = [line for line in lines[:number] if line.startswith("[")]
+        found[key] = headers[-1].partition("#")[0].strip() if headers else "", lines[number - 1]
+    return found
 
 
 def _write(place: Path, preset: str, text: str) -> Path:

@@ -5,13 +5,13 @@ from simulator.analysis.workers import worker_count
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.estimate import estimate_s
 from simulator.cli.ending import say
-from simulator.cli.progress import Display, cases, duration
+from simulator.cli.progress import cases, duration
 from simulator.pipeline import Request, preview
 
 
 def print_preview(request: Request, catalog: Catalog) -> None:
     """A line per case, then the time that those still to do would take."""
-    folder, stored = preview(request, catalog, Display())
+    folder, stored = preview(request, catalog)
     rows = [("case", "environment", *catalog.plan.sweep.keys, "state")]
     for index, entry in enumerate(catalog.entries):
         rows.append(

@@ -2,7 +2,6 @@
 
 import sys
 import time
-from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
@@ -23,7 +22,7 @@ def duration(seconds: float) -> str:
         return f"{max(round(seconds), 1)} s"
     if hours < 48:
         return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
-    return f"{timedelta(hours=hours).days:,} days {hours % 24} h"
+    return f"{hours // 24:,} days {hours % 24} h"
 
 
 def cases(count: int) -> str:
@@ -47,7 +46,7 @@ class Display(Monitor):
         self._live = bool(sys.stderr and sys.stderr.isatty()) and console.is_interactive
         self._start = self._logged = time.monotonic()
         self._done = self._failed = self._total = 0
-        self._share = 0.0
+        self._share, self._kept = 0.0, ""
         self._first: tuple[float, float] | None = None
 
     def __enter__(self) -> Self:
@@ -61,7 +60,8 @@ class Display(Monitor):
             self._show(f"{done:,} of {cases(total)} checked", done / total)
 
     def started(self, folder: Path | None, stored: int, total: int) -> None:
-        Advice.text = f"The finished cases are kept in {folder}. Run the same command again to resume."
+        self._kept = f"The finished cases are kept in {folder}. Run the same command again to resume."
+        Advice.text = self._kept if stored else "No case had finished. Run the same command again to resume."
         self._done, self._total = stored, total
         self._start = self._logged = time.monotonic()
         self.note(f"{cases(total)}: {stored:,} stored in {folder}, {total - stored:,} to compute.")
@@ -70,6 +70,7 @@ class Display(Monitor):
 
     def finished(self, share: float, error: str | None) -> None:
         now = time.monotonic()
+        Advice.text = Advice.text if error else self._kept
         self._done, self._failed, self._share = self._done + 1, self._failed + bool(error), self._share + share
         self._first = self._first or (now, self._share)
         # Loading or compiling the kernels is left out of the rate as soon as there is enough else to go by.

@@ -18,7 +18,7 @@ _STUDY = "A preset, which `imtsim init` lists, or a TOML file."
 
 
 def run(
-    study: Annotated[str, typer.Argument(help=_STUDY)] = "imt-advanced",
+    study: Annotated[str, typer.Argument(metavar="STUDY", help=_STUDY)] = "imt-advanced",
     overrides: options.Overrides = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
@@ -49,7 +49,7 @@ def run(
 
 
 def cdf(
-    study: Annotated[str, typer.Argument(help=_STUDY, show_default=False)],
+    study: Annotated[str, typer.Argument(metavar="STUDY", help=_STUDY, show_default=False)],
     overrides: options.Overrides = None,
     per_user: Annotated[bool, typer.Option("--per-user", help="Also write every user's terms, as users.csv.")] = False,
     out: options.Out = None,
