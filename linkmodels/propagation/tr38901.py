@@ -5,7 +5,7 @@ The formulas are plain arithmetic on their arguments: numbers or arrays, in m an
 """
 
 import math
-from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -75,10 +75,12 @@ class _Urban(PathLossModel):
 
     source = SOURCE
     valid_distances_m = (10.0, 5000.0)
+    _formulas: ClassVar[tuple[Callable[..., Any], ...]]  # LoS before the breakpoint, LoS beyond it, and NLoS
 
-    @abstractmethod
-    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
-        """The LoS loss by the formulas for before and beyond the breakpoint."""
+    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        *_, unfloored_db = self._formulas
+        loss_db = unfloored_db(distance_3d_m(d2d_m, link), link.fc_ghz, link.h_ut_m)
+        return floats(np.maximum(loss_db, self.los_db(d2d_m, link)))
 
     def los_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
         breakpoint_m = self.breakpoint_m(link) or 0.0
@@ -88,8 +90,9 @@ class _Urban(PathLossModel):
                 f"{self.name} has no loss with both antennas at {link.h_bs_m:g} m: "
                 f"one must be above {m2135.ENVIRONMENT_HEIGHT_M:g} m."
             )
-        near_db, far_db = self._los_branches_db(distance_3d_m(d2d_m, link), link.fc_ghz, breakpoint_3d_m)
-        return np.where(floats(d2d_m) <= breakpoint_m, near_db, far_db)
+        (near_db, far_db, _), d3d_m = self._formulas, distance_3d_m(d2d_m, link)
+        before = floats(d2d_m) <= breakpoint_m
+        return floats(np.where(before, near_db(d3d_m, link.fc_ghz), far_db(d3d_m, link.fc_ghz, breakpoint_3d_m)))
 
     def los_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
         return 4.0
@@ -106,13 +109,7 @@ class TR38901UMa(_Urban):
 
     name = "38901-uma"
     valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ, "h_bs_m": (25.0, 25.0), "h_ut_m": (1.5, 22.5)}
-
-    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
-        return uma_near_los_db(d3d_m, fc_ghz), uma_far_los_db(d3d_m, fc_ghz, breakpoint_3d_m)
-
-    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        loss_db = uma_nlos_db(distance_3d_m(d2d_m, link), link.fc_ghz, link.h_ut_m)
-        return floats(np.maximum(loss_db, self.los_db(d2d_m, link)))
+    _formulas = (uma_near_los_db, uma_far_los_db, uma_nlos_db)
 
     def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
         return 6.0
@@ -127,13 +124,7 @@ class TR38901UMi(_Urban):
 
     name = "38901-umi"
     valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ, "h_bs_m": (10.0, 10.0), "h_ut_m": (1.5, 22.5)}
-
-    def _los_branches_db(self, d3d_m: Floats, fc_ghz: float, breakpoint_3d_m: float) -> tuple[Floats, Floats]:
-        return umi_near_los_db(d3d_m, fc_ghz), umi_far_los_db(d3d_m, fc_ghz, breakpoint_3d_m)
-
-    def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        loss_db = umi_nlos_db(distance_3d_m(d2d_m, link), link.fc_ghz, link.h_ut_m)
-        return floats(np.maximum(loss_db, self.los_db(d2d_m, link)))
+    _formulas = (umi_near_los_db, umi_far_los_db, umi_nlos_db)
 
     def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
         return 7.82
