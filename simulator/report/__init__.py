@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from simulator.report.artists import Artists
-from simulator.report.folder import REPORT_NAMES, Written, foreign_files
+from simulator.report.folder import REPORT_NAMES, Written
 from simulator.report.options import check_figure_formats, has_case_figures
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ __all__ = [
     "Artists",
     "Written",
     "check_figure_formats",
-    "foreign_files",
     "has_case_figures",
     "print_summary",
     "write_report",
@@ -39,7 +38,8 @@ def write_report(
 
     Each case gets its own figures and templates if there are at most ten cases, or as `case_figures` says. A file that
     is in the way, and not as a report wrote it, is renamed and kept: show the user the `notices` that are returned.
-    Figures are drawn by up to `workers` processes or, faster, by `artists` started before the simulation.
+    Figures are drawn by up to `workers` processes or, faster, by `artists` started before the simulation, which
+    serve one report.
     """
     formats = check_figure_formats(figure_formats)
     with artists or Artists(workers) as drawing:

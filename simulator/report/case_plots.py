@@ -32,6 +32,7 @@ Columns = dict[str, NDArray[Any]]
 BEFORE_DB, AFTER_DB = 18.0, 9.0  # the stretch shown round the operating points
 MOST_NAMED_SERVICES = 8
 CASES_PER_CDF = 6
+MOST_DOTS = 700  # on a square map; more would hide it
 _PANELS = {
     "edge_sinr_db": "Edge SINR (dB)",
     "edge_rate_mbps": "Edge bit rate (Mbit/s)",
@@ -77,7 +78,8 @@ def _four_panels(title: str, case: Case, direction: str, curves: Columns) -> Cha
     panels = []
     for key, label in _PANELS.items():
         series = [Series(*_cropped(by_load[load], key, limits_db), look) for load, look in looks.items()]
-        series += [Series(floats([row["mapl_db"]]), floats([_point(row, key)]), look) for row, look in points]
+        if np.isfinite(curves[key]).any():
+            series += [Series(floats([row["mapl_db"]]), floats([_point(row, key)]), look) for row, look in points]
         if key == "edge_sinr_db":
             unmet_db = [row["required_sinr_db"] for row in budgets if not reached(row)]
             series += [Series(floats(limits_db), floats([sinr_db] * 2), _NEEDED) for sinr_db in unmet_db]
@@ -160,14 +162,14 @@ def _view(case: Case, name: str, cells: Columns, pixels: Columns, edge: Columns)
     services = [row["service"] for row in case.budgets_of("dl") if math.isclose(row["isd_m"], isd_m, rel_tol=1e-6)]
     lead = f"At the range of downlink {services[0]}" if name == "long" and services else "Nominal layout"
     return View(
-        heading=(lead, f"Sites {metres(isd_m)} m apart"),
+        heading=(lead, f"Sites {metres(isd_m).removesuffix('.0')} m apart"),
         unit=unit,
         sinr_db=image,
         extent=(xs[0] - half, xs[-1] + half, ys[0] - half, ys[-1] + half),
         isd=isd_m / unit_m,
         cells=places(cells),
         azimuths_deg=floats(cells["azimuth_deg"][cells["view"] == name]),
-        edge_users=places(edge),
+        edge_users=places(edge)[: round(MOST_DOTS * min(image.shape) / max(image.shape))],
     )
 
 

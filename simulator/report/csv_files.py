@@ -1,5 +1,6 @@
 """The result tables as CSV, a block of rows at a time, so that memory does not grow with their length."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,7 +20,7 @@ def csv_columns(results: Results, name: str) -> list[str]:
     """The file's columns, in order. `cdf` and `users` have only those that were simulated."""
     frame: pd.DataFrame = getattr(results, name)
     if name == "cases":
-        return ["case", "environment", *results.swept_keys, "status", "error"]
+        return ["case", "environment", *results.swept_keys, "status", "error", "warnings"]
     own = [column for column in TABLES[name] if column in frame]
     if name in ("cdf", "users"):
         return [*(column for column in own if frame[column].notna().any()), "environment", *results.swept_keys, "case"]
@@ -30,6 +31,11 @@ def csv_columns(results: Results, name: str) -> list[str]:
 def csv_blocks(results: Results, name: str) -> Iterator[str]:
     """The text of one of the results' tables."""
     frame, columns = getattr(results, name), csv_columns(results, name)
+    if name == "cases":
+        messages: dict[int, list[str]] = defaultdict(list)
+        for case, message in zip(results.warnings["case"].tolist(), results.warnings["message"].tolist(), strict=True):
+            messages[case].append(message)
+        frame = frame.assign(warnings=[" ".join(messages.get(case, ())) for case in frame["case"].tolist()])
     yield csv_table([columns])
     for start in range(0, len(frame), BLOCK_ROWS):
         block = frame.iloc[start : start + BLOCK_ROWS]

@@ -87,6 +87,8 @@ def _label(frame: Frame, panel: Panel, letter: str, below_in: float) -> None:
     empty = not any(np.isfinite(series.y).any() for series in panel.series)
     x_ticks = panel.x.ticks or round_ticks(frame.x_limits, 7 if frame.width > 2 else 5)
     y_ticks = () if empty else round_ticks(frame.y_limits, 6)
+    if panel.missing:  # the strip of crosses has no values
+        y_ticks = [tick for tick in y_ticks if frame.y_in(tick[0]) > frame.bottom + 0.19 * frame.height]
     left_in = frame.rule(across(x_ticks), y_ticks, across(panel.top.ticks or ()) if panel.top else (), grid=not empty)
     text.write(left_in, middle_in, panel.y.label, upward=True)
     text.write(frame.centre, frame.bottom - below_in + 0.1, PLAIN.fitted(panel.x.label, frame.width + 0.3))

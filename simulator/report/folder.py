@@ -105,12 +105,6 @@ def staging(folder: Path) -> Iterator[Stage]:
         shutil.rmtree(folder / STAGING, ignore_errors=True)
 
 
-def foreign_files(folder: Path) -> list[Path]:
-    """The files that bear a name of the report's, such as `budgets.csv`, but that no report has written."""
-    known = _read_manifest(folder)
-    return [folder / name for name in FILES if name not in known and (folder / name).exists()]
-
-
 def _digest(path: Path) -> str:
     if not path.is_file():
         return ""

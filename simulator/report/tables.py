@@ -28,7 +28,7 @@ _TERMS = {
     "antenna_gain_dbi": ("+ Antenna gain", "dBi"),
     "feeder_loss_db": ("- Feeder loss", "dB"),
     "penetration_loss_db": ("- Penetration loss", "dB"),
-    "margin_db": ("- Fading margin less handover gain", "dB"),
+    "margin_db": ("- Margin (fading less handover gain)", "dB"),
     "noise_dbm": ("- Receiver noise", "dBm"),
     "iot_db": ("- Noise rise (IoT)", "dB"),
     "required_sinr_db": ("- Required SINR", "dB"),
@@ -49,7 +49,7 @@ def answer_grid(cases: Sequence[Case]) -> Grid:
         notes.append(EXTRAPOLATED)
     if both and any(line.cells[-1] == "either" for line in lines):
         notes.append(f"Either: the two intervals overlap, so it is {TOO_CLOSE}.")
-    columns = [f"{way.upper()} {name}" for way in ways for name in ("MAPL, dB", "range, m")]
+    columns = [name for way in ways for name in (f"{way.upper()} MAPL, dB", "Range, m")]
     header = ["Service, DL / UL" if both else "Service", *columns, *["Limited by"] * both]
     return Grid("Maximum allowed path loss and cell range", header, "w" + "r" * len(columns) + "l" * both, lines, notes)
 

@@ -1,8 +1,10 @@
 """The results in the terminal. Nothing is cut short, taken for markup, or beyond what the terminal can encode."""
 
-from rich import box
+import itertools
+import textwrap
+
+from rich.cells import cell_len, chop_cells
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from linkmodels.plaintext import one_line
@@ -15,7 +17,7 @@ from simulator.report.overview import failure_lines, limit_counts, span_grid, wa
 from simulator.report.tables import TEXTBOOK, answer_grid, budget_grids, percentile_grids
 
 MOST_MESSAGES = 20
-_RULED = box.Box("    \n" * 2 + " -- \n" + "    \n" * 5, ascii=True)  # one rule, under the header
+NARROWEST = 8  # so that no number is split
 
 
 class Printer:
@@ -55,24 +57,49 @@ class Printer:
         for environment, sentence in limit_counts(results) if results.kind == "run" else ():
             self._say(f"{environment}: {sentence}")
 
-    def _text(self, text: str, style: str = "") -> Text:
+    def _plain(self, text: str) -> str:
         encoding = self._console.encoding
-        return Text(one_line(text).encode(encoding, "backslashreplace").decode(encoding), style)
+        return one_line(text).encode(encoding, "backslashreplace").decode(encoding)
 
     def _say(self, text: str, style: str = "") -> None:
-        self._console.print(self._text(text, style))
+        self._console.print(Text(self._plain(text), style))
 
     def _table(self, grid: Grid) -> None:
-        table = Table(box=_RULED, show_edge=False, pad_edge=False, padding=0)
-        for name, align in zip(grid.header, grid.align, strict=True):
-            table.add_column(self._text(name), justify="right" if align == "r" else "left", overflow="fold")
-        indent = ""
-        for line in grid.lines:
-            cells = [line.cells[0] if line.style == "heading" else indent + line.cells[0], *line.cells[1:]]
-            table.add_row(*map(self._text, cells), style=None if line.style == "plain" else "bold")
-            indent = " " if line.style == "heading" else indent
+        """Set here, as rich's tables have no heading that spans the columns, and are slow."""
+        header, *rows = ([*map(self._plain, cells)] for cells in (grid.header, *(line.cells for line in grid.lines)))
+        columns = zip(header, *(row for row in rows if len(row) == len(header)), strict=True)
+        widths, gap = _fitted([max(1, *map(cell_len, column)) for column in columns], self._console.width)
+        text = Text(_set(header, widths, grid.align, gap) + "-" * (sum(widths) + gap * (len(widths) - 1)) + "\n")
+        for line, row in zip(grid.lines, rows, strict=True):
+            body = f"{row[0]}\n" if line.style == "heading" else _set(row, widths, grid.align, gap)
+            text.append(body, None if line.style == "plain" else "bold")
         self._say(grid.title, "bold cyan")
-        self._console.print(table)
+        self._console.print(text, end="", soft_wrap=True)
         for note in grid.notes:
             self._say(note, "dim")
         self._console.print()
+
+
+def _fitted(widths: list[int], room: int) -> tuple[list[int], int]:
+    """The columns' widths and the gap between them. The widest give way first."""
+    gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= room else 1
+    while sum(widths) + gap * (len(widths) - 1) > room and max(widths) > NARROWEST:
+        widths[widths.index(max(widths))] -= 1
+    return widths, gap
+
+
+def _set(cells: list[str], widths: list[int], align: str, gap: int) -> str:
+    """One row, on as many lines as its longest cell needs."""
+    folded = [_folded(cell, width) for cell, width in zip(cells, widths, strict=True)]
+    lines = []
+    for parts in itertools.zip_longest(*folded, fillvalue=""):
+        pads = (" " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True))
+        padded = (pad + part if side == "r" else part + pad for part, pad, side in zip(parts, pads, align, strict=True))
+        lines.append((" " * gap).join(padded).rstrip() + "\n")
+    return "".join(lines)
+
+
+def _folded(cell: str, width: int) -> list[str]:
+    if cell_len(cell) <= width:
+        return [cell]
+    return [piece for line in textwrap.wrap(cell, width, break_on_hyphens=False) for piece in chop_cells(line, width)]

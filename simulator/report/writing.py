@@ -11,7 +11,7 @@ from simulator.report.contents import Contents
 from simulator.report.csv_files import csv_blocks
 from simulator.report.folder import Written, staging
 from simulator.report.latex import latex_table
-from simulator.report.page import page
+from simulator.report.page import page, with_images
 from simulator.report.templates import template_grid
 
 MOST_CURVE_ROWS = 1_000_000  # about what a spreadsheet opens
@@ -27,8 +27,9 @@ def write_all(
         artists.begin(tasks, stage.write)
         for name, content in _tables(contents):
             stage.write(name, content)
+        text = page(contents)
         artists.finish()
-        stage.write("report.html", page(contents, lambda stem: stage.path(f"figures/{stem}.png").read_bytes()))
+        stage.write("report.html", with_images(text, lambda stem: stage.path(f"figures/{stem}.png").read_bytes()))
         return stage.publish()
 
 
