@@ -1,0 +1,104 @@
+"""What is measured, and at what size."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from protocol import Record
+
+STUDY = "calibration-uma"
+GROUPS = ("rates", "users", "cells", "memory", "quantiles", "commands")
+HASWELL_FEATURES = "+sse4.2,+popcnt,+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+lzcnt,+movbe"
+SECTORS = 3
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """How much work each measurement has."""
+
+    users: int  # in one repeat of the product
+    seconds: float  # of one repeat of the twin or a peer
+    repeats: dict[str, int]
+    scaling_users: tuple[int, ...]
+    memory_users: tuple[int, ...]
+    run_flags: tuple[str, ...]
+
+
+FULL = Sizes(
+    users=4_000_000,
+    seconds=0.4,
+    repeats={"rates": 9, "users": 5, "cells": 3, "memory": 1, "quantiles": 0, "commands": 3},
+    scaling_users=(1_000_000, 4_000_000, 16_000_000),
+    memory_users=(10_000_000, 100_000_000),
+    run_flags=(),
+)
+QUICK = Sizes(
+    users=40_000,
+    seconds=0.02,
+    repeats={"rates": 3, "users": 2, "cells": 2, "memory": 1, "quantiles": 0, "commands": 1},
+    scaling_users=(10_000, 40_000, 160_000),
+    memory_users=(100_000, 1_000_000),
+    run_flags=("inh", "--set", "users=20000"),
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the results: a script with its job, or else the arguments of `imtsim`."""
+
+    name: str
+    group: str
+    label: str
+    job: Record = field(default_factory=dict)
+    script: str = "product.py"
+    peer: str = ""  # the module that must be installed
+    env: dict[str, str] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()
+    by_name_only: bool = False
+
+    def is_among(self, names: Collection[str]) -> bool:
+        """Whether these groups and rows include it."""
+        return self.name in names or (self.group in names and not self.by_name_only)
+
+
+def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
+    """Everything, in the order of the tables."""
+
+    def job(users: int = sizes.users, study: str = STUDY, direction: str = "dl", **more: Any) -> Record:
+        return {"task": "cdf", "study": study, "direction": direction, "users": users, "workers": 1, "keys": {}} | more
+
+    def cpu(name: str, features: str) -> dict[str, str]:
+        return {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(scratch / name)}
+
+    def peer(name: str, label: str, module: str, **more: Any) -> Entry:
+        return Entry(name, "rates", label, {"seconds": sizes.seconds, **more}, f"peer_{module.lower()}.py", module)
+
+    found = [
+        Entry("dl", "rates", "imtsim, downlink", job()),
+        Entry("ul", "rates", "imtsim, uplink", job(direction="ul")),
+        Entry("38901", "rates", "imtsim, TR 38.901 UMa", job(study="calibration-38901-uma")),
+        Entry("antenna", "rates", "imtsim, tilted antenna file", job(pattern_file=str(scratch / "sector.msi"))),
+        Entry("workers", "rates", "imtsim, two workers", job(workers=2)),
+        Entry("avx2", "rates", "imtsim, AVX2 alone", job(), env=cpu("haswell", HASWELL_FEATURES)),
+        Entry("generic", "rates", "imtsim, generic CPU", job(sizes.users // 8), env=cpu("generic", "")),
+        Entry("twin", "rates", "NumPy twin", job(task="twin", seconds=sizes.seconds)),
+        peer("crrm", "CRRM", "CRRM"),
+        peer("sionna", "Sionna", "sionna", compile=False),
+        replace(peer("sionna-compiled", "Sionna, torch.compile", "sionna", compile=True), by_name_only=True),
+    ]
+    found += [Entry(f"users-{count}", "users", f"{count:,} users", job(count)) for count in sizes.scaling_users]
+    for rings in range(1, 5):
+        cells = SECTORS * (1 + 3 * rings * (rings + 1))
+        ringed = job(keys={"layout.rings": rings}, cells=cells)
+        found.append(Entry(f"cells-{cells}", "cells", f"{cells} cells", ringed))
+    found += [Entry(f"memory-{count}", "memory", f"{count:,} users", job(count)) for count in sizes.memory_users]
+    run = ("run", *sizes.run_flags)
+    return [
+        *found,
+        Entry("quantiles", "quantiles", "percentiles against exact ones", job(sizes.users // 4, task="quantiles")),
+        Entry("run-warm", "commands", f"imtsim {' '.join(run)}, warm cache", arguments=run),
+        Entry("run-cold", "commands", f"imtsim {' '.join(run)}, empty cache", {"cold": True}, arguments=run),
+        Entry("help", "commands", "imtsim --help", arguments=("--help",)),
+        Entry("budget", "commands", "imtsim budget lte", arguments=("budget", "lte")),
+    ]
