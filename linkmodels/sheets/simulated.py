@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from linkmodels.errors import InputError
@@ -19,6 +19,8 @@ COMBINED = (
     "Row 25 is the simulated fading margin and handover gain together, relative to the path loss model and row 27. "
     "Row 26 is therefore 0."
 )
+SETTING = ("reliability", "carrier_ghz", "bs_height_m", "ue_height_m", "penetration_loss_db")
+WITH_WALLS = "With the spread of the penetration loss, for the worst-off class of users."
 IN_SNR = "The required SNR is per receive antenna. Any such margin or gain is part of it."
 MEAN_POWER = "Rows 2 and 3 hold the mean power of the data channel's edge users; row 6 is how the control's differs."
 UNREACHABLE = "Unreachable: no cell range gives the SNR that this channel needs."
@@ -50,7 +52,7 @@ class Direction:
     feeder_loss_db: float
     penetration_loss_db: float
     noise_figure_db: float
-    shadowing_sigma_db: float | None = None
+    shadowing_sigma_db: float | None = None  # the root sum of squares of shadowing and penetration
     transmit_antennas: int = 1
     receive_antennas: int = 1
 
@@ -130,12 +132,11 @@ def _direction(link: Direction, head: Head, *, downlink: bool, receive_array: bo
         "rx_array_gain_db": 0.0 if downlink else head.array_gain_db,
         "noise_figure_db": link.noise_figure_db,
         "noise_density_dbm_hz": head.noise_density_dbm_hz,
-        "shadowing_sigma_db": link.shadowing_sigma_db,
         "penetration_loss_db": link.penetration_loss_db,
     } | dict.fromkeys(("terminal_loss_db", "data_boost_loss_db", "other_gain_db"), 0.0)
     given = {key: _given(value) for key, value in values.items()}
     given |= {"diversity_gain_db": Given(0.0, COMBINED), "implementation_margin_db": Given(0.0, IN_SNR)}
-    given |= _powers(link)
+    given |= _powers(link) | {"shadowing_sigma_db": _given(link.shadowing_sigma_db, WITH_WALLS)}
     model = make_model(head.model, **head.model_parameters) if head.model in MODELS else None
     given["propagation"] = Given(model_text(head.model, head.model_parameters), attached=model)
     for name, channel in _channels(link).items():
@@ -171,10 +172,8 @@ def _channel(name: str, channel: Channel | None) -> dict[str, Given]:
     }
     if not _reached(channel):
         return given | dict.fromkeys(("iot_db", "shadow_margin_db", "mapl_db"), Given(None, UNREACHABLE, blocks=True))
-    return given | {
-        "iot_db": _given(channel.iot_db, SIMULATED),
-        "shadow_margin_db": _given(channel.margin_db, COMBINED),
-    }
+    found = {"iot_db": _given(channel.iot_db, SIMULATED), "shadow_margin_db": _given(channel.margin_db, COMBINED)}
+    return given | {key: replace(value, depends=SETTING) for key, value in found.items()}
 
 
 def _channels(link: Direction) -> dict[str, Channel | None]:

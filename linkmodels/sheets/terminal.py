@@ -43,11 +43,8 @@ def rich_sweep_table(sweep: BudgetSweep) -> Table:
     header, *rows = sweep_rows(sweep)
     refusals = dict.fromkeys(f"Refused: {case.refusal}" for case in sweep.cases if case.refusal)
     table = _table(sweep.title, list(refusals))
-    for index, name in enumerate(header):
-        # A heading breaks before a value does.
-        width = min(max(len(row[index]) for row in rows), 20)
-        heading = one_line(name).replace(".", ".\n").replace(" ", "\n", 1)
-        table.add_column(Text(heading), justify="right", overflow="fold", min_width=width)
+    for name in header:
+        table.add_column(Text(one_line(name).replace(".", ".\n").replace(" ", "\n", 1)), justify="right")
     for row in rows:
         table.add_row(*(Text(one_line(text)) for text in row))
     return table

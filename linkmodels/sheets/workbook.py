@@ -28,7 +28,7 @@ KINDS: dict[str, dict[str, Any]] = {
     "option": {},
 }
 LEGEND = (
-    "Blue on yellow: an input, change it here. Italic on orange: a constant from a solver. "
+    "Blue on yellow: an input, change it here. Italic on orange: a constant from a solver or a simulation. "
     "Other numbers are formulas; words are fixed."
 )
 
@@ -99,6 +99,7 @@ class _Page:
     def write(self) -> None:
         sheet, style = self.sheet, self.style
         sheet.write_string("A1", one_line(self.budget.title), style(bold=True, font_size=14))
+        sheet.set_row(0, 22)
         sheet.write_string("A2", LEGEND, style(font_color="#555555"))
         stale = f'SUMPRODUCT(--(LEFT(G{HEADER_ROW + 1}:G{self.last},{len(OUT_OF_DATE)})="{OUT_OF_DATE}"))'
         alarm = "A constant is out of date, and so are the results: see the notes, and run imtsim with the new inputs."
@@ -177,7 +178,7 @@ class _Page:
         depends = sorted({name for cell in solved for name in cell.depends}, key=self.address)
         if solved:
             keys = ", ".join(dict.fromkeys(name.partition(".")[2] for name in depends))
-            notes.append(f"Constant from a solver; it depends on {keys or 'the options'}.")
+            notes.append(f"A constant that depends on {keys}.")
         note, address = one_line(" ".join(notes)), f"G{self.at[line.row.key]}"
         style = self.style(text_wrap=True, font_color="#555555")
         if depends:

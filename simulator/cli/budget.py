@@ -137,5 +137,7 @@ def _print(result: "Budget | BudgetSweep", output: Format) -> None:
         from linkmodels.sheets.terminal import rich_sweep_table, rich_table
 
         console = Console()
-        keys = console.width >= KEYS_FROM_WIDTH
-        console.print(rich_table(result, keys=keys) if isinstance(result, Budget) else rich_sweep_table(result))
+        if isinstance(result, Budget):
+            console.print(rich_table(result, keys=console.width >= KEYS_FROM_WIDTH))
+        else:  # at its own width, as a narrow terminal would cut numbers short
+            Console(width=10_000).print(rich_sweep_table(result))

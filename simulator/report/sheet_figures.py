@@ -114,6 +114,7 @@ def sensitivity_figure(sweep: BudgetSweep) -> Figure:
         axes.set_xlabel(_wrapped(sweep.labels[key], 50))
         axes.set_ylabel(label)
         _tidy(axes, "both")
+    panels[-1].locator_params(axis="y", integer=True)
     if any(case.refusal for case in sweep.cases):
         handles.append(Line2D([], [], color="0.3", linestyle="", marker="x", label="refused"))
     figure.legend(handles=handles, loc="outside lower center", ncols=3 if len(others) > 1 else 5, frameon=False)
@@ -131,9 +132,8 @@ def _draw_line(panels: Any, records: list[dict[str, Any]], colour: Any) -> None:
         for name, style in zip(names, ("-o", "--s") if len(names) > 1 else ("-D",), strict=True):
             y = np.array([record[name] for record in records], dtype=float)
             axes.plot(x, y, style if numeric else style[-1], color=colour, markersize=size if numeric else 6)
-        axes.plot(
-            refused, np.zeros(len(refused)), "x", color=colour, clip_on=False, transform=axes.get_xaxis_transform()
-        )
+        for place in refused:
+            axes.plot(place, 0.0, "x", color=colour, clip_on=False, transform=axes.get_xaxis_transform())
         if not numeric:
             labels = [_wrapped(exact_text(record["x"]), 24) for record in records]
             axes.set_xticks(x, labels, rotation=30, ha="right", rotation_mode="anchor")

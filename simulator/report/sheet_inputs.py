@@ -69,7 +69,7 @@ def with_results(
         found = {"data_" if template else "": _service(own, short, services[short], _rate_mbps(given, direction))}
         found |= {"control_": own[CONTROL]} if template and CONTROL in own else {}
         taken[direction] = found
-        entries += _entries(sheet, direction, found, given)
+        entries += _entries(sheet, study, direction, found, given)
     check = partial(_differences, study, taken, given, template)
     return replace(sheet.plus(entries), checks=(*sheet.checks, check))
 
@@ -113,7 +113,9 @@ def _service(rows: Mapping[str, Record], short: str, name: str | None, rate_mbps
     return matches[0]
 
 
-def _entries(sheet: Sheet, direction: str, found: Mapping[str, Record], given: Mapping[Place, Given]) -> list[Entry]:
+def _entries(
+    sheet: Sheet, study: Record, direction: str, found: Mapping[str, Record], given: Mapping[Place, Given]
+) -> list[Entry]:
     values: dict[str, tuple[float, str]] = {}
     for prefix, row in found.items():
         name = f"{row['environment']} {row['direction']} {row['service']}"
@@ -121,10 +123,15 @@ def _entries(sheet: Sheet, direction: str, found: Mapping[str, Record], given: M
             raise InputError(f"{name} is unreachable in the simulation, so it has no IoT or margin to take.")
         iot_key = f"{prefix}iot_db" if prefix else "interference_margin_db"
         values[iot_key] = max(row["iot_db"], 0.0), f"Simulated IoT of {name}, at a range of {row['range_m']:.0f} m."
+        # A sheet transmits at full power, while the simulated margin goes with the edge users' mean power.
+        back_off_db = study["bs" if direction == DOWNLINK else "ue"]["power_dbm"] - row["tx_power_dbm"]
         values[f"{prefix}shadow_margin_db"] = (
-            row["margin_db"],
-            f"Simulated fading margin and handover gain together, relative to the NLoS path loss model of "
-            f"{row['environment']} and {row['penetration_loss_db']:.2f} dB of penetration loss.",
+            row["margin_db"] + back_off_db,
+            f"Simulated fading margin and handover gain together, at a reliability of {study['reliability']:g}, "
+            f"relative to the NLoS path loss of {row['environment']} and {row['penetration_loss_db']:.2f} dB of "
+            "penetration loss."
+            + f" It holds the {back_off_db:.2f} dB by which edge users are below full power."
+            * (back_off_db > 0.005),
         )
     # In the LTE and 802.16m sheets the diversity gain is the receiver's own, and stays.
     key = {"wcdma": "handover_gain_db", "itu": "diversity_gain_db", "imt2020": "diversity_gain_db"}.get(sheet.form.name)

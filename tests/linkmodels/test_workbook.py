@@ -126,7 +126,8 @@ def test_libreoffice_agrees_with_python_after_inputs_change(recalculated):
     for tab, before, after in recalculated[:-2]:
         assert before.to_dict() != after.to_dict()
         assert_same(tab, after)
-        assert not tab[2][0].value
+        # Only a simulation's constants depend on the carrier and the heights.
+        assert bool(tab[2][0].value) == (after.downlink.get("reliability_method") == "simulation")
 
 
 def test_a_constant_says_when_it_is_out_of_date(recalculated):

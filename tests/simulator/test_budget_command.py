@@ -50,7 +50,8 @@ def test_results_go_to_stdout_and_warnings_to_stderr():
 
 
 def test_a_sweep_in_each_format():
-    assert "refused" in budget("lte", *SWEEP).stdout
+    table = budget("lte", *SWEEP, "--set", "sweep.propagation.model=[cost231-hata]").stdout
+    assert all(word in table for word in ("cost231-hata", "142.10", "extrapolated", "refused"))
     first, second = json.loads(budget("lte", *SWEEP, "--format", "json").stdout)
     assert first == {"inputs": {"downlink.rate_mbps": 1}} | sheet("lte").to_dict()
     assert "pole" in second["refusal"]
@@ -109,7 +110,7 @@ def test_a_sheet_like_the_study_gives_the_simulated_mapl(run_folder):
     rows = simulator.load_results(run_folder).budgets.set_index(["direction", "service"])
     down, up = rows.loc["dl", "1.0 Mbit/s"], rows.loc["ul", "0.1 Mbit/s"]
     own = {"dl.data_snr_db": down.required_sinr_db, "ul.data_snr_db": up.required_sinr_db}
-    result = simulator.budget_from_results("itu", run_folder, own | {"ul.antenna_power_dbm": up.tx_power_dbm})
+    result = simulator.budget_from_results("itu", run_folder, own)
     assert [result.downlink["data_mapl_db"], result.uplink["data_mapl_db"]] == pytest.approx([down.mapl_db, up.mapl_db])
     assert result.downlink["control_range_m"] == pytest.approx(rows.loc["dl", "control"].range_m)
     assert result.warnings == ()
@@ -120,11 +121,8 @@ def test_handover_is_not_counted_twice_and_differences_are_named(run_folder):
     done = budget("wcdma", "--from-results", run_folder, *services, "--format", "json")
     row = simulator.load_results(run_folder).budgets.query("service == '0.2 Mbit/s'").iloc[0]
     up = json.loads(done.stdout)["uplink"]
-    assert (up["interference_margin_db"], up["shadow_margin_db"], up["handover_gain_db"]) == (
-        row.iot_db,
-        row.margin_db,
-        0,
-    )
+    assert (up["interference_margin_db"], up["handover_gain_db"]) == (row.iot_db, 0)
+    assert up["shadow_margin_db"] == pytest.approx(row.margin_db + 24 - row.tx_power_dbm)
     assert all(words in done.stderr for words in ("penetration_loss_db is 8, not 9", "NLoS model", "OFDMA"))
     assert any(
         "twice" in text for text in simulator.budget_from_results("itu", run_folder, "diversity_gain_db=3").warnings
