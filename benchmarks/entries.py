@@ -11,6 +11,8 @@ STUDY = "calibration-uma"
 GROUPS = ("rates", "users", "cells", "memory", "quantiles", "commands")
 HASWELL_FEATURES = "+sse4.2,+popcnt,+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+lzcnt,+movbe"
 SECTORS = 3
+# Array code is faster when glibc keeps freed temporaries and does not fault them in again. imtsim gets no such help.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         return {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features, "NUMBA_CACHE_DIR": str(scratch / name)}
 
     def peer(name: str, label: str, module: str, **more: Any) -> Entry:
-        return Entry(name, "rates", label, {"seconds": sizes.seconds, **more}, f"peer_{module.lower()}.py", module)
+        script = f"peer_{module.lower()}.py"
+        return Entry(name, "rates", label, {"seconds": sizes.seconds, **more}, script, module, KEEP_MEMORY)
 
     found = [
         Entry("dl", "rates", "imtsim, downlink", job()),
@@ -82,7 +85,7 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         Entry("workers", "rates", "imtsim, two workers", job(workers=2)),
         Entry("avx2", "rates", "imtsim, AVX2 alone", job(), env=cpu("haswell", HASWELL_FEATURES)),
         Entry("generic", "rates", "imtsim, generic CPU", job(sizes.users // 8), env=cpu("generic", "")),
-        Entry("twin", "rates", "NumPy twin", job(task="twin", seconds=sizes.seconds)),
+        Entry("twin", "rates", "NumPy twin", job(task="twin", seconds=sizes.seconds), env=KEEP_MEMORY),
         peer("crrm", "CRRM", "CRRM"),
         peer("sionna", "Sionna", "sionna", compile=False),
         replace(peer("sionna-compiled", "Sionna, torch.compile", "sionna", compile=True), by_name_only=True),

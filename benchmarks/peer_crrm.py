@@ -7,7 +7,7 @@ import numpy as np
 import protocol
 
 ISD_M, SITES, HEIGHT_M = 500.0, 19, 1.5
-BATCHES = (50, 100, 200, 400, 1000)
+BATCHES = (100, 200, 400, 1000, 2000, 4000)
 LEAVES_OUT = (
     "wrap-around, the LoS draw (every link is NLoS), shadowing, the vertical pattern, car loss, the handover margin "
     "and the least distance. Its own shadowing is one value a user for all cells, drawn once, so it is switched off. "

@@ -11,7 +11,7 @@ from sionna.phy.channel.tr38901 import Antenna, AntennaElement, UMaScenario
 from sionna.sys import HexGrid, geometry_sinr_db
 
 CARRIER_HZ, SITES, SECTORS = 2e9, 19, 3
-DROPS = (8, 16, 32, 64, 128)  # of one user a cell: its scenario's cost grows with the square of a drop's users
+DROPS = (32, 64, 128, 256, 512)  # of one user a cell: its scenario's cost grows with the square of a drop's users
 COMPILED_DROPS = 32
 LEAVES_OUT = (
     "its correlated large-scale parameters (shadowing is drawn independently, with its sigmas), car loss and the "

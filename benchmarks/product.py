@@ -12,7 +12,7 @@ from linkmodels.files.planet import write_pattern
 from simulator.engine.twin import Twin
 
 WARM_UP_USERS = 100_000
-TWIN_BATCHES = (256, 512, 1024, 2048, 4096)
+TWIN_BATCHES = (512, 1024, 2048, 4096, 8192)
 
 
 def overrides(job: protocol.Record) -> dict[str, Any]:

@@ -80,7 +80,7 @@ def _preamble(report: Record) -> Iterator[str]:
 
 def _notes(results: dict[str, Record]) -> Iterator[str]:
     if peer := fastest_peer(results):
-        yield f"The fastest peer is {results[peer]['label']}.\n"
+        yield f"The fastest peer is {results[peer]['label']}. With glibc, the peers and the twin keep freed memory.\n"
     for row in measured(results, "rates").values():
         if "way" in row:
             versions = f" ({_versions(row['versions'])})" if "versions" in row else ""
