@@ -3,42 +3,48 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from protocol import Record
 
 STUDY = "calibration-uma"
-GROUPS = ("rates", "users", "cells", "memory", "quantiles", "commands")
 HASWELL_FEATURES = "+sse4.2,+popcnt,+avx,+avx2,+fma,+f16c,+bmi,+bmi2,+lzcnt,+movbe"
 SECTORS = 3
 # Array code is faster when glibc keeps freed temporaries and does not fault them in again. imtsim gets no such help.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**30), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
+class Repeats(NamedTuple):
+    """The groups, and the rounds of each."""
+
+    rates: int = 9
+    users: int = 5
+    cells: int = 3
+    memory: int = 1
+    quantiles: int = 0  # its one answer is not timed
+    commands: int = 3
+
+
+GROUPS = Repeats._fields
+
+
 @dataclass(frozen=True)
 class Sizes:
     """How much work each measurement has."""
 
-    users: int  # in one repeat of the product
-    seconds: float  # of one repeat of the twin or a peer
-    repeats: dict[str, int]
-    scaling_users: tuple[int, ...]
-    memory_users: tuple[int, ...]
-    run_flags: tuple[str, ...]
+    users: int = 4_000_000  # in one repeat of the product
+    seconds: float = 0.4  # of one repeat of the twin or a peer
+    repeats: Repeats = field(default_factory=Repeats)
+    scaling_users: tuple[int, ...] = (1_000_000, 4_000_000, 16_000_000)
+    memory_users: tuple[int, ...] = (10_000_000, 100_000_000)
+    run_flags: tuple[str, ...] = ()
 
 
-FULL = Sizes(
-    users=4_000_000,
-    seconds=0.4,
-    repeats={"rates": 9, "users": 5, "cells": 3, "memory": 1, "quantiles": 0, "commands": 3},
-    scaling_users=(1_000_000, 4_000_000, 16_000_000),
-    memory_users=(10_000_000, 100_000_000),
-    run_flags=(),
-)
+FULL = Sizes()
 QUICK = Sizes(
     users=40_000,
     seconds=0.02,
-    repeats={"rates": 3, "users": 2, "cells": 2, "memory": 1, "quantiles": 0, "commands": 1},
+    repeats=Repeats(rates=3, users=2, cells=2, commands=1),
     scaling_users=(10_000, 40_000, 160_000),
     memory_users=(100_000, 1_000_000),
     run_flags=("inh", "--set", "users=20000"),

@@ -63,7 +63,7 @@ def main() -> int:
         chosen = [entry for entry in entries(sizes, Path(scratch)) if entry.is_among(arguments.only)]
         for group in GROUPS:
             if members := [entry for entry in chosen if entry.group == group]:
-                results |= bench.measure(members, sizes.repeats[group])
+                results |= bench.measure(members, getattr(sizes.repeats, group))
     summarise(results)
     verdicts = [target.record(judged=not arguments.quick) for target in targets(results)]
     report = {"quick": arguments.quick, "machine": describe(), "results": results, "targets": verdicts}
