@@ -161,9 +161,10 @@ def _write_cases(file: h5py.File, catalog: Catalog, errors: Mapping[str, str]) -
         _name_columns(group, list(columns))
         for column, (values, meaning) in columns.items():
             group.create_dataset(column, data=values, **_FILTERS).attrs.update(unit=_unit(column), meaning=meaning)
-    file["studies/keys"] = encode(catalog.studies.keys)
-    file["studies/values"] = np.array(catalog.studies.values, h5py.string_dtype())
-    file.create_dataset("studies/choices", data=catalog.studies.choices, **_FILTERS)
+    studies = file.create_group("studies")  # one that is made on the way to a dataset would hold the time of day
+    studies["keys"] = encode(catalog.studies.keys)
+    studies["values"] = np.array(catalog.studies.values, h5py.string_dtype())
+    studies.create_dataset("choices", data=catalog.studies.choices, **_FILTERS)
 
 
 def _name_columns(group: h5py.Group, names: Sequence[str]) -> None:

@@ -11,7 +11,9 @@ _KINDS = {"studies": "Studies, for `imtsim run` and `imtsim cdf`:", "sheets": "S
 
 
 def init(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A preset. Without one, the presets are listed.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="A preset. Without one, the presets are listed.")
+    ] = None,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="Where to write. By default, NAME.toml.")] = None,
 ) -> None:
     """Write a commented copy of a preset to edit, or list the presets."""

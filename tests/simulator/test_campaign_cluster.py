@@ -1,0 +1,145 @@
+"""A real scheduler and real workers, all on loopback."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+from commands import QUICK, QUICK_SET, ROOT, assert_same_bits, copy_packages, imtsim, start, wait_until
+from own_model import Slope
+from stored_runs import store
+
+import simulator
+from simulator.analysis.outcome import Job
+from simulator.campaign import cluster, remote
+from simulator.campaign.journal import Journal
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Processes(ExitStack):
+    """Each runs in a folder of its own, and can import the product but not the tests."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, self.count = folder, 0
+
+    def dask(self, *words, root=ROOT):
+        self.count += 1
+        (home := self.folder / f"process-{self.count}").mkdir()
+        env = os.environ | {"PYTHONPATH": str(root), "DASK_TEMPORARY_DIRECTORY": str(home)}
+        log = self.enter_context((home / "log").open("w"))
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK]
+        process = self.enter_context(subprocess.Popen(command, cwd=home, env=env, stdout=log, stderr=log))
+        self.callback(process.kill)
+        return process
+
+    def scheduler(self):
+        file = self.folder / "scheduler.json"
+        process = self.dask("scheduler", "--port", "0", "--scheduler-file", str(file))
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"), process)
+        self.address = json.loads(file.read_text())["address"]
+        self.client = self.enter_context(distributed.Client(self.address, timeout=60, set_as_default=False))
+        return process
+
+    def workers(self, count, root=ROOT):
+        words = ["worker", self.address, "--nthreads", "1", "--no-nanny", "--memory-limit", "0"]
+        started = [self.dask(*words, root=root) for _ in range(count)]
+        wait_until(lambda: len(self.client.nthreads()) == count, started[0])
+        return started
+
+
+@pytest.fixture
+def processes(tmp_path_factory):
+    with Processes(tmp_path_factory.mktemp("cluster")) as started:
+        yield started
+
+
+def test_two_workers_give_the_local_bits_also_when_one_is_killed(tmp_path, processes):
+    processes.scheduler()
+    doomed, _ = processes.workers(2)
+    sweep = {"sweep.seed": list(range(10))}
+    local = simulator.run("inh", QUICK | sweep, workers=1)  # first, so that the workers find the kernels compiled
+    assert_same_bits(simulator.run("inh", QUICK | sweep, scheduler=processes.address), local)
+    words = ["run", "inh", *QUICK_SET, f"--set=sweep.seed={sweep['sweep.seed']}", "--out=out", "--workers=1"]
+    with start(*words, "--scheduler", processes.address, cwd=tmp_path) as run:
+        try:
+            wait_until(lambda: len(Journal(tmp_path / "out" / "unfinished.journal").makers) >= 4, run)
+            doomed.kill()
+            assert not (tmp_path / "out" / "results.h5").exists()
+            said = run.communicate(timeout=240)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 0, said
+    assert_same_bits(simulator.load_results(tmp_path / "out"), local)
+
+    # The caller's own client stays open, and a model reaches a worker that cannot import its module.
+    own = QUICK | {"sweep.propagation.model": [Slope(35.0)]}
+    assert not any(processes.client.run(lambda: __import__("importlib.util").util.find_spec("own_model")).values())
+    assert_same_bits(simulator.run("inh", own, client=processes.client), simulator.run("inh", own, workers=1))
+    assert processes.client.status == "running"
+
+
+def test_no_workers_another_version_and_a_lost_scheduler(tmp_path, processes, monkeypatch):
+    scheduler = processes.scheduler()
+    done = imtsim("run", "inh", "--scheduler", processes.address, "--wait=0.3", "--workers=1", cwd=tmp_path)
+    assert done.returncode == 1
+    assert f"Error: There are no workers on the Dask scheduler at {processes.address}, after 0.3 s." in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not any(tmp_path.iterdir())
+
+    other = copy_packages(tmp_path / "other")
+    (other / "simulator" / "version.py").write_text('__version__ = "0.0.1"\n')
+    processes.workers(1, root=other)
+    with pytest.raises(RuntimeError, match=r"The worker at tcp://127.0.0.1:\d+ is refused: it has imtsim 0\.0\.1"):
+        simulator.run("inh", QUICK, client=processes.client)
+    # One that joins between two looks gets a case, and refuses it itself.
+    monkeypatch.setattr(cluster._Watch, "_admit", lambda *_: None)
+    with pytest.raises(RuntimeError, match=r"A worker is refused: it has imtsim 0\.0\.1"):
+        simulator.run("inh", QUICK, client=processes.client)
+
+    def pack_and_lose_the_scheduler(*_):
+        scheduler.kill()
+        scheduler.wait()
+        return b""
+
+    monkeypatch.setattr(remote, "pack", pack_and_lose_the_scheduler)
+    monkeypatch.setattr(cluster, "CONNECT_S", 2.0)
+    with pytest.raises(RuntimeError, match=f"the Dask scheduler at {processes.address}"):
+        simulator.run("inh", QUICK, scheduler=processes.address)
+
+
+def test_an_absent_scheduler(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_S", 0.5)
+    with socket.socket() as ours:  # bound, so that nobody else has the port, but not listening
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with pytest.raises(RuntimeError, match=f"No Dask scheduler answers at {address}"):
+            store("run", QUICK, tmp_path / "out", scheduler=address)
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_worker_with_another_engine_computes_nothing():
+    expected = remote.identity().replace(remote.ENGINE, "0" * 16)
+    answer = remote.compute(expected, remote.pack(simulator.load_study("inh", QUICK), Job("run")))
+    assert answer == remote.Refused(remote.identity())
+
+
+@pytest.mark.parametrize(
+    ("scheduler", "client", "message"),
+    [
+        ("no-port", None, "tcp://HOST:PORT"),
+        ("tcp://127.0.0.1:99999", None, "tcp://HOST:PORT"),
+        ("", None, "tcp://HOST:PORT"),
+        (None, "a client", "dask.distributed.Client"),
+        ("", object(), "not both"),
+    ],
+)
+def test_a_bad_cluster_is_bad_input(scheduler, client, message):
+    with pytest.raises(simulator.InputError, match=message):
+        cluster.Cluster(scheduler, client, wait_s=1)  # only checks; it connects to nothing
