@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from simulator.report.artists import Artists
 from simulator.report.folder import REPORT_NAMES, Written
-from simulator.report.options import check_figure_formats, has_case_figures
+from simulator.report.options import check_figure_formats
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -19,7 +19,6 @@ __all__ = [
     "Artists",
     "Written",
     "check_figure_formats",
-    "has_case_figures",
     "print_summary",
     "write_report",
 ]

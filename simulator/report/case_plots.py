@@ -128,7 +128,7 @@ def log_ticks(lg_low: float, lg_high: float, most: int = 6) -> Ticks:
     """Round values on a logarithmic scale, by their logarithms."""
     for steps in ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
         values = [step * 10.0**power for power in range(math.floor(lg_low), math.ceil(lg_high) + 1) for step in steps]
-        ticks = [(math.log10(value), f"{value:.10g}") for value in values if lg_low <= math.log10(value) <= lg_high]
+        ticks = [(math.log10(value), f"{value:g}") for value in values if lg_low <= math.log10(value) <= lg_high]
         if len(ticks) <= most:
             break
     return ticks[:: max(math.ceil(len(ticks) / most), 1)]

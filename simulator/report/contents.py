@@ -10,7 +10,7 @@ from simulator.report.case_plots import cdf_pictures, curve_pictures, network_pi
 from simulator.report.cases import Case, finished_cases
 from simulator.report.grid import Grid
 from simulator.report.limits import verdict
-from simulator.report.options import FEW_CASES, has_case_figures
+from simulator.report.options import FEW_CASES
 from simulator.report.overview import limit_counts, span_grid
 from simulator.report.plots import Picture
 from simulator.report.sweep_plots import sweep_pictures
@@ -37,7 +37,7 @@ class Contents:
     @cached_property
     def detailed(self) -> list[Case]:
         """The cases that get files of their own."""
-        if not has_case_figures(len(self.results.cases), self.case_figures):
+        if not (len(self.results.cases) <= FEW_CASES if self.case_figures is None else self.case_figures):
             return []
         return self.listed or list(finished_cases(self.results))
 

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from simulator.report.drawing_network import network_paper
 from simulator.report.lettering import BOLD, PLAIN, TICK
-from simulator.report.paper import LINE_IN, Frame, Paper, Style, fitted, round_ticks, spaced
+from simulator.report.paper import LINE_IN, Frame, Paper, Style, fitted, label_in, round_ticks, spaced
 from simulator.report.plots import CROSS, Chart, Look, Network, Panel, Series, Ticks
 from simulator.report.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, figure_bytes, styled
 
@@ -81,6 +81,8 @@ def _interval(frame: Frame, series: Series, low: Any, high: Any) -> None:
 
 def _label(frame: Frame, panel: Panel, letter: str, below_in: float) -> None:
     def across(ticks: Ticks) -> Ticks:
+        room_in = frame.right + RIGHT_IN - frame.x_in([value for value, _ in ticks])
+        ticks = [tick for tick, room in zip(ticks, room_in, strict=True) if label_in(tick[1]) / 2 < room]
         return spaced(ticks, frame.width / (frame.x_limits[1] - frame.x_limits[0]))
 
     text, middle_in = frame.paper.text, frame.bottom + frame.height / 2

@@ -1,9 +1,12 @@
 """Tables as LaTeX, for `\\input`. They need the packages booktabs and longtable."""
 
+import re
+
 from linkmodels.plaintext import one_line
 from simulator.report.grid import PLUS_MINUS, Grid, Line
 
 WRAP_LETTERS = 36  # a column with longer text becomes a paragraph
+_MINUS = re.compile(r"(?<![^ (])-(?=[\d ]|$)")
 _ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
@@ -50,5 +53,5 @@ def _row(line: Line, grid: Grid) -> str:
     cells = [latex_text(cell) for cell in line.cells]
     if line.style == "heading":
         return rf"\multicolumn{{{len(grid.header)}}}{{l}}{{\textit{{{cells[0]}}}}} \\*"
-    cells = [f"$-${cell[1:]}" if cell.startswith("-") and cell[1:2] != "{" else cell for cell in cells]
+    cells = [_MINUS.sub("$-$", cell) for cell in cells]
     return " & ".join(rf"\textbf{{{cell}}}" if cell and line.style == "strong" else cell for cell in cells) + r" \\"

@@ -77,6 +77,9 @@ class Lettering(Artist):
                 label.set(figure=self.figure, transform=self.get_transform(), rotation_mode="anchor")
                 label.draw(renderer)
             return
+        self._draw_outlines(renderer)
+
+    def _draw_outlines(self, renderer: Any) -> None:
         context = renderer.new_gc()
         context.set_linewidth(0)
         context.set_snap(False)

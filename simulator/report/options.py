@@ -16,8 +16,3 @@ def check_figure_formats(formats: str | Iterable[str]) -> tuple[str, ...]:
         if name not in FIGURE_FORMATS:
             raise InputError(f"figure format {name!r}: give any of {', '.join(FIGURE_FORMATS)}.")
     return tuple(name for name in FIGURE_FORMATS if name in ("png", *names))
-
-
-def has_case_figures(cases: int, case_figures: bool | None = None) -> bool:
-    """Whether each case gets its own figures and templates, and so needs the data of its network picture."""
-    return cases <= FEW_CASES if case_figures is None else case_figures

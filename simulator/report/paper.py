@@ -140,11 +140,16 @@ def round_ticks(limits: Limits, most: int) -> Ticks:
     return [(value, f"{value:z.10g}".replace("-", "\u2212")) for value in inside]
 
 
+def label_in(label: str) -> float:
+    """The width of a tick's label."""
+    return max(map(TICK.width_in, label.split("\n")))
+
+
 def spaced(ticks: Ticks, inches_per_unit: float) -> Ticks:
     """The ticks of a horizontal axis, less those whose labels would touch the one before."""
     kept, free_in = [], -np.inf
     for value, label in ticks:
-        half_in = max(map(TICK.width_in, label.split("\n"))) / 2 + 0.02
+        half_in = label_in(label) / 2 + 0.02
         if value * inches_per_unit - half_in >= free_in:
             kept.append((value, label))
             free_in = value * inches_per_unit + half_in

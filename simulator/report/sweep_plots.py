@@ -50,7 +50,9 @@ class Cut:
             for place, (line, label) in enumerate(self.lines.items())
         ]
 
-    def picture(self, stem: str, subject: str, panels: list[list[Panel]], keys: list[tuple[str, Look]]) -> Picture:
+    def picture(
+        self, stem: str, subject: str, panels: Sequence[Sequence[Panel]], keys: list[tuple[str, Look]]
+    ) -> Picture:
         """The figure, with all that it holds still in its title."""
         title = f"{self.environment}: {subject} against {self.axis.keys[0]}"
         caption = f"{self.environment}: {subject} against {self.axis.name}."
