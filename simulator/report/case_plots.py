@@ -190,6 +190,8 @@ def cdf_pictures(results: Results, cases: Sequence[Case]) -> Iterator[Picture]:
         ]
         keys = [(case.title, look) for case, (_, look) in zip(group, found, strict=True)]
         caption = "Distributions over users at the nominal inter-site distance, from the 1st to the 99th percentile."
+        if any(np.isinf(columns.get("dl_sir_db", ())).any() for columns, _ in found):
+            caption += " SIR is infinite, and not drawn, for users who see no other cell on."
         stem = f"cdf-{index + 1}" if index else "cdf"
         yield Picture(stem, Chart(f"{results.name}: distributions over users", panel_rows(panels), [keys]), caption)
 

@@ -38,6 +38,7 @@ class Scale:
     limits: tuple[float, float] | None = None
     ticks: Ticks | None = None
     least_span: float = 1.0
+    key: Sequence[str] = ()  # what numbered ticks stand for
 
 
 @dataclass(frozen=True)

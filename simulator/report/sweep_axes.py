@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from linkmodels.plaintext import one_line
 from linkmodels.units import Floats, floats
 from simulator.analysis.results import Results
 from simulator.report.case_plots import log_ticks
 from simulator.report.cases import swept_text
-from simulator.report.plots import Scale, shortened
+from simulator.report.plots import Scale
 
-MOST_TICKS = 12
+MOST_NAMES = 40
 LOG_SPAN = 30  # a positive key that spans this factor gets a logarithmic axis
 
 
@@ -45,13 +46,17 @@ class SweepAxis:
             x = floats([step[0] for step in self.steps])
             x = np.log10(x) if logarithmic else x
         pad = 0.05 * (x[-1] - x[0]) if self.continuous else 0.5
+        label, key = " / ".join(self.keys[:3]), []
         if not self.continuous or len(self.keys) > 1:
-            room = max(letters // min(len(x), MOST_TICKS) - 1, 8)
-            labels = ("\n".join(shortened(swept_text(value), room) for value in step[:3]) for step in self.steps)
-            ticks = list(zip(x.tolist(), labels, strict=True))[:: 1 + len(x) // letters]
+            texts = [[one_line(swept_text(value)) for value in step[:3]] for step in self.steps]
+            longest = max(len(text) for step in texts for text in step)
+            if longest > 6 and (longest + 1) * len(x) > letters:  # no room for names, so they go to the legend
+                key = [f"{number}: {' / '.join(step)}" for number, step in enumerate(texts, 1)][:MOST_NAMES]
+                texts = [[str(number + 1)] for number in range(len(x))]
+            ticks = list(zip(x.tolist(), map("\n".join, texts), strict=True))[:: 1 + len(x) // letters]
         elif logarithmic:
             ticks = list(log_ticks(x[0] - pad, x[-1] + pad, letters // 7))
-        return x, Scale(" / ".join(self.keys[:3]), (x[0] - pad, x[-1] + pad), ticks)
+        return x, Scale(label, (x[0] - pad, x[-1] + pad), ticks, key=key)
 
 
 def sweep_axes(results: Results) -> list[SweepAxis]:

@@ -22,7 +22,7 @@ from simulator.report.tables import METRICS
 
 MOST_LINES = 6
 MOST_COLUMNS = 3
-MOST_MARKERS = 30
+MOST_MARKERS = 14
 PERCENTILES = (5, 50, 95)
 
 Lines = Sequence[tuple[str, Look, pd.DataFrame]]  # each frame has a row for every step, empty if there is no result
@@ -61,7 +61,7 @@ class Cut:
         title += f" ({self.held})" if self.held else ""
         if not self.axis.continuous:
             keys = [(label, look._replace(dash=None)) for label, look in keys]
-        return Picture(stem, Chart(title, panels, [keys]), caption)
+        return Picture(stem, Chart(title, panels, [keys, [(text, Look()) for text in panels[0][0].x.key]]), caption)
 
 
 def sweep_pictures(results: Results) -> Iterator[Picture]:

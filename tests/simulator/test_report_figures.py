@@ -73,7 +73,7 @@ def test_a_direction_with_no_reachable_service_still_has_its_figure():
 def test_the_map_puts_each_pixel_in_its_place():
     found = results("presets")
     for view, name in zip(plots(found)["inh-network"].views, ("short", "long"), strict=True):
-        pixels = found.map_sinr.query("environment == 'inh' and view == @name")
+        pixels = found.map_sinr.query(f"environment == 'inh' and view == '{name}'")
         (west, east, south, north), (rows, columns) = view.extent, view.sinr_db.shape
         row = ((pixels["y_m"] - south) / (north - south) * rows).astype(int)
         column = ((pixels["x_m"] - west) / (east - west) * columns).astype(int)
@@ -85,7 +85,7 @@ def test_data_are_drawn_at_their_ticks():
     with styled():
         paper = paper_of(Chart("", [[Panel(Scale("", (0, 10)), Scale("", (-50, 0)), series)]], []))
         pixels = np.asarray(Image.open(io.BytesIO(figure_bytes(paper.figure, "png"))))
-        boxes = {text: box for text, box in text_boxes(paper)}
+        boxes = dict(text_boxes(paper))
     rows, columns = np.nonzero((pixels == (0xD5, 0x5E, 0)).all(axis=-1))
     assert columns.mean() / DPI == pytest.approx(boxes["2"].intervalx.mean(), abs=0.02)
     assert (len(pixels) - rows.mean()) / DPI == pytest.approx(boxes["\u221230"].intervaly.mean(), abs=0.02)
@@ -121,6 +121,11 @@ def test_further_keys_become_lines_or_are_held_and_named():
     assert chart.title.endswith("(carrier_ghz = 3)") and chart.legends[0][1][0] == "bs.height_m = 35"
     rows = found.budgets.query("direction == 'dl' and service == 'control' and carrier_ghz == 3")
     assert chart.panels[0][2].series[1].y.tolist() == rows["mapl_db"][rows["bs.height_m"] == 35].tolist()
+
+
+def test_long_names_on_an_axis_are_numbered_and_listed_in_full():
+    shown = texts(plots(SWEEPS["words"]())["sweep-antenna.file-uma-dl"])
+    assert {f"{n + 1}: a-long-vendor-name-{n}.msi" for n in range(15)} < set(shown)
 
 
 def test_swept_bit_rates_make_one_line():
