@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from linkmodels.units import Floats, floats, to_db
 
+DEEPEST_NULL = 1e-12  # of a column, as a power ratio
+
 
 class Antenna(ABC):
     """A pattern, as attenuation from the peak gain."""
@@ -41,11 +43,17 @@ def parabolic_db(offset_deg: ArrayLike, beamwidth_deg: float | None) -> Floats:
     return np.zeros_like(offset) if beamwidth_deg is None else 12.0 * (offset / beamwidth_deg) ** 2
 
 
-def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: float, tilt_deg: float) -> Floats:
-    """Array factor of a vertical column steered to the tilt, with a peak of 10 lg M: TR 38.901 equation 7.3-1."""
+def column_field(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: float, tilt_deg: float) -> Floats:
+    """The signed field of a vertical column steered to the tilt, 1 at its peak: TR 38.901 equation 7.3-1."""
     turns = spacing_wavelengths * (np.sin(np.radians(floats(elevation_deg))) - np.sin(np.radians(tilt_deg)))
-    turns = turns - np.round(turns)  # grating lobes repeat the main one, and this keeps the divisor off zero
-    return to_db(np.maximum(elements * (np.sinc(elements * turns) / np.sinc(turns)) ** 2, 1e-12))
+    lobe = np.round(turns)  # grating lobes repeat the main one, and this keeps the divisor off zero
+    return floats(np.sinc(elements * (turns - lobe)) / np.sinc(turns - lobe) * (1 - 2 * (lobe * (elements - 1) % 2)))
+
+
+def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: float, tilt_deg: float) -> Floats:
+    """Its array factor, with a peak of 10 lg M."""
+    field = column_field(elevation_deg, elements, spacing_wavelengths, tilt_deg)
+    return to_db(elements * np.maximum(field**2, DEEPEST_NULL))
 
 
 def depression_deg(d2d_m: ArrayLike, height_difference_m: ArrayLike) -> Floats:

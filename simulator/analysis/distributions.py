@@ -32,7 +32,7 @@ def distribution_tables(study: Study, workers: Workers, per_user: bool) -> dict[
     def measure(index: int) -> tuple[dict[str, Floats], Table]:
         size = users // count + (index < users % count)
         batch = sampler.batch(index, size, study.directions, [study.load], terms=per_user)
-        percentiles = {name: quantiles(np.sort(values), PERCENTILES / 100) for name, values in _sampled(batch).items()}
+        percentiles = {name: quantiles(values, PERCENTILES / 100) for name, values in _sampled(batch).items()}
         return percentiles, _user_table(study, batch) if per_user else {}
 
     percentiles, terms = zip(*workers.map(measure, range(count)), strict=True)

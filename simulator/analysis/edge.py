@@ -4,17 +4,19 @@ Every figure is worked out for each batch alone. Batches are independent, so the
 whatever ties users together inside one: shared uplink snapshots, or the power control target.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
 from linkmodels.units import Floats
 from simulator.analysis.workers import Workers
-from simulator.engine.batches import LinkSamples, quantiles
+from simulator.engine.batches import Batch, Samples, lowest, quantile
+from simulator.engine.network import NetworkMaker
 from simulator.engine.sampler import Sampler
 from simulator.study import Direction, Study, radio
 from simulator.study.geometry import isd_per_range
@@ -44,7 +46,7 @@ class Edge:
     batches: Floats  # (batch, figure)
     users: int
 
-    @property
+    @cached_property
     def sinr_db(self) -> float:
         """The SINR that the wanted share of users reaches."""
         return float(self.batches[:, _SINR].mean())
@@ -54,10 +56,14 @@ class Edge:
         """The same without interference, and at full power: no load and no power control can do better."""
         return float(self.batches[:, _SNR].mean())
 
+    @cached_property
+    def _standard_error_db(self) -> float:
+        spread_db = self.batches[:, _SINR] - self.sinr_db
+        return math.sqrt(float((spread_db * spread_db).sum()) / len(spread_db) / (len(spread_db) - 1))
+
     def half_width_db(self, confidence: float = CONFIDENCE) -> float:
         """Half-width of the confidence interval of `sinr_db`."""
-        count = len(self.batches)
-        return student(count, confidence) * float(self.batches[:, _SINR].std(ddof=1)) / math.sqrt(count)
+        return student(len(self.batches), confidence) * self._standard_error_db
 
     def edge_users(self, full_power_dbm: float) -> tuple[float, float, bool]:
         """Their mean IoT and power, and whether only those at full power were counted."""
@@ -84,63 +90,59 @@ def batch_sizes(users: int, tail: float) -> list[int]:
     return [users // count + (index < users % count) for index in range(count)]
 
 
-def measure_edges(
-    study: Study,
-    lg_ranges: Sequence[float],
-    users: int,
-    directions: Sequence[Direction],
-    loads: Sequence[float],
-    workers: Workers,
-) -> list[dict[tuple[Direction, float], Edge]]:
-    """For each cell range, the edge in each direction at each load, all from one drop of users."""
-    sizes = batch_sizes(users, tail_share(study))
-    samplers = [Sampler(study, 10**lg_range * isd_per_range(study.layout)) for lg_range in lg_ranges]
-    headroom_db = {way: radio.full_power_dbm(study, way) - radio.noise_dbm(study, way) for way in directions}
-    step = max(1, TASK_USERS // sizes[0])
+class Meter:
+    """Measures the edges of one study."""
 
-    def measure(task: tuple[Sampler, int]) -> Floats:
-        sampler, first = task
-        figures = np.empty((len(sizes[first : first + step]), len(directions), len(loads), 7))
-        for index, own in enumerate(figures, first):
-            batch = sampler.batch(index, sizes[index], directions, loads)
-            coupling_gain_db = quantiles(np.sort(batch.coupling_gain_db), 1 - study.reliability)
-            for direction, by_load in zip(directions, own, strict=True):
-                _edge_figures(study, batch.links[direction], radio.full_power_dbm(study, direction), by_load)
-                by_load[:, _SNR] = coupling_gain_db + headroom_db[direction]
+    def __init__(self, study: Study, workers: Workers) -> None:
+        self.study, self._workers, self._maker = study, workers, NetworkMaker(study)
+        self._power_dbm = {direction: radio.full_power_dbm(study, direction) for direction in study.directions}
+        self._noise_dbm = {direction: radio.noise_dbm(study, direction) for direction in study.directions}
+
+    def edges(
+        self, lg_ranges: Sequence[float], users: int, directions: Sequence[Direction], loads: Sequence[float]
+    ) -> list[dict[tuple[Direction, float], Edge]]:
+        """For each cell range, the edge in each direction at each load, all from one drop of users."""
+        study, sizes = self.study, batch_sizes(users, tail_share(self.study))
+        samplers = [Sampler(study, 10**lg_range * isd_per_range(study.layout), self._maker) for lg_range in lg_ranges]
+        step = max(1, TASK_USERS // sizes[0])
+
+        def measure(task: tuple[Sampler, int]) -> list[Floats]:
+            sampler, first = task
+            batches = enumerate(sizes[first : first + step], first)
+            return [self._figures(sampler.batch(*batch, directions, loads), len(loads)) for batch in batches]
+
+        tasks = [(sampler, first) for sampler in samplers for first in range(0, len(sizes), step)]
+        found = np.concatenate(self._workers.map(measure, tasks))
+        keys = list(itertools.product(sorted(directions), loads))
+        by_range = found.reshape(len(samplers), len(sizes), len(keys), -1).swapaxes(1, 2).copy()
+        return [
+            {key: Edge(lg_range, figures, users) for key, figures in zip(keys, by_key, strict=True)}
+            for lg_range, by_key in zip(lg_ranges, by_range, strict=True)
+        ]
+
+    def _figures(self, batch: Batch, loads: int) -> Floats:
+        """(direction, load, figure)"""
+        figures = np.empty((len(batch.links), loads, _FULL_IOT + 1))
+        share = 1 - self.study.reliability
+        gain_db = quantile(lowest(batch.coupling_gain_db, share), len(batch.cell), share)
+        for (direction, link), out in zip(sorted(batch.links.items()), figures, strict=True):
+            out[:, _SNR] = gain_db + self._power_dbm[direction] - self._noise_dbm[direction]
+            out[:, _SINR], at_edge = edge_band(self.study, link.sinr_db)
+            rows, users = np.divmod(np.flatnonzero(at_edge), at_edge.shape[1])
+            iot_db, power_dbm = link.iot_db[rows, users], link.power_dbm[users]
+            full = power_dbm >= np.float32(self._power_dbm[direction])
+            sums = {_COUNT: None, _IOT: iot_db, _POWER: power_dbm, _FULL_COUNT: full, _FULL_IOT: full * iot_db}
+            for figure, weights in sums.items():
+                out[:, figure] = np.bincount(rows, weights, loads)
         return figures
 
-    tasks = [(sampler, first) for sampler in samplers for first in range(0, len(sizes), step)]
-    found = np.concatenate(workers.map(measure, tasks)).reshape(
-        len(samplers), len(sizes), len(directions), len(loads), -1
-    )
-    return [
-        {
-            (direction, load): Edge(lg_range, np.ascontiguousarray(figures[:, row, column]), users)
-            for row, direction in enumerate(directions)
-            for column, load in enumerate(loads)
-        }
-        for lg_range, figures in zip(lg_ranges, found, strict=True)
-    ]
 
-
-def edge_band(study: Study, sinr_db: np.typing.NDArray[np.floating]) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
+def edge_band(study: Study, sinr_db: Samples) -> tuple[Floats, np.typing.NDArray[np.bool_]]:
     """The edge SINR of each row, and which users are edge users. Each row has at least one."""
-    ordered, share, count = np.sort(sinr_db), 1 - study.reliability, sinr_db.shape[-1]
+    share, count = 1 - study.reliability, sinr_db.shape[-1]
+    ordered = lowest(sinr_db, share * (1 + study.edge_band))
     first = min(int(count * share * (1 - study.edge_band)), count - 1)
     last = min(max(int(count * share * (1 + study.edge_band)) - 1, first), count - 1)
-    return quantiles(ordered, share), (sinr_db >= ordered[..., first, None]) & (sinr_db <= ordered[..., last, None])
-
-
-def _edge_figures(study: Study, link: LinkSamples, full_power_dbm: float, out: Floats) -> None:
-    out[:, _SINR], at_edge = edge_band(study, link.sinr_db)
-    rows, users = np.nonzero(at_edge)
-    iot_db, power_dbm = link.iot_db[rows, users], link.power_dbm[users]
-    full = power_dbm >= np.float32(full_power_dbm)
-    for figure, weights in (
-        (_COUNT, None),
-        (_IOT, iot_db),
-        (_POWER, power_dbm),
-        (_FULL_COUNT, full),
-        (_FULL_IOT, full * iot_db),
-    ):
-        out[:, figure] = np.bincount(rows, weights, len(out))
+    return quantile(ordered, count, share), (sinr_db >= ordered[..., first, None]) & (
+        sinr_db <= ordered[..., last, None]
+    )

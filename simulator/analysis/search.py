@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.analysis.edge import Edge, measure_edges, tail_share
-from simulator.analysis.workers import Workers
+from simulator.analysis.edge import Edge, Meter, tail_share
 from simulator.study import Direction, Study, radio
 from simulator.study.geometry import isd_per_range
 
@@ -50,8 +49,9 @@ def shortest_lg_range(study: Study) -> float:
     return SCAN_STEP * math.ceil(math.log10(isd_m / isd_per_range(study.layout)) / SCAN_STEP)
 
 
-def scan(study: Study, easiest_db: dict[Direction, float], loads: Sequence[float], workers: Workers) -> Scan:
+def scan(meter: Meter, easiest_db: dict[Direction, float], loads: Sequence[float]) -> Scan:
     """Edges at even steps of lg range, from the shortest out to where noise alone defeats every service."""
+    study = meter.study
     users = min(max(SCAN_USERS, round(SCAN_TAIL_USERS / tail_share(study))), study.users or study.max_users)
     found: Scan = {(direction, load): [] for direction in easiest_db for load in loads}
     # Below a tilted beam the signal can improve with range, so a weak start is no reason to stop.
@@ -61,7 +61,7 @@ def scan(study: Study, easiest_db: dict[Direction, float], loads: Sequence[float
         lg_ranges = [SCAN_STEP * step for step in range(first, first + SCAN_AHEAD)]
         if lg_ranges[0] > LONGEST_LG_RANGE:
             raise SearchError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
-        for edges in measure_edges(study, lg_ranges, users, list(easiest_db), loads, workers):
+        for edges in meter.edges(lg_ranges, users, list(easiest_db), loads):
             for key, edge in edges.items():
                 found[key].append(edge)
         last = {direction: found[direction, loads[0]][-1] for direction in easiest_db}
@@ -74,16 +74,17 @@ def scan(study: Study, easiest_db: dict[Direction, float], loads: Sequence[float
     return found
 
 
-def solve(study: Study, direction: Direction, target_db: float, scanned: list[Edge], workers: Workers) -> Crossing:
+def solve(meter: Meter, direction: Direction, target_db: float, scanned: list[Edge]) -> Crossing:
     """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
+    study = meter.study
 
     def measure(lg_ranges: Sequence[float], users: int) -> list[Edge]:
-        found = measure_edges(study, lg_ranges, users, [direction], [study.load], workers)
+        found = meter.edges(lg_ranges, users, [direction], [study.load])
         return [edges[direction, study.load] for edges in found]
 
     limits = scanned[0].lg_range, scanned[-1].lg_range
     most = study.users or study.max_users
-    least = min(most, round(LEAST_TAIL_USERS / tail_share(study)))
+    least = study.users or min(most, round(LEAST_TAIL_USERS / tail_share(study)))
     edges = scanned
     while True:
         best = max(edges, key=lambda edge: edge.sinr_db)
@@ -92,23 +93,18 @@ def solve(study: Study, direction: Direction, target_db: float, scanned: list[Ed
             return Crossing(best, None, settled=True)
         crossing = _crossing(edges, target_db)
         excess = _half_width_db(study, crossing) / study.precision_db if crossing else math.inf
-        users, fine = edges[0].users, crossing is not None and _gap(edges, crossing.edge.lg_range) <= 1.01 * FINE_STEP
-        if crossing and fine and (users == most or (excess <= 1 and users >= least and not study.users)):
+        users, gap = edges[0].users, _gap(edges, crossing.edge.lg_range) if crossing else math.inf
+        if crossing and gap <= 1.01 * FINE_STEP and (users == most or (excess <= 1 and users >= least)):
             return Crossing(crossing.edge, crossing.lg_interval, settled=excess <= 1 or bool(study.users))
         if users == most and edges is not scanned:
             if crossing is None:
                 return Crossing(best, None, settled=False)
-            extra = _points(
-                crossing.edge.lg_range - _gap(edges, crossing.edge.lg_range) / 2,
-                crossing.edge.lg_range + _gap(edges, crossing.edge.lg_range) / 2,
-                limits,
-                MAX_POINTS,
-            )
-            edges = _merged(edges, measure(extra, users))
+            near = edges[_far_index(edges, crossing.edge.lg_range) - 1].lg_range
+            edges = _merged(edges, measure([near + gap / 2], users))
             continue
-        growth = MAX_GROWTH if study.users else min(max(1.25 * excess**2, 1.5), MAX_GROWTH)
+        growth = min(max(1.25 * excess**2, 1.5), MAX_GROWTH)
         users = min(most, max(least, round(users * growth)))
-        edges = _bracketed(measure(_points(*stretch, limits, MAX_POINTS), users), target_db, limits, measure)
+        edges = _bracketed(measure(_points(*stretch, limits), users), target_db, limits, measure)
 
 
 def _last_crossing(edges: Sequence[Edge], levels_db: Sequence[float], target_db: float) -> float | None:
@@ -162,11 +158,12 @@ def _half_width_db(study: Study, crossing: Crossing) -> float:
     return (high_db - low_db) / 2
 
 
-def _points(low: float, high: float, limits: tuple[float, float], most: int) -> list[float]:
+def _points(low: float, high: float, limits: tuple[float, float]) -> list[float]:
     pad = max(0.0, 0.8 * FINE_STEP - (high - low)) / 2  # closer points would give a noisy slope
     low, high = max(low - pad, limits[0]), min(high + pad, limits[1])
     return [
-        float(point) for point in np.linspace(low, high, min(max(2, math.ceil((high - low) / FINE_STEP) + 1), most))
+        float(point)
+        for point in np.linspace(low, high, min(max(2, math.ceil((high - low) / FINE_STEP) + 1), MAX_POINTS))
     ]
 
 

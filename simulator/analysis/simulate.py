@@ -3,6 +3,7 @@
 from simulator.analysis.budgets import Ledger
 from simulator.analysis.columns import from_rows
 from simulator.analysis.distributions import distribution_tables
+from simulator.analysis.edge import Meter
 from simulator.analysis.maps import map_tables
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.search import scan, solve
@@ -31,11 +32,12 @@ def simulate(study: Study, job: Job, workers: Workers) -> Outcome:
 def _budgets(study: Study, workers: Workers) -> Outcome:
     wanted = {way: found for way in ("dl", "ul") if way in study.directions and (found := needs(study, way))}
     easiest_db = {direction: min(need.sinr_db for need in found) for direction, found in wanted.items()}
-    scanned, ledger = scan(study, easiest_db, sorted({*CURVE_LOADS, study.load}), workers), Ledger(study)
+    meter, ledger = Meter(study, workers), Ledger(study)
+    scanned = scan(meter, easiest_db, sorted({*CURVE_LOADS, study.load}))
     budgets, warnings = [], []
     for direction, found in wanted.items():
         for need in found:
-            crossing = solve(study, direction, need.sinr_db, scanned[direction, study.load], workers)
+            crossing = solve(meter, direction, need.sinr_db, scanned[direction, study.load])
             budgets.append(ledger.budget_row(direction, need, crossing))
             warnings += ledger.warnings(direction, need, crossing, budgets[-1])
     curves = (ledger.curve_row(*key, edge) for key, edges in scanned.items() for edge in edges)

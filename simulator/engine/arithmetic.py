@@ -61,7 +61,7 @@ def uniform(word: Words) -> Reals:
 @inlined
 def normal(word: Words) -> Reals:
     """The standard normal quantile of `uniform(word)`, within 0.00007. It reaches 5.3 either way."""
-    x = from_bits((word >> 9) | 0x40000000) - (3.0 - 2.0**-23)
+    x = uniform(word) * 2.0 - 1.0
     w = log2((1.0 - x) * (1.0 + x))
     w2 = w * w  # two short chains run side by side where one long one would wait
     even = (((-1.00115236e-09 * w2 - 9.58960887e-07) * w2 + 2.94564921e-05) * w2 + 0.00884575915) * w2 + 1.25358695
@@ -71,7 +71,7 @@ def normal(word: Words) -> Reals:
 
 @inlined
 def corner_angle(east: Reals, north: Reals) -> Words:
-    """atan2(north, east) in the first quadrant within 0.001 degrees, in steps of 2^-32 turn, which wrap by themselves."""
+    """atan2(north, east) in the first quadrant within 0.001 degrees, in steps of 2^-32 turn."""
     s = (north - east) / (north + east + 1e-30)  # the tangent of the angle less 45 degrees
     s2 = s * s
     series = (((0.0208443351 * s2 - 0.0851548255) * s2 + 0.18015832) * s2 - 0.330304562) * s2 + 0.999866316

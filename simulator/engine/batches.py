@@ -1,9 +1,10 @@
 """What a batch of users gives, and the rules of a batch that the kernel and its twin share."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from linkmodels.units import Floats, floats
 from simulator.study import Direction, Study
@@ -45,13 +46,29 @@ def snapshot_count(pool: int, cells: int) -> int:
     return MULTIPLE * max(1, round(pool / (USERS_PER_SCHEDULED * cells * MULTIPLE)))
 
 
-def quantiles(ordered: Samples, shares: ArrayLike) -> Floats:
-    """Quantiles along the sorted last axis, at Blom's positions, which leave almost no bias in a normal-like tail."""
-    count = ordered.shape[-1]
-    place = np.clip(floats(shares) * (count + 0.25) - 0.625, 0, count - 1)
-    low, high = floats(ordered[..., np.floor(place).astype(int)]), floats(ordered[..., np.ceil(place).astype(int)])
-    gap = np.subtract(high, low, out=np.zeros_like(low), where=low < high)  # an SIR can be infinite
-    return floats(low + gap * (place % 1))
+def _rank(count: int, share: float) -> float:
+    """Blom's position, from 0, which leaves almost no bias in a normal-like tail."""
+    return min(max(share * (count + 0.25) - 0.625, 0.0), count - 1.0)
+
+
+def lowest(values: Samples, share: float) -> Samples:
+    """Along the last axis and in order, enough of the lowest values to hold the quantile of this share."""
+    count = min(int(share * values.shape[-1]) + 2, values.shape[-1])
+    return np.sort(np.partition(values, count - 1)[..., :count])
+
+
+def quantile(ordered: Samples, count: int, share: float) -> Floats:
+    """The quantile of `count` values along the last axis, whose lowest are given in order."""
+    rank = _rank(count, share)
+    low, high = floats(ordered[..., int(rank)]), floats(ordered[..., math.ceil(rank)])
+    return floats(low + (high - low) * (rank % 1))
+
+
+def quantiles(values: Samples, shares: Floats) -> Floats:
+    """Many quantiles of values that may be infinite, as an SIR is."""
+    ranks, ordered = np.array([_rank(len(values), share) for share in shares.tolist()]), np.sort(values)
+    low, high = floats(ordered[ranks.astype(int)]), floats(ordered[np.ceil(ranks).astype(int)])
+    return floats(low + np.subtract(high, low, out=np.zeros_like(low), where=low < high) * (ranks % 1))
 
 
 def power_target_dbm(study: Study, coupling_gain_db: Samples) -> float:
@@ -61,4 +78,5 @@ def power_target_dbm(study: Study, coupling_gain_db: Samples) -> float:
         return float("inf")
     if ul.target_dbm is not None:
         return ul.target_dbm
-    return study.ue.power_dbm + ul.alpha * float(quantiles(np.sort(coupling_gain_db), ul.full_power_share))
+    ordered = lowest(coupling_gain_db, ul.full_power_share)
+    return study.ue.power_dbm + ul.alpha * float(quantile(ordered, len(coupling_gain_db), ul.full_power_share))

@@ -7,11 +7,15 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from linkmodels import antenna
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counting.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+# All that compiled code calls, or takes a constant from.
+_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(antenna.__file__)]
+_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES))
 
 
 def inlined(function: Function) -> Function:

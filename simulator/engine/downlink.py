@@ -96,7 +96,7 @@ def _store_terms(
         to_real(users.kind),
         _serving(scratch.distance_m, scratch.index),
         _serving(scratch.los, scratch.index),
-        network.reference_loss_db - DB_PER_OCTAVE * _serving(scratch.median, scratch.index),
+        -DB_PER_OCTAVE * _serving(scratch.median, scratch.index),
         DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.index),
         users.penetration_db + classes.loss_db_per_m * _serving(scratch.depth_m, scratch.index),
         DB_PER_OCTAVE * (_serving(scratch.path, scratch.index) - log2(gain)),

@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from linkmodels.antenna import DEEPEST_NULL
 from simulator.engine.arithmetic import (
     DB_PER_OCTAVE,
     OCTAVES_PER_DB,
@@ -117,6 +118,7 @@ def _outdoor_chances(network: Network, users: Users, scratch: Scratch) -> None:
 @inlined
 def _propagate(network: Network, scratch: Scratch) -> None:
     classes = network.classes
+    reference, per_m = reals(OCTAVES_PER_DB * network.reference_loss_db), reals(OCTAVES_PER_DB * classes.loss_db_per_m)
     for site in range(network.sites.count):
         d_m = load(scratch.distance_m, site)
         nlos_a, nlos_b, los_a, los_b, chance_a, chance_b, vertical_a, vertical_b = gather8(
@@ -127,11 +129,11 @@ def _propagate(network: Network, scratch: Scratch) -> None:
         slope = where(los, los_b, nlos_b)
         median = where(los, los_a, nlos_a) + slope * d_m
         shadowing = load(scratch.shadowing, site) * to_real(bits_of(slope) & SIGMA_BITS)
-        indoors = load(scratch.depth_m, site) * (classes.loss_db_per_m * OCTAVES_PER_DB)
+        offset = reference - per_m * load(scratch.depth_m, site)
         store(scratch.los, site, where(los, 1.0, 0.0))
         store(scratch.median, site, median)
         store(scratch.shadowing, site, shadowing)
-        store(scratch.path, site, bounded(median - shadowing - indoors))
+        store(scratch.path, site, bounded(median - shadowing + offset))
         store(scratch.vertical, site, vertical_a + vertical_b * d_m)
 
 
@@ -141,7 +143,8 @@ def _column_gains(network: Network, scratch: Scratch) -> None:
         store(scratch.row, site, load(scratch.row, site) >> 2)
     for site in range(network.sites.count):
         a, b = gather2(network.tables.column, scratch.row, site)
-        store(scratch.column, site, maximum(a + b * load(scratch.distance_m, site), 1e-7))
+        field = a + b * load(scratch.distance_m, site)
+        store(scratch.column, site, maximum(field * field, DEEPEST_NULL))
 
 
 @inlined

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linkmodels.units import from_db
+from linkmodels.units import floats, from_db
 from simulator.engine.arithmetic import TURN
-from simulator.engine.tables import Singles, Tables, build_tables, singles, turn_steps
+from simulator.engine.tables import Singles, TableMaker, Tables, singles, turn_steps
 from simulator.study import Study, radio
-from simulator.study.geometry import Geometry, geometry, isd_per_range
-from simulator.study.population import user_classes
+from simulator.study.geometry import geometry, isd_per_range
+from simulator.study.population import street_exposure, user_classes
+
+SPARE_REACH = 64  # tables reach this much further than they must, so that a scan of ranges seldom makes new ones
 
 
 class Sites(NamedTuple):
@@ -49,56 +51,67 @@ class Network(NamedTuple):
     classes: Classes
     tables: Tables
     cells: int
-    reference_gain_db: float  # the tables' gains are relative to it, which keeps them near 1 in float32
+    reference_gain_db: float  # linear gains are relative to it, which keeps them near 1 in float32
     reference_loss_db: float
     handover_ratio: float
 
 
-def build_network(study: Study, isd_m: float) -> Network:
-    """The kernel's data for this study at this inter-site distance."""
-    plan, range_m = geometry(study.layout, isd_m), isd_m / isd_per_range(study.layout)
-    users, antenna = user_classes(study, radio.path_loss_model(study)), radio.antenna(study, range_m)
-    reference_loss_db = radio.reference_loss_db(study, range_m)
-    corner, first, second = plan.tiles_m.transpose(1, 0, 2)
-    corners_m = np.concatenate([corner, corner + first, corner + second, corner + first + second])
-    farthest_m = float(np.linalg.norm(corners_m, axis=1).max() + np.linalg.norm(plan.sites_m, axis=1).max())
-    exposures = [user.exposure for user in users]
-    side_m = complex(*plan.shifts_m[1]) if len(plan.shifts_m) > 1 else complex(2.1 * farthest_m)
-    azimuths_deg = plan.azimuths_deg - np.angle(side_m, deg=True)
-    tables, row_offset = build_tables(exposures, antenna, azimuths_deg, farthest_m, reference_loss_db)
-    building, traits = study.building, singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
-    traits.view(np.uint32)[:, 3] = row_offset
-    classes = Classes(
-        singles(np.cumsum([user.share for user in users])),
-        traits,
-        float(building.loss_db_per_m),
-        any(user.max_depth_m > 0 for user in users),
-        building.depth_per == "link",
-        building.model == "38901",
-        float(study.shadowing.site_correlation),
-    )
-    return Network(
-        _sites(plan, side_m, float(study.layout.min_distance_m)),
-        classes,
-        tables,
-        len(plan.sites_m) * len(plan.azimuths_deg),
-        antenna.peak_gain_dbi + study.ue.gain_dbi - study.bs.feeder_loss_db - reference_loss_db,
-        reference_loss_db,
-        float(from_db(-study.handover_margin_db)),
-    )
+class NetworkMaker:
+    """Makes the kernel's data for one study at any inter-site distance. For one thread at a time."""
 
+    def __init__(self, study: Study) -> None:
+        self._study, self._plan = study, geometry(study.layout, 1.0)
+        model = radio.path_loss_model(study)
+        self._users, self._street = user_classes(study, model), street_exposure(study, model)
+        corner, first, second = self._plan.tiles_m.transpose(1, 0, 2)
+        corners = np.concatenate([corner, corner + first, corner + second, corner + first + second])
+        self._farthest = float(np.hypot(*corners.T).max() + np.hypot(*self._plan.sites_m.T).max())
+        shifts = self._plan.shifts_m
+        self._side = complex(*shifts[1]) if len(shifts) > 1 else complex(2.1 * self._farthest)
+        self._maker: TableMaker | None = None
 
-def _sites(plan: Geometry, side_m: complex, min_distance_m: float) -> Sites:
-    per_m = (
-        np.array([[side_m.real, side_m.imag], [-side_m.imag / np.sqrt(3), side_m.real / np.sqrt(3)]]) / abs(side_m) ** 2
-    )
-    offsets_m = plan.sites_m - plan.tiles_m[0, 0]
-    return Sites(
-        len(plan.sites_m),
-        turn_steps(plan.sites_m @ per_m.T),
-        singles(per_m),
-        abs(side_m) / TURN,
-        singles(np.pad(plan.tiles_m, ((0, 0), (0, 1), (0, 0)))),
-        singles(offsets_m if len(plan.tiles_m) == 1 else offsets_m[:1]),  # a hexagon's rhombi start at its own site
-        min_distance_m,
-    )
+    def network(self, isd_m: float) -> Network:
+        """The network at this inter-site distance."""
+        study, range_m = self._study, isd_m / isd_per_range(self._study.layout)
+        if self._maker is None or self._maker.reach_m < self._farthest * isd_m:
+            azimuths_deg = self._plan.azimuths_deg - np.angle(self._side, deg=True)
+            reach_m = max(SPARE_REACH * self._farthest * isd_m, 1.0)
+            self._maker = TableMaker([user.exposure for user in self._users], azimuths_deg, reach_m)
+        antenna, loss_db = radio.antenna(study, range_m), float(self._street.loss_db(floats(range_m), los=False))
+        return Network(
+            self._sites(isd_m),
+            self._classes(self._maker.row_offset),
+            self._maker.tables(antenna),
+            len(self._plan.sites_m) * len(self._plan.azimuths_deg),
+            antenna.peak_gain_dbi + study.ue.gain_dbi - study.bs.feeder_loss_db - loss_db,
+            loss_db,
+            float(from_db(-study.handover_margin_db)),
+        )
+
+    def _sites(self, isd_m: float) -> Sites:
+        plan, side = self._plan, self._side
+        per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
+        offsets = plan.sites_m - plan.tiles_m[0, 0]
+        return Sites(
+            len(plan.sites_m),
+            turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
+            singles(per_isd / isd_m),
+            abs(side) * isd_m / TURN,
+            singles(isd_m * plan.tiles_m[:, [0, 1, 2, 2]]),
+            singles(isd_m * (offsets if len(plan.tiles_m) == 1 else offsets[:1])),  # a rhombus starts at its own site
+            float(self._study.layout.min_distance_m),
+        )
+
+    def _classes(self, row_offset: NDArray[np.uint32]) -> Classes:
+        building, users = self._study.building, self._users
+        traits = singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
+        traits.view(np.uint32)[:, 3] = row_offset
+        return Classes(
+            singles(np.cumsum([user.share for user in users])),
+            traits,
+            float(building.loss_db_per_m),
+            any(user.max_depth_m > 0 for user in users),
+            building.depth_per == "link",
+            building.model == "38901",
+            float(self._study.shadowing.site_correlation),
+        )

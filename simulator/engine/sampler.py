@@ -7,7 +7,7 @@ import numpy as np
 from simulator.engine.batches import Batch, LinkSamples, pool_size, power_target_dbm, snapshot_count
 from simulator.engine.downlink import TERMS, Radio, Served, serve
 from simulator.engine.lanes import WIDTH
-from simulator.engine.network import build_network
+from simulator.engine.network import NetworkMaker
 from simulator.engine.philox import Stream
 from simulator.engine.scratch import new_scratch
 from simulator.engine.tables import Singles
@@ -20,11 +20,12 @@ def _empty(*shape: int) -> Singles:
 
 
 class Sampler:
-    """A study at one inter-site distance. Threads may share it."""
+    """A study at one inter-site distance. Threads may share it. Those of one study are quicker to make with
+    a common `maker`."""
 
-    def __init__(self, study: Study, isd_m: float) -> None:
+    def __init__(self, study: Study, isd_m: float, maker: NetworkMaker | None = None) -> None:
         self.study = study
-        self._network = build_network(study, isd_m)
+        self._network = (maker or NetworkMaker(study)).network(isd_m)
         self._levels_dbm = {
             direction: (float(radio.full_power_dbm(study, direction)), radio.noise_dbm(study, direction))
             for direction in ("dl", "ul")

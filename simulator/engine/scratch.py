@@ -21,9 +21,9 @@ class Scratch(NamedTuple):
     depth_m: Singles  # if drawn per link
     chance: Singles  # of line of sight, if it goes by the distance outdoors
     los: Singles
-    median: Singles  # gain in octaves, relative to the reference
+    median: Singles  # gain in octaves
     shadowing: Singles  # first standard normal, then a loss in octaves
-    path: Singles  # both together
+    path: Singles  # both together, relative to the reference
     vertical: Singles
     column: Singles
     gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss

@@ -6,14 +6,13 @@ Each exposure's offset puts its breakpoint on the edge of a row, so that a jump 
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from linkmodels.antenna import Antenna, SectorAntenna, depression_deg
-from linkmodels.units import Floats, floats, from_db
+from linkmodels.antenna import Antenna, SectorAntenna, column_field, depression_deg
+from linkmodels.units import Floats, floats
 from simulator.engine.arithmetic import OCTAVES_PER_DB, TURN
 from simulator.study.population import Exposure
 
@@ -41,7 +40,7 @@ class Tables(NamedTuple):
 
     # (row, [NLoS gain, LoS gain, LoS probability, vertical], piece); with a grid, "vertical" is the place in it
     distance: Singles
-    column: Singles  # (row or none, piece): a linear gain that the cap does not limit
+    column: Singles  # (row or none, piece): a field, which is smooth through its nulls; the cap does not limit it
     azimuths: NDArray[np.uint32]  # (sector,), in steps of a turn
     parabola: float  # loss over the square of those steps
     cap: float
@@ -62,46 +61,54 @@ def turn_steps(turns: Floats) -> NDArray[np.uint32]:
     return np.ascontiguousarray(np.rint(turns * TURN).astype(np.int64) % TURN, np.uint32)
 
 
-def build_tables(
-    exposures: Sequence[Exposure], antenna: Antenna, azimuths_deg: Floats, farthest_m: float, reference_loss_db: float
-) -> tuple[Tables, NDArray[np.uint32]]:
-    """The tables, and the row offset of each exposure."""
-    distinct = [exposure for index, exposure in enumerate(exposures) if exposure not in exposures[:index]]
-    below = all(exposure.link.h_ut_m <= exposure.link.h_bs_m for exposure in distinct)
-    grid_deg = GRID_ELEVATIONS_DEG[GRID_ELEVATIONS_DEG >= 0] if below else GRID_ELEVATIONS_DEG
-    distance, column, offsets = [], [np.empty((0, 2))], []
-    for exposure in distinct:
-        first_bits, d2d_m = _rows(exposure, farthest_m)
-        offsets.append(((sum(map(len, distance)) << ROW_SHIFT) - first_bits) % 2**32)
-        down_deg = depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
+class TableMaker:
+    """Makes the tables of one study. Most cell ranges share them, so it keeps the last that it made."""
+
+    def __init__(self, exposures: Sequence[Exposure], azimuths_deg: Floats, reach_m: float) -> None:
+        self.reach_m, self._azimuths = reach_m, turn_steps(azimuths_deg / 360)
+        distinct = [exposure for index, exposure in enumerate(exposures) if exposure not in exposures[:index]]
+        rows = [_rows(exposure, reach_m) for exposure in distinct]
+        starts = np.cumsum([0, *(d2d_m.shape[1] for _, d2d_m in rows)])
+        offsets = [((int(start) << ROW_SHIFT) - bits) % 2**32 for start, (bits, _) in zip(starts, rows, strict=False)]
+        self.row_offset = np.array([offsets[distinct.index(exposure)] for exposure in exposures], np.uint32)
+        pairs = [(exposure, d2d_m) for exposure, (_, d2d_m) in zip(distinct, rows, strict=True)]
+        self._d2d_m = np.hstack([d2d_m for _, d2d_m in pairs])
+        self._down_deg = np.hstack([depression_deg(d2d_m, own.link.h_bs_m - own.link.h_ut_m) for own, d2d_m in pairs])
+        self._paths = np.concatenate([_propagation_pieces(*pair) for pair in pairs])
+        self._last: tuple[Antenna, Tables] | None = None
+
+    def tables(self, antenna: Antenna) -> Tables:
+        """The tables with this antenna."""
+        if self._last is None or self._last[0] != antenna:
+            self._last = antenna, self._make(antenna)
+        return self._last[1]
+
+    def _make(self, antenna: Antenna) -> Tables:
+        column, grid, parabola, cap = np.empty((0, 2)), singles(np.empty((0, GRID_AZIMUTHS, 4))), 0.0, 0.0
         if isinstance(antenna, SectorAntenna):
-            vertical = OCTAVES_PER_DB * antenna.vertical_db(down_deg)
-            column += [_pieces(d2d_m, from_db(-antenna.column_db(down_deg)))] if antenna.elements > 1 else []
+            vertical = OCTAVES_PER_DB * antenna.vertical_db(self._down_deg)
+            parabola = OCTAVES_PER_DB * float(antenna.horizontal_db(90.0)) / (TURN / 4) ** 2
+            cap = OCTAVES_PER_DB * antenna.max_attenuation_db
+            if antenna.elements > 1:
+                field = column_field(self._down_deg, antenna.elements, antenna.spacing_wavelengths, antenna.tilt_deg)
+                column = _pieces(self._d2d_m, field)
         else:
-            vertical = np.interp(down_deg, grid_deg, np.arange(len(grid_deg)))
-        paths = [_path_pieces(exposure, los, d2d_m, reference_loss_db) for los in (False, True)]
-        chance = _pieces(d2d_m, _evaluated(exposure.los_probability, d2d_m))
-        distance.append(np.stack([*paths, chance, _pieces(d2d_m, vertical)], axis=1))
-    if isinstance(antenna, SectorAntenna):
-        parabola = OCTAVES_PER_DB * float(antenna.horizontal_db(90.0)) / (TURN / 4) ** 2
-        shape = parabola, OCTAVES_PER_DB * antenna.max_attenuation_db, singles(np.empty((0, GRID_AZIMUTHS, 4)))
-    else:
-        shape = 0.0, 0.0, _grid(antenna, tuple(grid_deg))
-    azimuths = turn_steps(azimuths_deg / 360)
-    row_offset = np.array([offsets[distinct.index(exposure)] for exposure in exposures], dtype=np.uint32)
-    return Tables(singles(np.concatenate(distance)), singles(np.concatenate(column)), azimuths, *shape), row_offset
+            grid_deg = GRID_ELEVATIONS_DEG[(GRID_ELEVATIONS_DEG >= 0) | (self._down_deg.min() < 0)]
+            vertical, grid = np.interp(self._down_deg, grid_deg, np.arange(len(grid_deg))), _grid(antenna, grid_deg)
+        distance = np.concatenate([self._paths, _pieces(self._d2d_m, vertical)[:, None]], axis=1)
+        return Tables(singles(distance), singles(column), self._azimuths, parabola, cap, grid)
 
 
 def _bits(distance_m: float) -> int:
     return int(np.float32(distance_m).view(np.uint32))
 
 
-def _rows(exposure: Exposure, farthest_m: float) -> tuple[int, Floats]:
+def _rows(exposure: Exposure, reach_m: float) -> tuple[int, Floats]:
     """The first row's bits, and two distances inside each row: its Gauss points, whose chord has no mean error."""
     step, nearest = 1 << ROW_SHIFT, _bits(NEAREST_M)
     breakpoint_m = exposure.model.breakpoint_m(exposure.link) or NEAREST_M
     first = nearest - (nearest - _bits(breakpoint_m)) % step
-    edges_m = np.arange(first, _bits(max(farthest_m, 1.0)) + 3 * step, step).astype(np.uint32).view(np.float32)
+    edges_m = np.arange(first, _bits(reach_m) + 3 * step, step).astype(np.uint32).view(np.float32)
     return first, edges_m[:-1] + np.diff(edges_m) * (0.5 + np.array([[-1.0], [1.0]]) / np.sqrt(12))
 
 
@@ -114,8 +121,13 @@ def _pieces(d2d_m: Floats, values: Floats, slope: Floats | None = None) -> Float
     return np.stack([(values - slope * d2d_m).mean(axis=0), slope], axis=-1)
 
 
-def _path_pieces(exposure: Exposure, los: bool, d2d_m: Floats, reference_loss_db: float) -> Floats:
-    gain = OCTAVES_PER_DB * (reference_loss_db - _evaluated(exposure.loss_db, d2d_m, los))
+def _propagation_pieces(exposure: Exposure, d2d_m: Floats) -> Floats:
+    chance = _pieces(d2d_m, _evaluated(exposure.los_probability, d2d_m))
+    return np.stack([_path_pieces(exposure, False, d2d_m), _path_pieces(exposure, True, d2d_m), chance], axis=1)
+
+
+def _path_pieces(exposure: Exposure, los: bool, d2d_m: Floats) -> Floats:
+    gain = -OCTAVES_PER_DB * _evaluated(exposure.loss_db, d2d_m, los)
     sigma = OCTAVES_PER_DB * _evaluated(exposure.sigma_db, d2d_m, los).mean(axis=0)
     slope = _pieces(d2d_m, gain)[:, 1]
     slope = np.where(np.abs(slope) < 1e-30, 1e-30, slope)  # a sigma in the bits of 0 would make a slow denormal
@@ -125,9 +137,8 @@ def _path_pieces(exposure: Exposure, los: bool, d2d_m: Floats, reference_loss_db
     return _pieces(d2d_m, gain, floats(bits.view(np.float32)))
 
 
-@lru_cache(maxsize=4)
-def _grid(antenna: Antenna, elevations_deg: tuple[float, ...]) -> Singles:
-    loss_db = antenna.attenuation_db(np.linspace(0, 360, GRID_AZIMUTHS + 1), np.array(elevations_deg)[:, None])
+def _grid(antenna: Antenna, elevations_deg: Floats) -> Singles:
+    loss_db = antenna.attenuation_db(np.linspace(0, 360, GRID_AZIMUTHS + 1), elevations_deg[:, None])
     loss = OCTAVES_PER_DB * np.minimum(loss_db, DEEPEST_DB)
     across, down = np.diff(loss, axis=1), np.diff(loss, axis=0)
     return singles(np.stack([loss[:-1, :-1], across[:-1], down[:, :-1], np.diff(across, axis=0)], axis=-1))

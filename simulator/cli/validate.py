@@ -1,0 +1,33 @@
+"""`imtsim validate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulator.cli import options
+from simulator.cli.ending import say
+
+
+def validate(
+    out: Annotated[str, typer.Option(metavar="DIR", help="Where its tables and figures go.")] = "results/validation",
+    workers: options.WorkerCount = None,
+) -> None:
+    """Compare the product with every published figure that it carries. A miss exits with status 1."""
+    from rich.console import Console
+
+    from simulator.analysis.workers import worker_count
+    from simulator.report.terminal import Printer
+    from simulator.validation.files import write_validation
+    from simulator.validation.tables import quantity_grids, summary_grid
+
+    with Console(stderr=True).status("Simulating the published set-ups"):
+        table, written = write_validation(Path(out), worker_count(workers))
+    printer = Printer(Console())
+    for grid in (*quantity_grids(table), summary_grid(table)):
+        printer._table(grid)
+    misses = int((table["verdict"] == "miss").sum())
+    print(f"{misses} of {len(table)} figures miss their tolerance." if misses else "No figure misses its tolerance.")
+    for notice in (*written.notices, f"The tables and figures are in {out}."):
+        say(notice)
+    raise typer.Exit(1 if misses else 0)

@@ -1,0 +1,24 @@
+"""The product against every published figure that it carries."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from simulator.analysis.workers import worker_count
+from simulator.validation.comparisons import compare
+
+__all__ = ["validate"]
+
+
+def validate(*, out: str | os.PathLike[str] | None = None, workers: int | None = None) -> pd.DataFrame:
+    """A row per published figure: `set`, `case`, `point`, `quantity`, `ours_db`, `theirs_db`, `gap_db`,
+    `tolerance_db`, `verdict` ("ok", "known" or "miss") and `note`.
+
+    With `out`, that folder gets the table as CSV and Markdown, and figures of our curves over their points.
+    """
+    if out is None:
+        return compare(worker_count(workers)).table
+    from simulator.validation.files import write_validation
+
+    return write_validation(Path(out), worker_count(workers))[0]

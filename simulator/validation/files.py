@@ -1,0 +1,32 @@
+"""Writes a validation to a folder."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from linkmodels.errors import InputError
+from simulator.report.folder import MANIFEST, Written, staging
+from simulator.report.style import figure_bytes, styled
+from simulator.validation.comparisons import compare
+from simulator.validation.figures import budget_figure, distribution_figure
+from simulator.validation.tables import markdown
+
+TABLE = "validation.csv"
+
+
+def write_validation(folder: Path, workers: int) -> tuple[pd.DataFrame, Written]:
+    """The comparison, and the files made of it. A folder that cannot take them is refused before any work."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{folder}: {nearest} is not a folder that can be written. Give another with --out.")
+    if (folder / "results.h5").exists() or ((folder / MANIFEST).exists() and not (folder / TABLE).exists()):
+        raise InputError(f"{folder} holds a study's results. Give another folder with --out.")
+    comparison = compare(workers)
+    with staging(folder) as stage, styled():
+        stage.write(TABLE, comparison.table.to_csv(index=False, float_format="%.3f", lineterminator="\n"))
+        stage.write("validation.md", markdown(comparison.table))
+        stage.write("validation-budgets.png", figure_bytes(budget_figure(comparison.table), "png"))
+        for name in ("tr36814", "tr38901", "sir_min"):
+            stage.write(f"validation-{name}.png", figure_bytes(distribution_figure(comparison, name), "png"))
+        return comparison.table, stage.publish()

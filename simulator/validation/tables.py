@@ -1,0 +1,69 @@
+"""The comparison as tables to read: a row per point, with its quantities side by side."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from linkmodels.plaintext import markdown_table
+from simulator.published import SOURCES
+from simulator.report.grid import Grid, Line, number
+
+LABELS = {
+    "mapl_db": "MAPL",
+    "iot_db": "IoT",
+    "margin_db": "Margin",
+    "coupling_gain_db": "Coupling gain",
+    "dl_sinr_db": "DL SINR",
+    "dl_sir_db": "DL SIR",
+    "ul_sinr_db": "UL SINR",
+}
+TITLES = {"budgets": "Link budgets", "tr36814": "TR 36.814", "tr38901": "TR 38.901", "sir_min": "SIRmin"}
+
+
+def quantity_grids(table: pd.DataFrame) -> Iterator[Grid]:
+    """A narrow table for each set and quantity."""
+    header = ("Case", "Point", "Ours", "Theirs", "Gap", "Tolerance", "Verdict")
+    for (name, quantity), rows in table.groupby(["set", "quantity"], sort=False):
+        lines = [
+            Line((row["case"], row["point"], *_figures(row), f"{row['tolerance_db']:g}", row["verdict"]))
+            for row in rows.to_dict("records")
+        ]
+        yield Grid(f"{TITLES[str(name)]}: {LABELS[str(quantity)]}, dB", header, "llrrrrl", lines)
+
+
+def summary_grid(table: pd.DataFrame) -> Grid:
+    """The largest gaps, with the known differences listed apart."""
+    lines = []
+    judged = table[table["verdict"] != "known"]
+    for (name, quantity, tolerance_db), rows in judged.groupby(["set", "quantity", "tolerance_db"], sort=False):
+        figures = len(rows), number(rows["gap_db"].abs().max()), tolerance_db, (rows["verdict"] == "miss").sum()
+        lines.append(Line((TITLES[str(name)], LABELS[str(quantity)], *map(str, figures))))
+    known = table[table["verdict"] == "known"].drop_duplicates(["case", "point"]).to_dict("records")
+    notes = [f"Known difference, {row['case']} {row['point']}: {row['note']}." for row in known]
+    return Grid(
+        "Summary, dB", ("Set", "Quantity", "Points", "Largest gap", "Tolerance", "Misses"), "llrrrr", lines, notes
+    )
+
+
+def markdown(table: pd.DataFrame) -> str:
+    """The summary, then each set with its quantities side by side."""
+    summary = summary_grid(table)
+    parts = [
+        f"## {summary.title}\n",
+        markdown_table(summary.header, (line.cells for line in summary.lines), right=range(2, 6)),
+    ]
+    parts += [f"{note}\n" for note in summary.notes]
+    for name, source in SOURCES.items():
+        rows = table[table["set"] == name]
+        header = ["Case", "Point"]
+        header += [text for quantity in rows["quantity"].unique() for text in (LABELS[quantity], "theirs", "gap")]
+        lines = [
+            [str(case), str(point), *(cell for row in own.to_dict("records") for cell in _figures(row))]
+            for (case, point), own in rows.groupby(["case", "point"], sort=False)
+        ]
+        parts += [f"## {TITLES[name]}, dB\n", f"Theirs: {source}.\n", markdown_table(header, lines, right=range(2, 99))]
+    return "\n".join(parts)
+
+
+def _figures(row: dict[object, float]) -> tuple[str, str, str]:
+    return number(row["ours_db"]), number(row["theirs_db"], 1), number(row["gap_db"], sign="+")

@@ -1,0 +1,172 @@
+"""The range search and the budgets that come of it."""
+
+import numpy as np
+import pytest
+from engine_tools import LONE_SITE, SIGMAS, table
+from scipy import stats
+
+from linkmodels import PathLossModel, SectorAntenna, write_pattern
+from simulator.analysis.outcome import Job
+from simulator.analysis.simulate import simulate
+from simulator.analysis.workers import Workers
+from simulator.engine.sampler import Sampler
+from simulator.study import load_study
+
+SUM = "tx_power_dbm + antenna_gain_dbi - feeder_loss_db - penetration_loss_db - margin_db - noise_dbm - iot_db - required_sinr_db"
+
+
+def one_service(direction, sinr_db):
+    return {"directions": [direction], f"{direction}.rates_mbps": [], f"{direction}.control.sinr_db": sinr_db}
+
+
+def warnings_of(preset, keys):
+    return " ".join(simulate(load_study(preset, keys), Job("run"), Workers()).warnings)
+
+
+def test_a_lone_site_has_the_range_that_geometry_gives():
+    # Half the users of a square of side L lie within L / sqrt(2 pi) of its centre, and R = L / sqrt(2).
+    keys = LONE_SITE | one_service("dl", 0) | {"reliability": 0.5, "precision_db": 0.02, "layout.min_distance_m": 0}
+    row = table("budgets", "umi", keys).iloc[0]
+    exact_db = 41 + 17 - 2 + 97.4576 + 36.7 * np.log10(np.sqrt(np.pi))
+    assert abs(row["mapl_db"] - exact_db) < SIGMAS * 0.02 / 1.96
+    assert row["iot_db"] == 0
+    assert row["range_m"] == pytest.approx(10 ** ((row["mapl_db"] - 22.7 - 26 * np.log10(2.5)) / 36.7))
+    assert row["path_loss_exponent"] == pytest.approx(3.67)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_away_from_the_presets_budgets_close_and_fresh_users_are_served(seed):
+    random = np.random.default_rng(seed)
+    preset = ["inh", "umi", "uma", "rma", "sma", "imt2020-rural"][seed % 6]
+    keys = {
+        "load": [0, 1, random.random()][seed % 3],
+        "reliability": float(random.choice([0.5, 0.9, 0.99])),
+        "carrier_ghz": random.uniform(0.5, 6),
+        "bs.height_m": random.uniform(10, 80),
+        "bs.power_dbm": random.uniform(20, 50),
+        "ue.gain_dbi": random.uniform(-3, 3),
+        "users": 32_000,
+    }
+    budgets = table("budgets", preset, keys).query("status != 'unreachable'")
+    assert len(budgets) >= 3
+    assert np.abs(budgets.eval(SUM) - budgets["mapl_db"]).max() < 0.001
+    assert budgets.eval("mapl_low_db < mapl_db < mapl_high_db").all()
+    fresh, reliability = load_study(preset, keys | {"seed": 99}), keys["reliability"]
+    for row in budgets.itertuples():
+        sinr_db = Sampler(fresh, row.isd_m).batch(0, 32_000, [row.direction], [fresh.load]).links[row.direction].sinr_db
+        # Two samples differ, and in the uplink two users share each interferer. Power control can put many users
+        # at exactly the required SINR, hence the hair's breadth either way.
+        spread = SIGMAS * np.sqrt(4 * reliability * (1 - reliability) / 32_000)
+        hair_db = SIGMAS * (row.mapl_high_db - row.mapl_low_db) / 2 if row.direction == "ul" else 0
+        assert np.mean(sinr_db >= row.required_sinr_db - hair_db) > reliability - spread
+        assert np.mean(sinr_db > row.required_sinr_db + hair_db) < reliability + spread
+
+
+def test_an_interference_limited_service_is_unreachable_and_the_rest_are_solved():
+    budgets = table("budgets", "uma", {"load": 1, "reliability": 0.99, "precision_db": 0.3}).set_index(
+        ["direction", "service"]
+    )
+    lost = budgets.loc["dl", "2.0 Mbit/s"]
+    assert lost["status"] == "unreachable"
+    assert lost["edge_sinr_db"] < lost["required_sinr_db"]
+    assert lost[["mapl_db", "mapl_low_db", "range_m", "margin_db"]].isna().all()
+    assert budgets["mapl_db"].notna().sum() == 5
+
+
+class TwoHumps(PathLossModel):
+    """Sites hear each other badly where the slope is steep, so SIR is good at short and at long range only."""
+
+    def nlos_db(self, d2d_m, link):
+        lg = np.log10(d2d_m)
+        return np.interp(lg, [-3, 2.3, 3.3, 9], [-250, 15, 25, 310]) + 60
+
+    def nlos_sigma_db(self, d2d_m, link):
+        return 0
+
+
+def test_the_largest_of_several_crossings_is_found():
+    keys = one_service("dl", -4) | {
+        "propagation.model": TwoHumps(),
+        "load": 1,
+        "ue.car_share": 0,
+        "layout.min_distance_m": 5,
+    }
+    curve = table("curves", "uma", keys).query("curve_load == 1")
+    served = (curve["edge_sinr_db"] >= -4).to_numpy()
+    assert served[0]
+    assert np.count_nonzero(np.diff(served)) == 3
+    assert table("budgets", "uma", keys)["range_m"][0] > curve["range_m"][served].max()
+
+
+def test_a_range_past_the_models_limit_is_extrapolated():
+    budgets = table("budgets", "rma", {"users": 8000})
+    assert set(budgets["status"]) == {"ok", "extrapolated"}
+    assert ((budgets["range_m"] > 5000) == (budgets["status"] == "extrapolated")).all()  # M.2135 Table A1-2
+
+
+def test_required_sinr_noise_and_penetration_of_the_presets():
+    budgets = table("budgets", "umi", {"users": 2000})
+    # By hand: 1.4 (2^(1e6 / (50 x 132e3 x 0.85)) - 1) and so on; 20 + 0.5 x 12.5 dB; -174 + 10 lg(9e6) + 7.
+    assert budgets["required_sinr_db"].tolist() == pytest.approx(
+        [-7.349, -4.062, -5.3, -9.211, -5.948, -13.2], abs=0.002
+    )
+    assert set(budgets["penetration_loss_db"]) == {26.25}
+    assert budgets["noise_dbm"].tolist() == pytest.approx([-97.458] * 3 + [-109.458] * 3, abs=0.001)
+
+
+def test_precision_is_met_or_the_cap_is_reported():
+    keys = one_service("dl", -5.3) | {"precision_db": 0.04}
+    row = table("budgets", "inh", keys).iloc[0]
+    assert (row["mapl_high_db"] - row["mapl_low_db"]) / 2 <= 0.04
+    assert "stopped at max_users = 20,000" in warnings_of("inh", keys | {"max_users": 20_000})
+    assert warnings_of("inh", keys) == ""
+
+
+def test_uplink_edge_users_are_those_at_full_power_unless_too_few_are():
+    keys = one_service("ul", -6) | {"users": 20_000}
+    assert table("budgets", "uma", keys)["tx_power_dbm"][0] == 24
+    assert table("budgets", "uma", keys | {"reliability": 0.5})["tx_power_dbm"][0] < 20
+    assert "too few edge users are at full power" in warnings_of("uma", keys | {"reliability": 0.5})
+
+
+def test_one_direction_alone_gives_the_same_bits_as_both():
+    both = table("budgets", "uma", {"users": 20_000}, workers=3)
+    for direction in ("dl", "ul"):
+        alone = table("budgets", "uma", {"users": 20_000, "directions": [direction]})
+        assert alone.equals(both[both["direction"] == direction].reset_index(drop=True))
+
+
+@pytest.mark.parametrize(("direction", "sinr_db"), [("dl", -5.3), ("ul", -6)])
+def test_95_percent_of_intervals_hold_the_true_value(direction, sinr_db):
+    """The full check, at default precision in every environment, is benchmarks/coverage.py."""
+    keys = one_service(direction, sinr_db) | {"layout.rings": 1, "layout.min_distance_m": 200}
+    true_db = table("budgets", "uma", keys | {"seed": 0, "users": 4_000_000})["mapl_db"][0]
+    rows = [table("budgets", "uma", keys | {"seed": seed, "users": 8000}).iloc[0] for seed in range(1, 101)]
+    held = sum(row["mapl_low_db"] <= true_db <= row["mapl_high_db"] for row in rows)
+    assert held >= stats.binom.ppf(0.002, 100, 0.95)
+    # Nor are they needlessly wide: with 4 batches, a mean half-width is 3.18 x 0.92 standard deviations.
+    half_width_db = np.mean([row["mapl_high_db"] - row["mapl_low_db"] for row in rows]) / 2
+    assert half_width_db / np.std([row["mapl_db"] for row in rows]) < 2.93 * (1 + SIGMAS * 0.082)
+
+
+def test_our_pattern_written_out_and_read_back_gives_the_same_mapl(tmp_path):
+    write_pattern(SectorAntenna(elevation_beamwidth_deg=15, tilt_deg=6), tmp_path / "ours.msi", name="ours")
+    ours = table("budgets", "uma", {"antenna.pattern": "3d", "antenna.tilt_deg": 6, "users": 64_000})
+    read = table("budgets", "uma", {"antenna.file": tmp_path / "ours.msi", "antenna.gain_dbi": 3, "users": 64_000})
+    assert np.abs(read["mapl_db"] - ours["mapl_db"]).max() < 0.2
+    assert read["antenna_gain_dbi"].tolist() == pytest.approx([17] * 6)
+
+
+def test_the_map_has_edge_users_between_sites_at_long_range():
+    edge = table(
+        "map_edge", "uma", {"users": 8000, "shadowing.enabled": False, "propagation.los": "never", "load": 1}, maps=True
+    )
+    cells = table(
+        "map_cells",
+        "uma",
+        {"users": 8000, "shadowing.enabled": False, "propagation.los": "never", "load": 1},
+        maps=True,
+    )
+    own, sites = edge.query("view == 'long'"), cells.query("view == 'long'")
+    distances_m = np.hypot(*(own[axis].to_numpy()[:, None] - sites[axis].to_numpy() for axis in ("x_m", "y_m")))
+    assert np.median(distances_m.min(axis=1)) > 0.45 * sites["isd_m"].iloc[0]  # half of all users are within 0.37

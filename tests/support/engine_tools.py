@@ -1,0 +1,64 @@
+"""Short ways to a study's samples and tables."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from simulator.analysis.outcome import Job
+from simulator.analysis.simulate import simulate
+from simulator.analysis.workers import Workers
+from simulator.engine.sampler import Sampler
+from simulator.engine.twin import Twin
+from simulator.study import load_study
+
+SIGMAS = norm.isf(0.5e-4)  # a correct program fails a check at this many standard errors once in 10,000 seeds
+
+# One omni site in the middle of a square floor, with nothing random but the users' places.
+LONE_SITE = {
+    "layout.kind": "floor",
+    "layout.floor_columns": 1,
+    "layout.floor_length_m": 500,
+    "layout.floor_width_m": 500,
+    "layout.floor_isd_m": 500,
+    "layout.isd_m": 500,
+    "layout.sectors": 1,
+    "layout.min_distance_m": 5,
+    "shadowing.enabled": False,
+    "propagation.los": "never",
+    "ue.car_share": 0,
+    "ue.building_share": 0,
+}
+
+
+def sample(preset, keys=None, users=20_000, batch=0):
+    study = load_study(preset, keys)
+    return Sampler(study, study.layout.isd_m).batch(batch, users, study.directions, [study.load], terms=True)
+
+
+def table(name, preset, keys=None, workers=1, **job):
+    with Workers(workers) as pool:
+        outcome = simulate(load_study(preset, keys), Job("cdf" if name in ("cdf", "users") else "run", **job), pool)
+    return pd.DataFrame(outcome.tables[name])
+
+
+def twin_gaps(study, users=3000):
+    """By quantity, each user's gap between the kernel and its twin."""
+    loads, isd_m = [0, 0.3, 1], study.layout.isd_m
+    ours, theirs = (engine(study, isd_m).batch(5, users, ["dl", "ul"], loads, terms=True) for engine in (Sampler, Twin))
+    pairs = {name: (ours.terms[name], theirs.terms[name]) for name in theirs.terms}
+    pairs |= {
+        "cell": (ours.cell.astype(int), theirs.cell),
+        "coupling": (ours.coupling_gain_db, theirs.coupling_gain_db),
+    }
+    pairs["sir"] = tuple(np.minimum(batch.dl_sir_db, 999) for batch in (ours, theirs))
+    for direction in ("dl", "ul"):
+        for name in ("sinr_db", "iot_db", "power_dbm"):
+            pairs[f"{direction} {name}"] = tuple(getattr(batch.links[direction], name) for batch in (ours, theirs))
+    return {name: np.abs(first - second) for name, (first, second) in pairs.items()}
+
+
+def assert_twins_agree(study, tolerance_db=0.005):
+    """A draw that falls within rounding of a threshold (LoS, handover, wrap-around) may go the other way, so one
+    user in a hundred may differ. In the uplink such a user disturbs every cell of its snapshot."""
+    for name, gaps in twin_gaps(study).items():
+        assert np.mean(gaps <= tolerance_db) >= 0.99, (name, np.quantile(gaps, [0.5, 0.99, 1]))
