@@ -1,6 +1,7 @@
 """What a batch of users gives, and the rules of a batch that the kernel and its twin share."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,7 +34,7 @@ class Batch:
     coupling_gain_db: Samples
     dl_sir_db: Samples  # (load, user)
     links: dict[Direction, LinkSamples]
-    terms: dict[str, Samples] = field(default_factory=dict)
+    terms: Mapping[str, Samples] = field(default_factory=dict)
 
 
 def pool_size(users: int, cells: int, uplink: bool) -> int:

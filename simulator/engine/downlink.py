@@ -87,19 +87,19 @@ def _store_terms(
 ) -> None:
     classes, step = network.classes, out.shape[1] // WIDTH
     at = counting(0)
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         at = where(cell >= site * len(network.tables.azimuths), counting(site * WIDTH), at)
-    store(scratch.index, 0, at)
+    store(scratch.indices, 0, at)
     values = (
         users.x_m,
         users.y_m,
         to_real(users.kind),
-        _serving(scratch.distance_m, scratch.index),
-        _serving(scratch.los, scratch.index),
-        -DB_PER_OCTAVE * _serving(scratch.median, scratch.index),
-        DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.index),
-        users.penetration_db + classes.loss_db_per_m * _serving(scratch.depth_m, scratch.index),
-        DB_PER_OCTAVE * (_serving(scratch.path, scratch.index) - log2(gain)),
+        _serving(scratch.distance_m, scratch.indices),
+        _serving(scratch.los, scratch.indices),
+        -DB_PER_OCTAVE * _serving(scratch.median, scratch.indices),
+        DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.indices),
+        users.penetration_db + classes.loss_db_per_m * _serving(scratch.depth_m, scratch.indices),
+        DB_PER_OCTAVE * (_serving(scratch.path, scratch.indices) - log2(gain)),
     )
     for term in range(len(values)):
         store(out, term * step + row, values[term])
@@ -115,11 +115,11 @@ def serve(network: Network, radio: Radio, stream: Stream, scratch: Scratch, out:
     for row in range(rows):
         users = drop_users(network.sites, network.classes, stream, counting(row * WIDTH), scratch)
         cell = serving_cell(network, users, link_gains(network, stream, users, scratch), scratch)
-        store(scratch.index, 0, cell * WIDTH + counting(0))
+        store(scratch.indices, 0, cell * WIDTH + counting(0))
         # Subtracting the wanted signal from the sum of all would lose a weak interferer in rounding.
         for lane in range(WIDTH):
-            out.coupling_gain_db[row * WIDTH + lane] = scratch.gain[scratch.index[lane]]
-            scratch.gain[scratch.index[lane]] = 0
+            out.coupling_gain_db[row * WIDTH + lane] = scratch.gain[scratch.indices[lane]]
+            scratch.gain[scratch.indices[lane]] = 0
         gain = load(out.coupling_gain_db, row)
         wanted_db = coupling_db(network, users, gain)
         store(out.cell, row, cell)

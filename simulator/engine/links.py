@@ -81,7 +81,7 @@ def _place(sites: Sites, users: Users, side: int) -> Words:
 def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
     """Distance and bearing from the nearest copy of each site."""
     along, across, step_m = _place(sites, users, 0), _place(sites, users, 1), reals(sites.step_m)
-    for site in range(sites.count):
+    for site in range(len(sites.places)):
         u, v = along - sites.places[site, 0], across - sites.places[site, 1]
         # The copy in the middle of the rectangle is the nearer one beyond this line.
         middle = absolute(to_real(u)) + 3.0 * absolute(to_real(v)) > TURN
@@ -105,12 +105,12 @@ def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch
 
 @inlined
 def _outdoor_chances(network: Network, users: Users, scratch: Scratch) -> None:
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         depth_m = load(scratch.depth_m, site) if network.classes.depth_per_link else users.depth_m
         outdoor_m = maximum(load(scratch.distance_m, site) - depth_m, NEAREST_M)
         store(scratch.chance, site, outdoor_m)
         store(scratch.outdoor_row, site, _row(users, outdoor_m) + 2)
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         a, b = gather2(network.tables.distance, scratch.outdoor_row, site)
         store(scratch.chance, site, a + b * load(scratch.chance, site))
 
@@ -119,7 +119,7 @@ def _outdoor_chances(network: Network, users: Users, scratch: Scratch) -> None:
 def _propagate(network: Network, scratch: Scratch) -> None:
     classes = network.classes
     reference, per_m = reals(OCTAVES_PER_DB * network.reference_loss_db), reals(OCTAVES_PER_DB * classes.loss_db_per_m)
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         d_m = load(scratch.distance_m, site)
         nlos_a, nlos_b, los_a, los_b, chance_a, chance_b, vertical_a, vertical_b = gather8(
             network.tables.distance, scratch.row, site
@@ -139,9 +139,9 @@ def _propagate(network: Network, scratch: Scratch) -> None:
 
 @inlined
 def _column_gains(network: Network, scratch: Scratch) -> None:
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         store(scratch.row, site, load(scratch.row, site) >> 2)
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         a, b = gather2(network.tables.column, scratch.row, site)
         field = a + b * load(scratch.distance_m, site)
         store(scratch.column, site, maximum(field * field, DEEPEST_NULL))
@@ -153,7 +153,7 @@ def _parabolic_gains(network: Network, scratch: Scratch) -> Reals:
     sectors, parabola, cap = len(tables.azimuths), reals(tables.parabola), reals(tables.cap)
     for sector in range(sectors):
         azimuth = words(tables.azimuths[sector])
-        for site in range(network.sites.count):
+        for site in range(len(network.sites.places)):
             off = to_real(load(scratch.bearing, site) - azimuth)
             loss = minimum(off * off * parabola + load(scratch.vertical, site), cap)
             gain = exp2(load(scratch.path, site) - loss) * load(scratch.column, site)
@@ -166,20 +166,20 @@ def _parabolic_gains(network: Network, scratch: Scratch) -> Reals:
 def _grid_gains(network: Network, scratch: Scratch) -> Reals:
     tables, best = network.tables, reals(0)
     sectors = len(tables.azimuths)
-    for site in range(network.sites.count):
+    for site in range(len(network.sites.places)):
         place = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
         level = truncate(place)
         store(scratch.vertical, site, place - to_real(level))
         for sector in range(sectors):
             turned = to_real((load(scratch.bearing, site) - tables.azimuths[sector]) >> 10) * (GRID_AZIMUTHS / 2**22)
             step = truncate(turned)
-            store(scratch.index, site * sectors + sector, (level * GRID_AZIMUTHS + step) << 1)
+            store(scratch.indices, site * sectors + sector, (level * GRID_AZIMUTHS + step) << 1)
             store(scratch.gain, site * sectors + sector, turned - to_real(step))
     for sector in range(sectors):
-        for site in range(network.sites.count):
+        for site in range(len(network.sites.places)):
             cell = site * sectors + sector
             across, down = load(scratch.gain, cell), load(scratch.vertical, site)
-            loss, per_across, per_down, per_both = gather4(tables.grid, scratch.index, cell)
+            loss, per_across, per_down, per_both = gather4(tables.grid, scratch.indices, cell)
             gain = exp2(load(scratch.path, site) - (loss + per_across * across + (per_down + per_both * across) * down))
             store(scratch.gain, cell, gain)
             best = maximum(gain, best)
@@ -197,7 +197,7 @@ def _draw_depths(classes: Classes, sites: int, stream: Stream, users: Users, scr
 @inlined
 def link_gains(network: Network, stream: Stream, users: Users, scratch: Scratch) -> Reals:
     """Fills the scratch rows, and returns each user's greatest gain."""
-    sites = network.sites.count
+    sites = len(network.sites.places)
     if network.classes.depth_per_link:
         _draw_depths(network.classes, sites, stream, users, scratch)
     _locate(network.sites, users, scratch)
@@ -222,10 +222,10 @@ def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) 
     )  # LLVM makes slower code of a constant 1
     for cell in range(network.cells):
         seen = where(load(scratch.gain, cell) >= least, seen + one, seen)
-        store(scratch.index, cell, seen)
+        store(scratch.indices, cell, seen)
     wanted = truncate(minimum(users.pick * to_real(seen), to_real(seen) - 1.0)) + 1
     for cell in range(network.cells):
-        chosen = where(load(scratch.index, cell) < wanted, chosen + one, chosen)
+        chosen = where(load(scratch.indices, cell) < wanted, chosen + one, chosen)
     return chosen
 
 

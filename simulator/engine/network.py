@@ -23,7 +23,6 @@ class Sites(NamedTuple):
     A network with a rim gets rectangles so large that no copy is ever the nearest.
     """
 
-    count: int
     places: NDArray[np.uint32]  # (site, side)
     per_m: Singles  # (side, xy): from metres to lengths of a side
     step_m: float  # along the short side
@@ -93,7 +92,6 @@ class NetworkMaker:
         per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
         offsets = plan.sites_m - plan.tiles_m[0, 0]
         return Sites(
-            len(plan.sites_m),
             turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
             singles(per_isd / isd_m),
             abs(side) * isd_m / TURN,

@@ -12,7 +12,7 @@ from simulator.engine.tables import Singles, singles
 class Scratch(NamedTuple):
     """Each stage leaves its results here for the next."""
 
-    index: NDArray[np.uint32]  # for a look-up that follows at once
+    indices: NDArray[np.uint32]  # for a look-up that follows at once
     random: NDArray[np.uint32]
     bearing: NDArray[np.uint32]
     row: NDArray[np.uint32]  # of the distance table

@@ -77,8 +77,8 @@ def hear(network: Network, radio: Radio, control: Control, stream: Stream, scrat
     for group in range(groups):
         snapshot, first = counting(group * WIDTH), group * loads * cells
         for cell in range(cells):
-            store(scratch.index, 0, snapshot * cells + cell)
-            number = gather(out.scheduled, scratch.index, 0)
+            store(scratch.indices, 0, snapshot * cells + cell)
+            number = gather(out.scheduled, scratch.indices, 0)
             users = drop_users(network.sites, network.classes, stream, number, scratch)
             link_gains(network, stream, users, scratch)
             power_dbm = _power_dbm(radio, control, coupling_db(network, users, load(scratch.gain, cell)))
@@ -101,8 +101,10 @@ def hear(network: Network, radio: Radio, control: Control, stream: Stream, scrat
         store(out.power_dbm, row, power_dbm)
         for index in range(loads):
             store(
-                scratch.index, 0, load(out.cell, row) * WIDTH + counting((row % groups * loads + index) * cells * WIDTH)
+                scratch.indices,
+                0,
+                load(out.cell, row) * WIDTH + counting((row % groups * loads + index) * cells * WIDTH),
             )
-            iot_db = gather(out.rise, scratch.index, 0)
+            iot_db = gather(out.rise, scratch.indices, 0)
             store(out.iot_db, index * rows + row, iot_db)
             store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm - iot_db)

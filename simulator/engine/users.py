@@ -50,8 +50,8 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
     x_m, y_m, waiting, attempt = reals(0), reals(0), words(0) == 0, 0
     while any_lane(waiting):
         which, first, second, _ = philox(stream, number, POSITION, attempt)
-        store(scratch.index, 0, truncate(minimum(uniform(which) * count, count - 1)) << 2)
-        corner_x, corner_y, ax, ay, bx, by, _, _ = gather8(sites.tiles_m, scratch.index, 0)
+        store(scratch.indices, 0, truncate(minimum(uniform(which) * count, count - 1)) << 2)
+        corner_x, corner_y, ax, ay, bx, by, _, _ = gather8(sites.tiles_m, scratch.indices, 0)
         a, b = uniform(first), uniform(second)
         x, y, nearest_m2 = a * ax + b * bx, a * ay + b * by, reals(3e38)
         for site in range(len(sites.keep_off_m)):
@@ -71,8 +71,8 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
     kind, share = words(0), uniform(which)
     for index in range(len(classes.ends) - 1):
         kind = where(share >= classes.ends[index], index + 1, kind)
-    store(scratch.index, 0, kind << 1)
-    loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.index, 0)
+    store(scratch.indices, 0, kind << 1)
+    loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.indices, 0)
     depth_m = reals(0)
     if classes.has_depth and not classes.depth_per_link:
         first, second, _, _ = philox(stream, number, TRAITS, 1)

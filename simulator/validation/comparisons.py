@@ -61,12 +61,10 @@ def compare(workers: int) -> Comparison:
         for environment, theirs in published("tr36814").groupby("environment", sort=False):
             ours = distribution("tr36814", f"{environment}", f"calibration-{environment}", {"directions": ["dl"]})
             rows += _percentile_rows("tr36814", f"{environment}", ours, theirs, TR36814_TOLERANCES_DB)
-        for (environment, carrier_ghz), theirs in published("tr38901").groupby(
-            ["environment", "carrier_ghz"], sort=False
-        ):
-            case, keys = f"{environment} {carrier_ghz} GHz", {"directions": ["dl"], "carrier_ghz": carrier_ghz}
-            ours = distribution("tr38901", case, f"calibration-38901-{environment}", keys)
-            tolerances_db = TR38901_UMI_TOLERANCES_DB if environment == "umi" else TR38901_TOLERANCES_DB
+        for (place, carrier_ghz), theirs in published("tr38901").groupby(["environment", "carrier_ghz"], sort=False):
+            case, keys = f"{place} {carrier_ghz} GHz", {"directions": ["dl"], "carrier_ghz": carrier_ghz}
+            ours = distribution("tr38901", case, f"calibration-38901-{place}", keys)
+            tolerances_db = TR38901_UMI_TOLERANCES_DB if place == "umi" else TR38901_TOLERANCES_DB
             rows += _percentile_rows("tr38901", case, ours, theirs, tolerances_db)
         for height_m, theirs in published("sir_min").groupby("bs_height_m"):
             case = f"mast {height_m} m"

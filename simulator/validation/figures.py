@@ -2,7 +2,6 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from simulator.published import Name
 from simulator.report.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, new_figure
@@ -19,12 +18,10 @@ def distribution_figure(comparison: Comparison, name: Name) -> Figure:
     for panel, (quantity, points) in zip(panels, rows.groupby("quantity", sort=False), strict=True):
         for index, (case, theirs) in enumerate(points.groupby("case", sort=False)):
             ours, colour = comparison.curves[name, str(case)].loc[:top], COLOURS[index]
-            panel.plot(ours[quantity], ours.index, color=colour, linestyle=DASHES[index])
+            (line,) = panel.plot(ours[quantity], ours.index, color=colour, linestyle=DASHES[index])
             percentiles = theirs["point"].str.removesuffix(" %").astype(int)
-            panel.plot(theirs["theirs_db"], percentiles, MARKERS[index], color=colour, markerfacecolor="white")
-            handles[str(case)] = Line2D(
-                [], [], color=colour, linestyle=DASHES[index], marker=MARKERS[index], markerfacecolor="white"
-            )
+            (marks,) = panel.plot(theirs["theirs_db"], percentiles, MARKERS[index], color=colour, markerfacecolor="w")
+            handles[str(case)] = line, marks
         panel.set(xlabel=f"{LABELS[str(quantity)]} (dB)", ylim=(0, top))
         panel.grid()
     panels[0].set_ylabel("Users below (%)")

@@ -12,7 +12,8 @@ from simulator.analysis.workers import Workers
 from simulator.engine.sampler import Sampler
 from simulator.study import load_study
 
-SUM = "tx_power_dbm + antenna_gain_dbi - feeder_loss_db - penetration_loss_db - margin_db - noise_dbm - iot_db - required_sinr_db"
+LOSSES = "feeder_loss_db + penetration_loss_db + margin_db + noise_dbm + iot_db + required_sinr_db"
+SUM = f"tx_power_dbm + antenna_gain_dbi - ({LOSSES})"
 
 
 def one_service(direction, sinr_db):
@@ -138,7 +139,7 @@ def test_one_direction_alone_gives_the_same_bits_as_both():
 
 @pytest.mark.parametrize(("direction", "sinr_db"), [("dl", -5.3), ("ul", -6)])
 def test_95_percent_of_intervals_hold_the_true_value(direction, sinr_db):
-    """The full check, at default precision in every environment, is benchmarks/coverage.py."""
+    """The full check, at default precision in every environment, is benchmarks/intervals.py."""
     keys = one_service(direction, sinr_db) | {"layout.rings": 1, "layout.min_distance_m": 200}
     true_db = table("budgets", "uma", keys | {"seed": 0, "users": 4_000_000})["mapl_db"][0]
     rows = [table("budgets", "uma", keys | {"seed": seed, "users": 8000}).iloc[0] for seed in range(1, 101)]
