@@ -149,7 +149,8 @@ def network_pictures(results: Results, cases: Sequence[Case]) -> Iterator[Pictur
 
 def _view(case: Case, name: str, cells: Columns, pixels: Columns, edge: Columns) -> View:
     isd_m = float(cells["isd_m"][cells["view"] == name][0])
-    unit, unit_m = ("km", 1000.0) if isd_m >= 1000 else ("m", 1.0)
+    farthest_m = max(np.abs(pixels[key][pixels["view"] == name]).max() for key in ("x_m", "y_m"))
+    unit, unit_m = ("km", 1000.0) if farthest_m >= 950 else ("m", 1.0)
 
     def places(table: Columns) -> Floats:
         xy_m = np.stack([table["x_m"], table["y_m"]], axis=1)[table["view"] == name] if table else np.empty((0, 2))

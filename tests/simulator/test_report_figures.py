@@ -74,7 +74,8 @@ def test_the_map_puts_each_pixel_in_its_place():
     found = results("presets")
     for view, name in zip(plots(found)["inh-network"].views, ("short", "long"), strict=True):
         pixels = found.map_sinr.query(f"environment == 'inh' and view == '{name}'")
-        (west, east, south, north), (rows, columns) = view.extent, view.sinr_db.shape
+        west, east, south, north = np.multiply(view.extent, {"m": 1, "km": 1000}[view.unit])
+        rows, columns = view.sinr_db.shape
         row = ((pixels["y_m"] - south) / (north - south) * rows).astype(int)
         column = ((pixels["x_m"] - west) / (east - west) * columns).astype(int)
         np.testing.assert_array_equal(view.sinr_db[row, column], pixels["sinr_db"])
