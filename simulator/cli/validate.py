@@ -25,7 +25,7 @@ def validate(
         table, written = write_validation(Path(out), worker_count(workers))
     printer = Printer(Console())
     for grid in (*quantity_grids(table), summary_grid(table)):
-        printer._table(grid)
+        printer.table(grid)
     misses = int((table["verdict"] == "miss").sum())
     print(f"{misses} of {len(table)} figures miss their tolerance." if misses else "No figure misses its tolerance.")
     for notice in (*written.notices, f"The tables and figures are in {out}."):

@@ -39,21 +39,21 @@ class Printer:
         cases = list(finished_cases(results))
         if results.kind == "cdf":
             for grid in percentile_grids(results, cases):
-                self._table(grid)
+                self.table(grid)
             return
         if not results.swept_keys:
             for case in cases:
                 for grid in budget_grids(case, published_terms=False):
-                    self._table(grid)
+                    self.table(grid)
             if results.budgets["textbook_margin_db"].notna().any():
                 self._say(TEXTBOOK, "dim")
                 self._console.print()
-        self._table(answer_grid(cases))
+        self.table(answer_grid(cases))
         for case in cases:
             self._say(f"{case.title}: {verdict(case.budgets)}")
 
     def _all_cases(self, results: Results) -> None:
-        self._table(span_grid(results))
+        self.table(span_grid(results))
         for environment, sentence in limit_counts(results) if results.kind == "run" else ():
             self._say(f"{environment}: {sentence}")
 
@@ -64,7 +64,7 @@ class Printer:
     def _say(self, text: str, style: str = "") -> None:
         self._console.print(Text(self._plain(text), style))
 
-    def _table(self, grid: Grid) -> None:
+    def table(self, grid: Grid) -> None:
         """Set here, as rich's tables have no heading that spans the columns, and are slow."""
         header, *rows = ([*map(self._plain, cells)] for cells in (grid.header, *(line.cells for line in grid.lines)))
         columns = zip(header, *(row for row in rows if len(row) == len(header)), strict=True)

@@ -1,5 +1,7 @@
 """Our curves over their points."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -25,7 +27,8 @@ def distribution_figure(comparison: Comparison, name: Name) -> Figure:
         panel.set(xlabel=f"{LABELS[str(quantity)]} (dB)", ylim=(0, top))
         panel.grid()
     panels[0].set_ylabel("Users below (%)")
-    figure.legend(handles.values(), handles, loc="lower center", ncols=4 if len(handles) <= 4 else 3, handlelength=3)
+    pairs: list[Any] = list(handles.values())  # a line with its marker
+    figure.legend(pairs, handles, loc="lower center", ncols=4 if len(handles) <= 4 else 3, handlelength=3)
     return figure
 
 
