@@ -1,6 +1,7 @@
 """Names and types of results.h5 that its writer and its reader share. `docs/results-file.md` describes the layout."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import h5py
@@ -21,6 +22,11 @@ def dataset_name(key: str) -> str:
 def storable(text: str) -> str:
     """The text without what HDF5 cannot hold: NUL, and the stray bytes of a file name that is not UTF-8."""
     return text.encode("utf-8", "backslashreplace").decode().replace("\0", "\\x00")
+
+
+def checksum(texts: Iterable[str]) -> int:
+    """For the studies, whose texts differ too much in length to be given one width."""
+    return zlib.crc32("\n".join(texts).encode())
 
 
 def encode(texts: Sequence[str] | NDArray[Any]) -> NDArray[np.bytes_]:

@@ -18,7 +18,7 @@ from simulator.analysis.columns import TABLES, Table
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.results import Results
 from simulator.campaign.journal import Journal, Maker
-from simulator.campaign.layout import FORMAT, FORMAT_VERSION, JOURNAL_FILE, RESULTS_FILE, decode
+from simulator.campaign.layout import FORMAT, FORMAT_VERSION, JOURNAL_FILE, RESULTS_FILE, checksum, decode
 from simulator.campaign.studies import Studies
 from simulator.version import __version__
 
@@ -61,7 +61,7 @@ def _opened(source: BinaryIO, name: object) -> Iterator[h5py.File]:
         if "truncated" in str(error) or len(start) < 64:
             size = source.seek(0, os.SEEK_END)
             raise InputError(f"{name} is truncated: it ends after {size:,} bytes. Copy it again, or rerun.") from None
-        raise InputError(f"{name} is damaged: {error}.") from None
+        raise InputError(f"{name} is damaged: {error.args[0] if isinstance(error, KeyError) else error}.") from None
 
 
 @contextmanager
@@ -145,6 +145,13 @@ def read_buffer(source: BinaryIO) -> Results:
         return _results(file)
 
 
+def _studies(group: h5py.Group) -> Studies:
+    keys, values = list(decode(group["keys"][:])), list(group["values"].asstr()[:])
+    if checksum(keys + values) != group.attrs["crc32"]:
+        raise ValueError("the studies do not match their checksum")
+    return Studies(keys, values, group["choices"][:])
+
+
 def _results(file: h5py.File) -> Results:
     cases = _columns(file["cases"])
     swept = {unquote(name): column for name, column in _columns(file["sweep"]).items()}
@@ -158,14 +165,13 @@ def _results(file: h5py.File) -> Results:
         own = {key: column for key, column in table.items() if name in TABLES or key in known}
         return pd.DataFrame({**{key: column[rows] for key, column in leading.items()}, **own}, copy=False)
 
-    studies = file["studies"]
     return Results(
         kind=file.attrs["kind"],
         name=file.attrs["name"],
         command=file["command"][()].decode(),
         version=file.attrs["version"],
         swept_keys=tuple(swept),
-        studies=Studies(list(decode(studies["keys"][:])), list(studies["values"].asstr()[:]), studies["choices"][:]),
+        studies=_studies(file["studies"]),
         cases=pd.DataFrame({**leading, "status": cases["status"], "error": cases["error"]}),
         warnings=frame("warnings", ["message"]),
         **{name: frame(name, list(columns)) for name, columns in TABLES.items()},

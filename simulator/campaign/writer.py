@@ -12,7 +12,7 @@ from simulator.analysis.columns import TABLES, Column, Table
 from simulator.analysis.outcome import Outcome
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
-from simulator.campaign.layout import FORMAT, FORMAT_VERSION, dataset_name, encode, storable
+from simulator.campaign.layout import FORMAT, FORMAT_VERSION, checksum, dataset_name, encode, storable
 from simulator.study.keys import find_key
 from simulator.study.sweep import Label
 from simulator.version import __version__
@@ -164,6 +164,7 @@ def _write_cases(file: h5py.File, catalog: Catalog, errors: Mapping[str, str]) -
     studies = file.create_group("studies")  # one that is made on the way to a dataset would hold the time of day
     studies["keys"] = encode(catalog.studies.keys)
     studies["values"] = np.array(catalog.studies.values, h5py.string_dtype())
+    studies.attrs["crc32"] = checksum([*catalog.studies.keys, *catalog.studies.values])
     studies.create_dataset("choices", data=catalog.studies.choices, **_FILTERS)
 
 

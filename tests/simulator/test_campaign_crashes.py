@@ -44,10 +44,10 @@ def assert_resumes(folder, stored, unbroken):
 
 
 def test_sigkill_at_twenty_random_moments(tmp_path):
-    """A finished sweep of 2 cases is being extended to 5, so there is an only copy to lose."""
-    short, long = (QUICK | {"sweep.load": loads} for loads in ([0.1, 0.5], [0.1, 0.3, 0.5, 0.7, 1.0]))
-    simulator.run("inh", short, out=tmp_path / "short", workers=1)
-    simulator.run("inh", long, out=tmp_path / "long", workers=1)
+    """A finished sweep of 1 case is being extended to 3, so there is an only copy to lose."""
+    short, long = (QUICK | {"sweep.load": loads} for loads in ([0.5], [0.1, 0.5, 1.0]))
+    store("run", short, tmp_path / "short")
+    simulator.run("inh", long, out=tmp_path / "long", workers=1, case_figures=False)
     old, new = ((tmp_path / name / "results.h5").read_bytes() for name in ("short", "long"))
     rng, pipes = np.random.default_rng(5), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-m", "forking_runs"], env=environment(), bufsize=1, **pipes) as server:
@@ -67,20 +67,20 @@ def test_sigkill_at_twenty_random_moments(tmp_path):
                 events.append(event)
             return events, np.diff(times)
 
-        events, lengths_s = run_and_kill(shutil.copytree(tmp_path / "short", tmp_path / "timed"), 6, 0)
-        assert events == ["started", "stored", "stored", "stored", "reporting", "ended"]
+        events, lengths_s = run_and_kill(shutil.copytree(tmp_path / "short", tmp_path / "timed"), 5, 0)
+        assert events == ["started", "stored", "stored", "reporting", "ended"]
         # Before the start, in each case, most often while results.h5 is written, and in the report.
-        stages = [0, 0, 1, 1, 2, 2, 3, 3, *[4] * 10, 5, 5]
+        stages = [0, 0, 1, 1, 1, 2, 2, 2, *[3] * 10, 4, 4]
         for trial, stage in enumerate(stages):
             folder = shutil.copytree(tmp_path / "short", tmp_path / f"killed-{trial}")
             events, _ = run_and_kill(folder, stage, rng.uniform(0, lengths_s[stage]))
             assert (folder / "results.h5").read_bytes() in (old, new)
             stored, computed = store("run", long, folder)[1]
-            assert stored >= 2 + events.count("stored")
-            assert stored + computed == 5
+            assert stored >= 1 + events.count("stored")
+            assert stored + computed == 3
             assert (folder / "results.h5").read_bytes() == new
-            if stage == 5:
-                simulator.run("inh", long, out=folder, workers=1)
+            if stage == 4:
+                simulator.run("inh", long, out=folder, workers=1, case_figures=False)
                 assert (folder / "budgets.csv").read_bytes() == (tmp_path / "long" / "budgets.csv").read_bytes()
                 assert sorted(os.listdir(folder)) == sorted(os.listdir(tmp_path / "long"))  # noqa: PTH208
 

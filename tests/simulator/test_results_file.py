@@ -109,10 +109,11 @@ def test_foreign_newer_and_missing_files_are_called_so(tmp_path):
         simulator.load_results(path)
 
 
-def test_a_damaged_column_is_never_read_as_numbers(tmp_path):
+def test_damage_to_a_column_or_a_study_is_noticed(tmp_path):
     with h5py.File(FORMAT_1) as file:
         chunk = file["budgets/mapl_db"].id.get_chunk_info(0)
-    for at in range(chunk.byte_offset, chunk.byte_offset + chunk.size, 13):
+    power_digit = FORMAT_1.read_bytes().index(b'"power_dbm": 21.0') + 14
+    for at in [power_digit, *range(chunk.byte_offset, chunk.byte_offset + chunk.size, 13)]:
         content = bytearray(FORMAT_1.read_bytes())
         content[at] ^= 1
         (tmp_path / "results.h5").write_bytes(content)

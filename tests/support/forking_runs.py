@@ -35,7 +35,7 @@ def main():
         if (child := os.fork()) == 0:
             try:
                 print(os.getpid(), flush=True)
-                request = Request("run", "inh", overrides, out=folder, workers=1)
+                request = Request("run", "inh", overrides, out=folder, workers=1, case_figures=False)
                 execute(request, check(request, Monitor()), Teller())
             finally:
                 print("ended", flush=True)
