@@ -5,7 +5,7 @@ from typing import Any
 
 from linkmodels.errors import InputError
 from linkmodels.margins import area_margin_db
-from simulator.analysis.edge import Edge
+from simulator.analysis.edge import Edge, half_width
 from simulator.analysis.search import Crossing
 from simulator.study import Direction, Study, radio
 from simulator.study.geometry import isd_per_range
@@ -44,7 +44,7 @@ class Ledger:
             "isd_m": range_m * isd_per_range(self.study.layout),
             "path_loss_db": path_loss_db,
             "edge_sinr_db": edge.sinr_db,
-            "edge_sinr_half_width_db": edge.half_width_db(),
+            "edge_sinr_half_width_db": float(half_width(edge.batch_sinr_db)),
             "edge_rate_mbps": float(rate_mbps(self.study, direction, edge.sinr_db)),
             "iot_db": iot_db,
             "margin_db": reference_gain_db - edge_gain_db,

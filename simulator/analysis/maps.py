@@ -11,7 +11,7 @@ from simulator.engine.sampler import Sampler
 from simulator.study import Study
 from simulator.study.geometry import Geometry, geometry
 
-USERS = 2**17
+USERS = 2**16
 WINDOW_ISD = 1.35  # a wrapped network is shown this far round its centre site
 PIXELS = {"folded": 81, "whole": 54}
 EDGE_USERS_SHOWN = 700

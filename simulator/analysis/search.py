@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.analysis.edge import Edge, Meter, tail_share
+from linkmodels.units import Floats
+from simulator.analysis.edge import CONFIDENCE, Edge, Meter, half_width, tail_share
 from simulator.study import Direction, Study, radio
 from simulator.study.geometry import isd_per_range
 
 SCAN_STEP = 0.08  # decades of range: about 3 dB
-SCAN_USERS = 16_384
+SCAN_USERS = 32_000
 SCAN_TAIL_USERS = 100
 SCAN_AHEAD = 4  # ranges measured at a time
 LONGEST_LG_RANGE = 7.0
@@ -24,6 +25,7 @@ FADED_DB = 6.0  # the scan ends this far below the easiest service
 DOUBT = 0.99  # a crossing is looked for wherever this interval does not rule it out
 FINE_STEP = 0.025  # about 1 dB, over which the curve is straight to 0.01 dB
 MAX_POINTS = 8
+SUBSTEPS = 16  # the confidence limits bend between two points
 LEAST_TAIL_USERS = 3200  # 32 batches, so that stopping by the interval's width hardly shortens it
 MAX_GROWTH = 16
 
@@ -79,7 +81,8 @@ def solve(meter: Meter, direction: Direction, target_db: float, scanned: list[Ed
     study = meter.study
 
     def measure(lg_ranges: Sequence[float], users: int) -> list[Edge]:
-        found = meter.edges(lg_ranges, users, [direction], [study.load])
+        # A crossing between two points with users of their own is as sharp as if each had twice as many.
+        found = meter.edges(lg_ranges, users, [direction], [study.load], apart=len(lg_ranges) == 2)
         return [edges[direction, study.load] for edges in found]
 
     limits = scanned[0].lg_range, scanned[-1].lg_range
@@ -102,40 +105,39 @@ def solve(meter: Meter, direction: Direction, target_db: float, scanned: list[Ed
             near = edges[_far_index(edges, crossing.edge.lg_range) - 1].lg_range
             edges = _merged(edges, measure([near + gap / 2], users))
             continue
-        growth = min(max(1.25 * excess**2, 1.5), MAX_GROWTH)
-        users = min(most, max(least, round(users * growth)))
-        edges = _bracketed(measure(_points(*stretch, limits), users), target_db, limits, measure)
+        points = _points(*stretch, limits)
+        spare = 0.8 if len(points) == 2 < len(edges) else 1.3  # falling short costs a whole new round
+        users = min(most, max(least, round(users * min(max(spare * excess**2, 1.5), MAX_GROWTH))))
+        edges = _bracketed(measure(points, users), target_db, limits, measure)
 
 
-def _last_crossing(edges: Sequence[Edge], levels_db: Sequence[float], target_db: float) -> float | None:
-    meeting = [index for index, level_db in enumerate(levels_db) if level_db >= target_db]
-    if not meeting or meeting[-1] == len(edges) - 1:
-        return edges[-1].lg_range if meeting else None
-    near, far = meeting[-1], meeting[-1] + 1
-    weight = (levels_db[near] - target_db) / (levels_db[near] - levels_db[far])
-    return edges[near].lg_range + weight * (edges[far].lg_range - edges[near].lg_range)
+def _band(edges: Sequence[Edge], confidence: float = CONFIDENCE) -> tuple[Floats, Floats]:
+    """Ranges in fine steps along the edges, and there the lower limit, the mean and the upper limit of the SINR."""
+    points = np.array([[edge.lg_range, *edge.batch_sinr_db] for edge in edges])
+    between = points[:-1, None] + np.arange(SUBSTEPS)[:, None] / SUBSTEPS * np.diff(points, axis=0)[:, None]
+    points = np.vstack([*between, points[-1]])
+    return points[:, 0], points[:, 1:].mean(axis=1) + [[-1], [0], [1]] * half_width(points[:, 1:], confidence)
 
 
-def _limit_crossings(edges: Sequence[Edge], target_db: float, *confidence: float) -> list[float | None]:
-    return [
-        _last_crossing(edges, [edge.sinr_db + sign * edge.half_width_db(*confidence) for edge in edges], target_db)
-        for sign in (-1, 1)
-    ]
+def _last_crossing(lg_ranges: Floats, levels_db: Floats, target_db: float) -> float | None:
+    meeting = np.flatnonzero(levels_db >= target_db)
+    if not len(meeting):
+        return None
+    last = slice(meeting[-1], meeting[-1] + 2)
+    return float(np.interp(-target_db, -levels_db[last], lg_ranges[last]))
 
 
 def _doubtful_stretch(edges: Sequence[Edge], target_db: float) -> tuple[float, float] | None:
-    low, high = _limit_crossings(edges, target_db, DOUBT)
+    lg_ranges, band_db = _band(edges, DOUBT)
+    low, _, high = (_last_crossing(lg_ranges, levels_db, target_db) for levels_db in band_db)
     if high is None:
         return None
-    if low is None:
-        possible = [index for index, edge in enumerate(edges) if edge.sinr_db + edge.half_width_db(DOUBT) >= target_db]
-        low = edges[max(possible[0] - 1, 0)].lg_range
-    return low, high
+    return float(lg_ranges[np.argmax(band_db[2] >= target_db)]) if low is None else low, high
 
 
 def _crossing(edges: Sequence[Edge], target_db: float) -> Crossing | None:
-    lg_range = _last_crossing(edges, [edge.sinr_db for edge in edges], target_db)
-    low, high = _limit_crossings(edges, target_db)
+    lg_ranges, band_db = _band(edges)
+    low, lg_range, high = (_last_crossing(lg_ranges, levels_db, target_db) for levels_db in band_db)
     if lg_range is None or high is None:
         return None
     far = _far_index(edges, lg_range)
@@ -159,12 +161,11 @@ def _half_width_db(study: Study, crossing: Crossing) -> float:
 
 
 def _points(low: float, high: float, limits: tuple[float, float]) -> list[float]:
-    pad = max(0.0, 0.8 * FINE_STEP - (high - low)) / 2  # closer points would give a noisy slope
-    low, high = max(low - pad, limits[0]), min(high + pad, limits[1])
-    return [
-        float(point)
-        for point in np.linspace(low, high, min(max(2, math.ceil((high - low) / FINE_STEP) + 1), MAX_POINTS))
-    ]
+    if high - low < 1.5 * FINE_STEP:  # the stretch is generous, and closer points would give a noisy slope
+        low, high = (low + high - 0.98 * FINE_STEP) / 2, (low + high + 0.98 * FINE_STEP) / 2
+    low, high = max(low, limits[0]), min(high, limits[1])
+    points: list[float] = np.linspace(low, high, min(math.ceil((high - low) / FINE_STEP) + 1, MAX_POINTS)).tolist()
+    return points
 
 
 def _merged(edges: Sequence[Edge], more: Sequence[Edge]) -> list[Edge]:
@@ -176,11 +177,11 @@ def _bracketed(
 ) -> list[Edge]:
     """Adds ranges at either end until the first surely meets the service and the last surely does not."""
     step = FINE_STEP
-    while edges[-1].sinr_db + edges[-1].half_width_db() >= target_db and edges[-1].lg_range < limits[1]:
+    while _band(edges)[1][2, -1] >= target_db and edges[-1].lg_range < limits[1]:
         edges = _merged(edges, measure([min(edges[-1].lg_range + step, limits[1])], edges[0].users))
         step *= 2
     step = FINE_STEP
-    while _limit_crossings(edges, target_db)[0] is None and edges[0].lg_range > limits[0]:
+    while _band(edges)[1][0].max() < target_db and edges[0].lg_range > limits[0]:
         edges = _merged(edges, measure([max(edges[0].lg_range - step, limits[0])], edges[0].users))
         step *= 2
     return edges

@@ -28,7 +28,7 @@ class LinkSamples:
 
 @dataclass(frozen=True)
 class Batch:
-    """Users who are independent of those in every other batch."""
+    """Users who are independent of those in every other batch. Several batches add an axis before the users'."""
 
     cell: NDArray[np.integer]
     coupling_gain_db: Samples
@@ -72,12 +72,10 @@ def quantiles(values: Samples, shares: Floats) -> Floats:
     return floats(low + np.subtract(high, low, out=np.zeros_like(low), where=low < high) * (ranks % 1))
 
 
-def power_target_dbm(study: Study, coupling_gain_db: Samples) -> float:
+def power_target_dbm(study: Study, coupling_gain_db: Samples) -> Floats:
     """The uplink's target. Each batch sets it from its own users, so their spread includes its uncertainty."""
     ul = study.ul
-    if not ul.power_control:
-        return float("inf")
-    if ul.target_dbm is not None:
-        return ul.target_dbm
+    if not ul.power_control or ul.target_dbm is not None:
+        return np.full(coupling_gain_db.shape[:-1], ul.target_dbm if ul.power_control else np.inf, np.float64)
     ordered = lowest(coupling_gain_db, ul.full_power_share)
-    return study.ue.power_dbm + ul.alpha * float(quantile(ordered, len(coupling_gain_db), ul.full_power_share))
+    return floats(study.ue.power_dbm + ul.alpha * quantile(ordered, coupling_gain_db.shape[-1], ul.full_power_share))

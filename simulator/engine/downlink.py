@@ -39,14 +39,14 @@ class Radio(NamedTuple):
 
 
 class Served(NamedTuple):
-    """What the kernel fills, a column a user."""
+    """What the kernel fills, with users along the last axis."""
 
-    cell: NDArray[np.uint32]
-    coupling_gain_db: Singles
-    sinr_db: Singles  # (load, user)
-    iot_db: Singles  # (load, user)
-    sir_db: Singles  # (load, user)
-    terms: Singles  # (TERMS or none, user), of the serving link
+    cell: NDArray[np.uint32]  # (batch, user)
+    coupling_gain_db: Singles  # (batch, user)
+    sinr_db: Singles  # (load, batch, user)
+    iot_db: Singles  # (load, batch, user)
+    sir_db: Singles  # (load, batch, user)
+    terms: Singles  # (TERMS or none, batch, user), of the serving link
 
 
 @inlined
@@ -85,7 +85,7 @@ def _serving(rows: Singles, index: NDArray[np.uint32]) -> Reals:
 def _store_terms(
     network: Network, users: Users, cell: Words, gain: Reals, scratch: Scratch, out: Singles, row: int
 ) -> None:
-    classes, step = network.classes, out.shape[1] // WIDTH
+    classes, step = network.classes, out.size // len(out) // WIDTH
     at = counting(0)
     for site in range(len(network.sites.places)):
         at = where(cell >= site * len(network.tables.azimuths), counting(site * WIDTH), at)
@@ -106,21 +106,21 @@ def _store_terms(
 
 
 @kernel
-def serve(network: Network, radio: Radio, stream: Stream, scratch: Scratch, out: Served) -> None:
-    """Drops the batch's first users, as many as `out` has columns: a multiple of WIDTH."""
-    rows, word_count = len(out.cell) // WIDTH, (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
+def serve(network: Network, radio: Radio, first: Stream, scratch: Scratch, out: Served) -> None:
+    """Drops as many batches, from the first on, and as many users of each as `out` holds: a multiple of WIDTH."""
+    rows, batch_rows = out.cell.size // WIDTH, out.cell.shape[1] // WIDTH
+    word_count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
     random = False
     for share in radio.loads:
         random |= 0 < share < 1 and not radio.scaled
     for row in range(rows):
-        users = drop_users(network.sites, network.classes, stream, counting(row * WIDTH), scratch)
+        stream = Stream(first.seed, first.batch + row // batch_rows)
+        users = drop_users(network.sites, network.classes, stream, counting(row % batch_rows * WIDTH), scratch)
         cell = serving_cell(network, users, link_gains(network, stream, users, scratch), scratch)
         store(scratch.indices, 0, cell * WIDTH + counting(0))
-        # Subtracting the wanted signal from the sum of all would lose a weak interferer in rounding.
-        for lane in range(WIDTH):
-            out.coupling_gain_db[row * WIDTH + lane] = scratch.gain[scratch.indices[lane]]
+        gain = gather(scratch.gain, scratch.indices, 0)
+        for lane in range(WIDTH):  # subtracting it from the sum of all would lose a weak interferer in rounding
             scratch.gain[scratch.indices[lane]] = 0
-        gain = load(out.coupling_gain_db, row)
         wanted_db = coupling_db(network, users, gain)
         store(out.cell, row, cell)
         store(out.coupling_gain_db, row, wanted_db)

@@ -219,7 +219,9 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
         return [_joined(builder, rows)]
     if count == 2:
         halves = [_joined(builder, [row for lane, row in enumerate(rows) if lane & 2 == half]) for half in (0, 2)]
-        return [_shuffled(builder, halves[0], halves[1], (start, start + 2, start + 4, start + 6), 4) for start in (0, 1)]
+        return [
+            _shuffled(builder, halves[0], halves[1], (start, start + 2, start + 4, start + 6), 4) for start in (0, 1)
+        ]
     if count == 4:
         groups = [[_joined(builder, rows[lane::4]) for lane in range(4)]]
     else:

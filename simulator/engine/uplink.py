@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, exp2, log2, rise_db
 from simulator.engine.compiling import inlined, kernel
 from simulator.engine.downlink import Radio, on_below
-from simulator.engine.lanes import WIDTH, Reals, counting, gather, load, minimum, reals, store, where
+from simulator.engine.lanes import WIDTH, Reals, Words, counting, gather, load, minimum, reals, store, where
 from simulator.engine.links import coupling_db, link_gains
 from simulator.engine.network import Network
 from simulator.engine.philox import UL_ACTIVITY, Stream, philox
@@ -27,25 +28,25 @@ NOBODY = 0xFFFFFFFF
 class Control(NamedTuple):
     """Power control: min(full power, target - alpha x coupling gain)."""
 
-    target_dbm: float
+    targets_dbm: Floats  # (batch,)
     alpha: float
 
 
 class Heard(NamedTuple):
     """What the kernel reads, works in and fills."""
 
-    cell: NDArray[np.uint32]  # (user,), given
-    coupling_gain_db: Singles  # (user,), given
+    cell: NDArray[np.uint32]  # (batch, user), given
+    coupling_gain_db: Singles  # (batch, user), given
     scheduled: NDArray[np.uint32]  # (snapshot + 1, cell)
-    rise: Singles  # (snapshot / WIDTH, load, cell, WIDTH), given as zeros
-    power_dbm: Singles  # (user,)
-    sinr_db: Singles  # (load, user)
-    iot_db: Singles  # (load, user)
+    rise: Singles  # (snapshot / WIDTH, load, cell, WIDTH)
+    power_dbm: Singles  # (batch, user)
+    sinr_db: Singles  # (load, batch, user)
+    iot_db: Singles  # (load, batch, user)
 
 
 @inlined
-def _power_dbm(radio: Radio, control: Control, coupling_gain_db: Reals) -> Reals:
-    return minimum(control.target_dbm - control.alpha * coupling_gain_db, radio.power_dbm)
+def _power_dbm(radio: Radio, control: Control, batch: int, coupling_gain_db: Reals) -> Reals:
+    return minimum(control.targets_dbm[batch] - control.alpha * coupling_gain_db, radio.power_dbm)
 
 
 @inlined
@@ -67,44 +68,50 @@ def _schedule(cell: NDArray[np.uint32], scheduled: NDArray[np.uint32]) -> None:
             scheduled[snapshot, index] = upcoming[index]
 
 
+@inlined
+def _add_user(radio: Radio, weight: Reals, word: Words, gain: Singles, sums: Singles) -> None:
+    """Adds one cell's scheduled user to what every cell hears, at each load at which it is on."""
+    loads, cells, _ = sums.shape
+    for index in range(loads):
+        share = radio.loads[index]
+        on = weight * share if radio.scaled or share >= 1 else where(word < on_below(share), weight, 0.0)
+        for cell in range(cells):
+            store(sums, index * cells + cell, load(sums, index * cells + cell) + on * load(gain, cell))
+
+
 @kernel
-def hear(network: Network, radio: Radio, control: Control, stream: Stream, scratch: Scratch, out: Heard) -> None:
-    """The users and the snapshots both number a multiple of WIDTH."""
-    _schedule(out.cell, out.scheduled)
+def hear(network: Network, radio: Radio, control: Control, first: Stream, scratch: Scratch, out: Heard) -> None:
+    """The users and the snapshots of a batch both number a multiple of WIDTH."""
     groups, loads, cells, _ = out.rise.shape
+    rows, batch_rows = out.cell.size // WIDTH, out.cell.shape[1] // WIDTH
     # The sums are kept relative to a full-power user at the reference gain.
     reference_db = radio.power_dbm + network.reference_gain_db - radio.noise_dbm
-    for group in range(groups):
-        snapshot, first = counting(group * WIDTH), group * loads * cells
-        for cell in range(cells):
-            store(scratch.indices, 0, snapshot * cells + cell)
-            number = gather(out.scheduled, scratch.indices, 0)
-            users = drop_users(network.sites, network.classes, stream, number, scratch)
-            link_gains(network, stream, users, scratch)
-            power_dbm = _power_dbm(radio, control, coupling_db(network, users, load(scratch.gain, cell)))
-            weight = exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
-            weight = where(number != NOBODY, weight, 0.0)
-            word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
-            store(scratch.gain, cell, reals(0))
+    for batch in range(len(out.cell)):
+        stream = Stream(first.seed, first.batch + batch)
+        _schedule(out.cell[batch], out.scheduled)
+        for group in range(groups):
+            snapshot, sums = counting(group * WIDTH), out.rise[group]
+            for row in range(loads * cells):
+                store(sums, row, reals(0))
+            for cell in range(cells):
+                store(scratch.indices, 0, snapshot * cells + cell)
+                number = gather(out.scheduled, scratch.indices, 0)
+                users = drop_users(network.sites, network.classes, stream, number, scratch)
+                link_gains(network, stream, users, scratch)
+                power_dbm = _power_dbm(radio, control, batch, coupling_db(network, users, load(scratch.gain, cell)))
+                weight = exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
+                store(scratch.gain, cell, reals(0))
+                word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
+                _add_user(radio, where(number != NOBODY, weight, 0.0), word, scratch.gain, sums)
+            for row in range(loads * cells):
+                total = load(sums, row)
+                store(sums, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
+        for row in range(batch * batch_rows, (batch + 1) * batch_rows):
+            coupling_gain_db, group = load(out.coupling_gain_db, row), row % batch_rows % groups
+            power_dbm = _power_dbm(radio, control, batch, coupling_gain_db)
+            store(out.power_dbm, row, power_dbm)
+            store(scratch.indices, 0, load(out.cell, row) * WIDTH + counting(0))
             for index in range(loads):
-                share, start = radio.loads[index], first + index * cells
-                on = weight * share if radio.scaled or share >= 1 else where(word < on_below(share), weight, 0.0)
-                for other in range(cells):
-                    store(out.rise, start + other, load(out.rise, start + other) + on * load(scratch.gain, other))
-        for row in range(first, first + loads * cells):
-            total = load(out.rise, row)
-            store(out.rise, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
-    rows = len(out.cell) // WIDTH
-    for row in range(rows):
-        coupling_gain_db = load(out.coupling_gain_db, row)
-        power_dbm = _power_dbm(radio, control, coupling_gain_db)
-        store(out.power_dbm, row, power_dbm)
-        for index in range(loads):
-            store(
-                scratch.indices,
-                0,
-                load(out.cell, row) * WIDTH + counting((row % groups * loads + index) * cells * WIDTH),
-            )
-            iot_db = gather(out.rise, scratch.indices, 0)
-            store(out.iot_db, index * rows + row, iot_db)
-            store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm - iot_db)
+                iot_db = gather(out.rise[group, index], scratch.indices, 0)
+                store(out.iot_db, index * rows + row, iot_db)
+                store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm - iot_db)
