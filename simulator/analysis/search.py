@@ -116,7 +116,7 @@ def _band(edges: Sequence[Edge], confidence: float = CONFIDENCE) -> tuple[Floats
     points = np.array([[edge.lg_range, *edge.batch_sinr_db] for edge in edges])
     between = points[:-1, None] + np.arange(SUBSTEPS)[:, None] / SUBSTEPS * np.diff(points, axis=0)[:, None]
     points = np.vstack([*between, points[-1]])
-    return points[:, 0], points[:, 1:].mean(axis=1) + [[-1], [0], [1]] * half_width(points[:, 1:], confidence)
+    return points[:, 0], points[:, 1:].mean(axis=1) + np.outer([-1, 0, 1], half_width(points[:, 1:], confidence))
 
 
 def _last_crossing(lg_ranges: Floats, levels_db: Floats, target_db: float) -> float | None:

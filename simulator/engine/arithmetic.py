@@ -61,8 +61,20 @@ def uniform(word: Words) -> Reals:
 @inlined
 def normal(word: Words) -> Reals:
     """The standard normal quantile of `uniform(word)`, within 0.00007. It reaches 5.3 either way."""
+    x, w = normal_start(word)
+    return normal_finish(x, w)
+
+
+@inlined
+def normal_start(word: Words) -> tuple[Reals, Reals]:
+    """The first half of `normal`, for callers that gain by two short loops."""
     x = uniform(word) * 2.0 - 1.0
-    w = log2((1.0 - x) * (1.0 + x))
+    return x, log2((1.0 - x) * (1.0 + x))
+
+
+@inlined
+def normal_finish(x: Reals, w: Reals) -> Reals:
+    """Its second half."""
     w2 = w * w  # two short chains run side by side where one long one would wait
     even = (((-1.00115236e-09 * w2 - 9.58960887e-07) * w2 + 2.94564921e-05) * w2 + 0.00884575915) * w2 + 1.25358695
     odd = (((9.27810507e-12 * w2 + 4.38703832e-08) * w2 + 9.11604015e-06) * w2 - 0.00150887783) * w2 + 0.22643606

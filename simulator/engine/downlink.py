@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, log2, rise_db
 from simulator.engine.compiling import inlined, kernel, stage
-from simulator.engine.lanes import WIDTH, Reals, Words, counting, gather, load, reals, store, to_real, where
+from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, reals, store, to_real, where
 from simulator.engine.links import coupling_db, draw_words, link_gains, serving_cell
+from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream
 from simulator.engine.scratch import Scratch
@@ -90,16 +91,22 @@ def _store_terms(
     for site in range(len(network.sites.places)):
         at = where(cell >= site * len(network.tables.azimuths), counting(site * WIDTH), at)
     store(scratch.indices, 0, at)
+    loss_db, depth_m = (
+        -DB_PER_OCTAVE * _serving(scratch.median, scratch.indices),
+        _serving(scratch.depth_m, scratch.indices),
+    )
+    shadowing_db = DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.indices)
+    path_db = loss_db + shadowing_db + classes.loss_db_per_m * depth_m
     values = (
         users.x_m,
         users.y_m,
         to_real(users.kind),
         _serving(scratch.distance_m, scratch.indices),
         _serving(scratch.los, scratch.indices),
-        -DB_PER_OCTAVE * _serving(scratch.median, scratch.indices),
-        DB_PER_OCTAVE * _serving(scratch.shadowing, scratch.indices),
-        users.penetration_db + classes.loss_db_per_m * _serving(scratch.depth_m, scratch.indices),
-        DB_PER_OCTAVE * (_serving(scratch.path, scratch.indices) - log2(gain)),
+        loss_db,
+        shadowing_db,
+        users.penetration_db + classes.loss_db_per_m * depth_m,
+        network.reference_loss_db - path_db - DB_PER_OCTAVE * log2(gain),
     )
     for term in range(len(values)):
         store(out, term * step + row, values[term])

@@ -43,16 +43,16 @@ _REALS = _Lanes(types.float32, ir.FloatType())
 _WORDS = _Lanes(types.uint32, _I32)
 _WIDE = _Lanes(types.uint64, _I64)
 _MASK = _Lanes(types.boolean, ir.IntType(1))
-_BY_SCALAR = {kind.scalar: kind for kind in (_REALS, _WORDS, _WIDE)}
+BY_SCALAR = {kind.scalar: kind for kind in (_REALS, _WORDS, _WIDE)}
 
 
-def _indices(values: Any) -> Any:
+def constant_indices(values: Any) -> Any:
     return ir.Constant(ir.VectorType(_I32, len(values)), list(values))
 
 
 def _repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
     empty = ir.Constant(ir.VectorType(value.type, count), ir.Undefined)
-    return builder.shuffle_vector(builder.insert_element(empty, value, _I32(0)), empty, _indices([0] * count))
+    return builder.shuffle_vector(builder.insert_element(empty, value, _I32(0)), empty, constant_indices([0] * count))
 
 
 def _spread(context: Any, builder: Any, kinds: Any, values: Any, kind: _Lanes) -> list[Any]:
@@ -153,7 +153,7 @@ widen = _unary(_WIDE, lambda builder, x: builder.zext(x, _WIDE.vector))
 low_half = _unary(_WORDS, lambda builder, x: builder.trunc(x, _WORDS.vector))
 any_lane = _unary(types.boolean, lambda builder, x: _call(builder, f"vector.reduce.or.v{WIDTH}i1", _MASK.element, x))
 counting = _unary(
-    _WORDS, lambda builder, x: builder.add(_repeat(builder, builder.trunc(x, _I32)), _indices(range(WIDTH)))
+    _WORDS, lambda builder, x: builder.add(_repeat(builder, builder.trunc(x, _I32)), constant_indices(range(WIDTH)))
 )
 
 
@@ -166,105 +166,32 @@ def _where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     return kind(mask, yes, no), lower
 
 
-def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+def array_data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
     if kind.layout != "C":
         raise TypeError("lanes are read and written in C-contiguous arrays only")
     return context.make_array(kind)(context, builder, array).data
 
 
-def _row_address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def row_address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     row = context.cast(builder, values[1], kinds[1], types.intp)
-    start = builder.gep(_data(context, builder, kinds[0], values[0]), [builder.mul(row, row.type(WIDTH))])
-    return builder.bitcast(start, _BY_SCALAR[kinds[0].dtype].vector.as_pointer())
+    start = builder.gep(array_data(context, builder, kinds[0], values[0]), [builder.mul(row, row.type(WIDTH))])
+    return builder.bitcast(start, BY_SCALAR[kinds[0].dtype].vector.as_pointer())
 
 
 def _load(typing: Any, array: Any, row: Any) -> Any:
     """Row number `row` of a contiguous array that is taken as rows of WIDTH values."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_row_address(context, builder, signature.args, values), align=4)
+        return builder.load(row_address(context, builder, signature.args, values), align=4)
 
-    return _BY_SCALAR[array.dtype](array, row), lower
+    return BY_SCALAR[array.dtype](array, row), lower
 
 
 def _store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _row_address(context, builder, signature.args, values), align=4)
+        builder.store(values[2], row_address(context, builder, signature.args, values), align=4)
 
-    return (types.void(array, row, value), lower) if value == _BY_SCALAR[array.dtype] else None
-
-
-def _shuffled(builder: Any, first: Any, second: Any, pattern: tuple[int, ...], span: int, unit: int = 1) -> Any:
-    """The same pattern in every span of two vectors. It counts in units, from the first's span into the second's."""
-    picks = [
-        start + (pick * unit) % span + (pick * unit) // span * 16 + offset
-        for start in range(0, 16, span)
-        for pick in pattern
-        for offset in range(unit)
-    ]
-    return builder.shuffle_vector(first, second, _indices(picks))
-
-
-def _joined(builder: Any, parts: list[Any]) -> Any:
-    while len(parts) > 1:
-        both = _indices(range(2 * parts[0].type.count))
-        parts = [builder.shuffle_vector(*parts[start : start + 2], both) for start in range(0, len(parts), 2)]
-    return parts[0]
-
-
-def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Columns from a row a lane, by the shuffles that x86 and ARM have single instructions for."""
-    count = rows[0].type.count
-    if count == 1:
-        return [_joined(builder, rows)]
-    if count == 2:
-        halves = [_joined(builder, [row for lane, row in enumerate(rows) if lane & 2 == half]) for half in (0, 2)]
-        return [
-            _shuffled(builder, halves[0], halves[1], (start, start + 2, start + 4, start + 6), 4) for start in (0, 1)
-        ]
-    if count == 4:
-        groups = [[_joined(builder, rows[lane::4]) for lane in range(4)]]
-    else:
-        pairs = [[_joined(builder, rows[start : start + 8 : 4]) for start in (lane, lane + 8)] for lane in range(4)]
-        groups = [[_shuffled(builder, a, b, (k, k + 2, k + 4, k + 6), 16, 4) for a, b in pairs] for k in (0, 1)]
-    columns = []
-    for a, b, c, d in groups:
-        for pattern in ((0, 4, 1, 5), (2, 6, 3, 7)):
-            first, second = _shuffled(builder, a, b, pattern, 4), _shuffled(builder, c, d, pattern, 4)
-            columns += [_shuffled(builder, first, second, halves, 4, 2) for halves in ((0, 2), (1, 3))]
-    return columns
-
-
-def _gatherer(count: int) -> Any:
-    """Looks up a row of `count` values a lane, with plain loads: since the Downfall fix, x86's gathers are slower.
-
-    The row numbers are row `row` of the array `index`, as they are cheaper to fetch from memory than from a register.
-    They count pairs of values if `count` is over 1, as addresses scale by 8 bytes at most.
-    """
-
-    def define(typing: Any, array: Any, index: Any, row: Any) -> Any:
-        kind = _BY_SCALAR[array.dtype]
-
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            data = _data(context, builder, array, values[0])
-            numbers = builder.bitcast(_row_address(context, builder, signature.args[1:], values[1:]), _I32.as_pointer())
-            pieces = []
-            for first in range(0, WIDTH, 16):
-                rows = []
-                for lane in range(first, first + 16):
-                    at = builder.zext(builder.load(builder.gep(numbers, [_I32(lane)])), _I64)
-                    address = builder.gep(data, [builder.mul(at, _I64(min(count, 2)))])
-                    rows.append(
-                        builder.load(builder.bitcast(address, ir.VectorType(kind.element, count).as_pointer()), align=4)
-                    )
-                pieces.append(_transposed(builder, rows))
-            columns = [_joined(builder, list(column)) for column in zip(*pieces, strict=True)]
-            return context.make_tuple(builder, signature.return_type, columns) if count > 1 else columns[0]
-
-        return (types.UniTuple(kind, count) if count > 1 else kind)(array, index, row), lower
-
-    return intrinsic(define)
+    return (types.void(array, row, value), lower) if value == BY_SCALAR[array.dtype] else None
 
 
 where, load, store = map(intrinsic, (_where, _load, _store))
-gather, gather2, gather4, gather8 = map(_gatherer, (1, 2, 4, 8))

@@ -18,7 +18,8 @@ from simulator.engine.arithmetic import (
     corner_angle,
     exp2,
     log2,
-    normal,
+    normal_finish,
+    normal_start,
     uniform,
 )
 from simulator.engine.compiling import inlined, stage
@@ -27,9 +28,6 @@ from simulator.engine.lanes import (
     Words,
     absolute,
     bits_of,
-    gather2,
-    gather4,
-    gather8,
     load,
     maximum,
     minimum,
@@ -42,16 +40,11 @@ from simulator.engine.lanes import (
     where,
     words,
 )
+from simulator.engine.lookups import gather2, gather4, gather8
 from simulator.engine.network import Classes, Network, Sites
 from simulator.engine.philox import DEPTH, LINK, Stream, philox
 from simulator.engine.scratch import Scratch
-from simulator.engine.tables import (
-    GRID_AZIMUTHS,
-    NEAREST_M,
-    ROW_SHIFT,
-    SIGMA_BITS,
-    SIGMA_STEP,
-)
+from simulator.engine.tables import GRID_AZIMUTHS, NEAREST_M, ROW_SHIFT, SIGMA_BITS, SIGMA_STEP
 from simulator.engine.users import Users, depth_share
 
 
@@ -85,12 +78,17 @@ def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
         u, v = along - sites.places[site, 0], across - sites.places[site, 1]
         # The copy in the middle of the rectangle is the nearer one beyond this line.
         middle = absolute(to_real(u)) + 3.0 * absolute(to_real(v)) > TURN
-        east, north = to_real(where(middle, u ^ TURN // 2, u)), to_real(where(middle, v ^ TURN // 2, v)) * math.sqrt(3)
+        store(scratch.east, site, to_real(where(middle, u ^ TURN // 2, u)))
+        store(scratch.north, site, to_real(where(middle, v ^ TURN // 2, v)) * math.sqrt(3))
+    for site in range(len(sites.places)):
+        east, north = load(scratch.east, site), load(scratch.north, site)
         distance_m = maximum(sqrt(east * east + north * north) * step_m, NEAREST_M)
-        angle = corner_angle(absolute(east), absolute(north))
-        angle = where(east < 0.0, TURN // 2 - angle, angle)
         store(scratch.distance_m, site, distance_m)
         store(scratch.row, site, _row(users, distance_m))
+    for site in range(len(sites.places)):
+        east, north = load(scratch.east, site), load(scratch.north, site)
+        angle = corner_angle(absolute(east), absolute(north))
+        angle = where(east < 0.0, TURN // 2 - angle, angle)
         store(scratch.bearing, site, where(north < 0.0, 0 - angle, angle))
 
 
@@ -100,7 +98,12 @@ def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch
     own = reals(SIGMA_STEP * math.sqrt(1 - classes.site_correlation))
     for site in range(sites):
         # A word and its byte-reversed self are the two coordinates of a Hammersley point: as good as two draws.
-        store(scratch.shadowing, site, common + own * normal(swap_bytes(load(scratch.random, site))))
+        x, w = normal_start(swap_bytes(load(scratch.random, site)))
+        store(scratch.east, site, x)
+        store(scratch.north, site, w)
+    for site in range(sites):
+        z = normal_finish(load(scratch.east, site), load(scratch.north, site))
+        store(scratch.shadowing, site, common + own * z)
 
 
 @inlined
@@ -144,27 +147,26 @@ def _column_gains(network: Network, scratch: Scratch) -> None:
     for site in range(len(network.sites.places)):
         a, b = gather2(network.tables.column, scratch.row, site)
         field = a + b * load(scratch.distance_m, site)
-        store(scratch.column, site, maximum(field * field, DEEPEST_NULL))
+        store(scratch.east, site, maximum(field * field, DEEPEST_NULL))
+    for site in range(len(network.sites.places)):
+        store(scratch.path, site, bounded(load(scratch.path, site) + log2(load(scratch.east, site))))
 
 
 @inlined
-def _parabolic_gains(network: Network, scratch: Scratch) -> Reals:
-    tables, best = network.tables, reals(0)
+def _parabolic_gains(network: Network, scratch: Scratch) -> None:
+    tables = network.tables
     sectors, parabola, cap = len(tables.azimuths), reals(tables.parabola), reals(tables.cap)
     for sector in range(sectors):
         azimuth = words(tables.azimuths[sector])
         for site in range(len(network.sites.places)):
             off = to_real(load(scratch.bearing, site) - azimuth)
             loss = minimum(off * off * parabola + load(scratch.vertical, site), cap)
-            gain = exp2(load(scratch.path, site) - loss) * load(scratch.column, site)
-            store(scratch.gain, site * sectors + sector, gain)
-            best = maximum(gain, best)
-    return best
+            store(scratch.gain, site * sectors + sector, load(scratch.path, site) - loss)
 
 
 @inlined
-def _grid_gains(network: Network, scratch: Scratch) -> Reals:
-    tables, best = network.tables, reals(0)
+def _grid_gains(network: Network, scratch: Scratch) -> None:
+    tables = network.tables
     sectors = len(tables.azimuths)
     for site in range(len(network.sites.places)):
         place = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
@@ -180,10 +182,8 @@ def _grid_gains(network: Network, scratch: Scratch) -> Reals:
             cell = site * sectors + sector
             across, down = load(scratch.gain, cell), load(scratch.vertical, site)
             loss, per_across, per_down, per_both = gather4(tables.grid, scratch.indices, cell)
-            gain = exp2(load(scratch.path, site) - (loss + per_across * across + (per_down + per_both * across) * down))
-            store(scratch.gain, cell, gain)
-            best = maximum(gain, best)
-    return best
+            loss = loss + per_across * across + (per_down + per_both * across) * down
+            store(scratch.gain, cell, load(scratch.path, site) - loss)
 
 
 @inlined
@@ -208,7 +208,16 @@ def link_gains(network: Network, stream: Stream, users: Users, scratch: Scratch)
     _propagate(network, scratch)
     if len(network.tables.column):
         _column_gains(network, scratch)
-    return _grid_gains(network, scratch) if len(network.tables.grid) else _parabolic_gains(network, scratch)
+    if len(network.tables.grid):
+        _grid_gains(network, scratch)
+    else:
+        _parabolic_gains(network, scratch)
+    best = reals(0)
+    for cell in range(network.cells):
+        gain = exp2(load(scratch.gain, cell))
+        store(scratch.gain, cell, gain)
+        best = maximum(gain, best)
+    return best
 
 
 @inlined

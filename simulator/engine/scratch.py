@@ -17,21 +17,20 @@ class Scratch(NamedTuple):
     bearing: NDArray[np.uint32]
     row: NDArray[np.uint32]  # of the distance table
     outdoor_row: NDArray[np.uint32]
+    east: Singles  # the offset from a site; afterwards, these two pass values from one loop to the next
+    north: Singles
     distance_m: Singles
     depth_m: Singles  # if drawn per link
     chance: Singles  # of line of sight, if it goes by the distance outdoors
     los: Singles
     median: Singles  # gain in octaves
     shadowing: Singles  # first standard normal, then a loss in octaves
-    path: Singles  # both together, relative to the reference
+    path: Singles  # both together and a column's loss, relative to the reference
     vertical: Singles
-    column: Singles
     gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss
 
 
 def new_scratch(cells: int) -> Scratch:
     """Zeros, with rows to spare for loops that take several at a time."""
     rows = singles(np.zeros((len(Scratch._fields), (cells + 4) * WIDTH), np.float32))
-    scratch = Scratch(*rows[:5].view(np.uint32), *rows[5:])
-    scratch.column[:] = 1
-    return scratch
+    return Scratch(*rows[:5].view(np.uint32), *rows[5:])

@@ -14,8 +14,9 @@ from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, exp2, log2, rise_db
 from simulator.engine.compiling import inlined, kernel
 from simulator.engine.downlink import Radio, on_below
-from simulator.engine.lanes import WIDTH, Reals, Words, counting, gather, load, minimum, reals, store, where
+from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, minimum, reals, store, where
 from simulator.engine.links import coupling_db, link_gains
+from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.philox import UL_ACTIVITY, Stream, philox
 from simulator.engine.scratch import Scratch

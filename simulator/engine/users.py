@@ -4,20 +4,8 @@ from typing import NamedTuple
 
 from simulator.engine.arithmetic import normal, uniform
 from simulator.engine.compiling import inlined
-from simulator.engine.lanes import (
-    Reals,
-    Words,
-    any_lane,
-    bits_of,
-    gather4,
-    gather8,
-    minimum,
-    reals,
-    store,
-    truncate,
-    where,
-    words,
-)
+from simulator.engine.lanes import Reals, Words, any_lane, bits_of, minimum, reals, store, truncate, where, words
+from simulator.engine.lookups import gather4, gather8
 from simulator.engine.network import Classes, Sites
 from simulator.engine.philox import POSITION, TRAITS, Stream, philox
 from simulator.engine.scratch import Scratch

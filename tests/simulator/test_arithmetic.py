@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from simulator.engine import arithmetic, lanes, twin
+from simulator.engine import arithmetic, lanes, lookups, twin
 from simulator.engine.lanes import WIDTH, load, store
 from simulator.engine.philox import Stream, philox
 
@@ -80,7 +80,7 @@ def test_philox_known_answers(line):
 
 @pytest.mark.parametrize("columns", [2, 4, 8])
 def test_rows_are_looked_up_lane_by_lane(columns):
-    gather = getattr(lanes, f"gather{columns}")
+    gather = getattr(lookups, f"gather{columns}")
 
     @numba.njit
     def look_up(table, index, out):
