@@ -43,9 +43,7 @@ def run(
     Bad input raises InputError before any work. A failed write or cluster raises RuntimeError. A failed case does not:
     it gives a RuntimeWarning, and its reason is in `Results.cases`.
     """
-    where = {"out": out, "overwrite": overwrite, "workers": workers, "scheduler": scheduler, "client": client}
-    options: dict[str, Any] = {**where, "figure_formats": figure_formats, "case_figures": case_figures}
-    return _call(Request("run", study, overrides, wait_s=wait_s, **options))
+    return _call(Request("run", **locals()))
 
 
 def cdf(
@@ -66,9 +64,7 @@ def cdf(
 
     With `per_user`, `Results.users` has the terms of every user too. The rest is as for `run`.
     """
-    where = {"out": out, "overwrite": overwrite, "workers": workers, "scheduler": scheduler, "client": client}
-    options: dict[str, Any] = {**where, "figure_formats": figure_formats, "case_figures": case_figures}
-    return _call(Request("cdf", study, overrides, per_user=bool(per_user), wait_s=wait_s, **options))
+    return _call(Request("cdf", **locals()))
 
 
 def report(

@@ -76,8 +76,8 @@ def check(request: Request, monitor: Monitor) -> Catalog:
         raise InputError("The output folder's name is empty.")
     overrides = list(request.overrides) if isinstance(request.overrides, Iterator) else request.overrides
     plan = load_plan(request.study, overrides, budgets=request.kind == "run")
-    command = command_line(request.kind, request.study, overrides, request.per_user)
-    return check_plan(plan, command, monitor, per_user=request.per_user)
+    command = command_line(request.kind, request.study, overrides, bool(request.per_user))
+    return check_plan(plan, command, monitor, per_user=bool(request.per_user))
 
 
 def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:

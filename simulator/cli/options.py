@@ -26,7 +26,10 @@ Scheduler = Annotated[
     ),
 ]
 Wait = Annotated[
-    float, typer.Option(metavar="SECONDS", help="How long to wait while it has no worker.", rich_help_panel=_CLUSTER)
+    float,
+    typer.Option(
+        "--wait", metavar="SECONDS", help="How long to wait while it has no worker.", rich_help_panel=_CLUSTER
+    ),
 ]
 FigureFormats = Annotated[
     list[str] | None,

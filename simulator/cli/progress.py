@@ -13,6 +13,7 @@ from simulator.cli.ending import Advice, say
 
 LOG_EVERY_S = 10.0
 QUIET_CHECKING_S = 1.0
+EARLY_SHARE, EARLY_S = 0.1, 30.0  # before either, the time so far is mostly that of starting
 
 
 def duration(seconds: float) -> str:
@@ -74,9 +75,10 @@ class Display(Monitor):
         self._done, self._failed, self._share = self._done + 1, self._failed + bool(error), self._share + share
         self._first = self._first or (now, self._share)
         # Loading or compiling the kernels is left out of the rate as soon as there is enough else to go by.
-        since, before = self._first if self._share > 5 * self._first[1] else (self._start, 0.0)
+        steady = self._share > 5 * self._first[1]
+        since, before = self._first if steady else (self._start, 0.0)
         text = f"{self._done:,} of {cases(self._total)} done" + f", {self._failed:,} failed" * bool(self._failed)
-        if self._done < self._total:
+        if self._done < self._total and (steady or self._share > EARLY_SHARE or now - self._start > EARLY_S):
             text += f", about {duration((now - since) * (1 - self._share) / (self._share - before))} left"
         self._show(text, min(self._share, 0.999), always=self._done == self._total or self._share == share)
 

@@ -1,6 +1,6 @@
 """`imtsim run` and `imtsim cdf`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -8,9 +8,6 @@ from simulator.campaign import DEFAULT_WAIT_S
 from simulator.cli import options
 from simulator.cli.ending import FAILED, say
 from simulator.cli.report import show
-
-if TYPE_CHECKING:
-    from simulator.pipeline import Request
 
 EARLY_WARNINGS = 5
 LONG_RUN_CASES = 10
@@ -25,27 +22,12 @@ def run(
     workers: options.WorkerCount = None,
     dry_run: options.DryRun = False,
     scheduler: options.Scheduler = None,
-    wait: options.Wait = DEFAULT_WAIT_S,
+    wait_s: options.Wait = DEFAULT_WAIT_S,
     figure_formats: options.FigureFormats = None,
     case_figures: options.CaseFigures = None,
 ) -> None:
     """Simulate link budgets. The same command again resumes."""
-    from simulator.pipeline import Request
-
-    request = Request(
-        "run",
-        study,
-        overrides,
-        out=out,
-        always_write=True,
-        overwrite=overwrite,
-        workers=workers,
-        scheduler=scheduler,
-        wait_s=wait,
-        figure_formats=figure_formats or (),
-        case_figures=case_figures,
-    )
-    _carry_out(request, dry_run)
+    _carry_out("run", **locals())
 
 
 def cdf(
@@ -57,22 +39,19 @@ def cdf(
     workers: options.WorkerCount = None,
     dry_run: options.DryRun = False,
     scheduler: options.Scheduler = None,
-    wait: options.Wait = DEFAULT_WAIT_S,
+    wait_s: options.Wait = DEFAULT_WAIT_S,
     figure_formats: options.FigureFormats = None,
     case_figures: options.CaseFigures = None,
 ) -> None:
     """Simulate the distributions of coupling gain and SINR at one inter-site distance."""
-    from simulator.pipeline import Request
-
-    where = {"out": out, "always_write": True, "overwrite": overwrite, "workers": workers, "scheduler": scheduler}
-    rest: dict[str, Any] = {**where, "figure_formats": figure_formats or (), "case_figures": case_figures}
-    _carry_out(Request("cdf", study, overrides, per_user, wait_s=wait, **rest), dry_run)
+    _carry_out("cdf", **locals())
 
 
-def _carry_out(request: "Request", dry_run: bool) -> None:
+def _carry_out(kind: Literal["run", "cdf"], dry_run: bool, figure_formats: list[str] | None, **arguments: Any) -> None:
     from simulator.cli.progress import Display, cases
-    from simulator.pipeline import check, execute
+    from simulator.pipeline import Request, check, execute
 
+    request = Request(kind, always_write=True, figure_formats=figure_formats or (), **arguments)
     with Display() as display:
         catalog = check(request, display)
     if dry_run:

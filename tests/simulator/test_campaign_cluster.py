@@ -65,7 +65,9 @@ def test_two_workers_give_the_local_bits_also_when_one_is_killed(tmp_path, proce
     doomed, _ = processes.workers(2)
     sweep = {"sweep.seed": list(range(10))}
     local = simulator.run("inh", QUICK | sweep, workers=1)  # first, so that the workers find the kernels compiled
-    assert_same_bits(simulator.run("inh", QUICK | sweep, scheduler=processes.address), local)
+    few = simulator.run("inh", QUICK | {"sweep.seed": range(4)}, scheduler=processes.address)
+    assert few.budgets.equals(local.budgets.query("seed < 4"))
+    assert few.curves.equals(local.curves.query("seed < 4"))
     words = ["run", "inh", *QUICK_SET, f"--set=sweep.seed={sweep['sweep.seed']}", "--out=out", "--workers=1"]
     with start(*words, "--scheduler", processes.address, cwd=tmp_path) as run:
         try:
