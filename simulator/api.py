@@ -38,7 +38,8 @@ def run(
     written. `overwrite` lets the run replace other results there.
 
     Cases run on `workers` threads, by default one per core, or on the Dask cluster of `scheduler` or `client`, which
-    may be without workers for `wait_s` seconds. `figure_formats` and `case_figures` are as for `report`.
+    may be without workers for `wait_s` seconds. `figure_formats` and `case_figures` are as for
+    `rebuild_report`.
 
     Bad input raises InputError before any work. A failed write or cluster raises RuntimeError. A failed case does not:
     it gives a RuntimeWarning, and its reason is in `Results.cases`.
@@ -67,7 +68,7 @@ def cdf(
     return _call(Request("cdf", **locals()))
 
 
-def report(
+def rebuild_report(
     folder: str | os.PathLike[str],
     *,
     workers: int | None = None,

@@ -51,6 +51,11 @@ class Request:
         """The figure formats, checked."""
         return check_figure_formats(self.figure_formats)
 
+    @property
+    def writes(self) -> bool:
+        """Whether there will be a folder, and so a network picture."""
+        return self.out is not None or self.always_write
+
     def cluster(self) -> Cluster | None:
         """The cluster, checked, if one is asked for."""
         wanted = self.scheduler is not None or self.client is not None
@@ -77,7 +82,7 @@ def check(request: Request, monitor: Monitor) -> Catalog:
     overrides = list(request.overrides) if isinstance(request.overrides, Iterator) else request.overrides
     plan = load_plan(request.study, overrides, budgets=request.kind == "run")
     command = command_line(request.kind, request.study, overrides, bool(request.per_user))
-    return check_plan(plan, command, monitor, per_user=bool(request.per_user))
+    return check_plan(plan, command, monitor, per_user=bool(request.per_user), maps=request.writes)
 
 
 def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
@@ -85,7 +90,7 @@ def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
     cluster = request.cluster()
     local = partial(run_locally, count=worker_count(request.workers))
     backend = partial(cluster.run, monitor=monitor) if cluster else local
-    if request.out is None and not request.always_write:
+    if not request.writes:
         from simulator.campaign.runner import run_in_memory
 
         return Done(run_in_memory(catalog, backend, monitor))

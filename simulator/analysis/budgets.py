@@ -62,7 +62,7 @@ class Ledger:
             "noise_dbm": self._noise_dbm[direction],
             "status": "unreachable",
             "edge_sinr_db": edge.sinr_db,
-            "sample_users": edge.users,
+            "sample_users": edge.point.users,
             "rate_mbps": need.rate_mbps,
             "error_rate": need.error_rate,
             "bandwidth_hz": radio.bandwidth_hz(study, direction),
@@ -97,7 +97,7 @@ class Ledger:
             return [f"{name} is unreachable: {best}.{doubt}"]
         if not crossing.settled:
             notes.append(
-                f"{name}: sampling stopped at max_users = {row['sample_users']:,}, with MAPL known to "
+                f"{name}: sampling stopped at max_users = {self.study.max_users:,}, with MAPL known to "
                 f"+/-{(row['mapl_high_db'] - row['mapl_low_db']) / 2:.3f} dB and not +/-{self.study.precision_db:g}."
             )
         if not crossing.edge.edge_users(radio.full_power_dbm(self.study, direction))[2]:

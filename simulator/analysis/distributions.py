@@ -7,6 +7,7 @@ import numpy as np
 from linkmodels.units import Floats
 from simulator.analysis.columns import Table, from_columns
 from simulator.analysis.edge import BATCH_USERS
+from simulator.analysis.outcome import CDF_USERS
 from simulator.analysis.workers import Workers
 from simulator.engine.batches import Batch, Samples, quantiles
 from simulator.engine.sampler import Sampler
@@ -14,7 +15,6 @@ from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import user_classes
 
-DEFAULT_USERS = 1_000_000
 PERCENTILES = np.arange(1, 100)
 
 
@@ -26,7 +26,7 @@ def _sampled(batch: Batch) -> dict[str, Samples]:
 
 def distribution_tables(study: Study, workers: Workers, per_user: bool) -> dict[str, Table]:
     """Percentiles 1 to 99: each batch's own, exact ones, averaged. Memory then does not depend on the users."""
-    users, sampler = study.users or DEFAULT_USERS, Sampler(study, study.layout.isd_m)
+    users, sampler = study.users or CDF_USERS, Sampler(study, study.layout.isd_m)
     count = math.ceil(users / (BATCH_USERS // 2))
 
     def measure(index: int) -> tuple[dict[str, Floats], Table]:

@@ -8,7 +8,8 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -44,13 +45,30 @@ def half_width(values: Floats, confidence: float = CONFIDENCE) -> Floats:
     return floats(student(count, confidence) / math.sqrt(count) * values.std(axis=-1, ddof=1))
 
 
+class Point(NamedTuple):
+    """A cell range, and the users to measure it with."""
+
+    lg_range: float
+    batches: range  # their numbers
+    batch_users: int
+
+    @property
+    def users(self) -> int:
+        """In all."""
+        return len(self.batches) * self.batch_users
+
+
 @dataclass(frozen=True)
 class Edge:
     """One direction at one load and one cell range."""
 
-    lg_range: float
+    point: Point
     batches: Floats  # (batch, figure)
-    users: int
+
+    @property
+    def lg_range(self) -> float:
+        """lg of the cell range in metres."""
+        return self.point.lg_range
 
     @cached_property
     def sinr_db(self) -> float:
@@ -77,7 +95,12 @@ class Edge:
     def toward(self, other: "Edge", lg_range: float) -> "Edge":
         """The edge between this one and another with as many batches, by a straight line."""
         weight = (lg_range - self.lg_range) / (other.lg_range - self.lg_range)
-        return Edge(lg_range, self.batches + weight * (other.batches - self.batches), self.users)
+        return Edge(self.point._replace(lg_range=lg_range), self.batches + weight * (other.batches - self.batches))
+
+    def followed_by(self, more: "Edge") -> "Edge":
+        """This edge with the batches that come after its own."""
+        numbers = range(self.point.batches.start, more.point.batches.stop)
+        return Edge(self.point._replace(batches=numbers), np.vstack([self.batches, more.batches]))
 
 
 def tail_share(study: Study) -> float:
@@ -85,10 +108,11 @@ def tail_share(study: Study) -> float:
     return min(study.reliability, 1 - study.reliability)
 
 
-def batch_count(users: int, tail: float) -> int:
-    """How many equal batches that many users are drawn in."""
+def batching(users: int, tail: float) -> tuple[range, int]:
+    """That many users as equal batches: their numbers, and the size of each."""
     wanted = min(max(int(users * tail / TAIL_USERS_PER_BATCH), BATCHES[0]), BATCHES[1])
-    return max(wanted, math.ceil(users / max(BATCH_USERS, min(TAIL_USERS_PER_BATCH / tail, 8 * BATCH_USERS))))
+    count = max(wanted, math.ceil(users / max(BATCH_USERS, min(TAIL_USERS_PER_BATCH / tail, 8 * BATCH_USERS))))
+    return range(count), math.ceil(users / count)
 
 
 class Meter:
@@ -100,32 +124,21 @@ class Meter:
         self._noise_dbm = {direction: radio.noise_dbm(study, direction) for direction in study.directions}
 
     def edges(
-        self,
-        lg_ranges: Sequence[float],
-        users: int,
-        directions: Sequence[Direction],
-        loads: Sequence[float],
-        apart: bool = False,
+        self, points: Sequence[Point], directions: Sequence[Direction], loads: Sequence[float]
     ) -> list[dict[tuple[Direction, float], Edge]]:
-        """For each cell range, the edge in each direction at each load, from one drop or, if `apart`, one each."""
-        study, count = self.study, batch_count(users, tail_share(self.study))
-        samplers = [Sampler(study, 10**lg_range * isd_per_range(study.layout), self._maker) for lg_range in lg_ranges]
-        size = math.ceil(users / count)
-        step = max(1, TASK_USERS // size)
-
-        def measure(task: tuple[Sampler, range]) -> Floats:
-            return self._figures(task[0].batch(task[1], size, directions, loads))
-
-        tasks = [
-            (sampler, range(index * count * apart, (index * apart + 1) * count)[first : first + step])
-            for index, sampler in enumerate(samplers)
-            for first in range(0, count, step)
-        ]
+        """For each point, the edge in each direction at each load, all from one drop."""
+        tasks = []
+        for point in points:
+            sampler = Sampler(self.study, 10**point.lg_range * isd_per_range(self.study.layout), self._maker)
+            step = max(1, TASK_USERS // point.batch_users)
+            for first in range(0, len(point.batches), step):
+                tasks.append(partial(sampler.batch, point.batches[first : first + step], point.batch_users))
+        found = np.hstack(self._workers.map(lambda task: self._figures(task(directions, loads)), tasks))
+        by_point = np.hsplit(found, np.cumsum([len(point.batches) for point in points])[:-1])
         keys = list(itertools.product(sorted(directions), loads))
-        found = np.concatenate(self._workers.map(measure, tasks), axis=1).reshape(len(keys), len(samplers), count, -1)
         return [
-            {key: Edge(lg_range, figures, users) for key, figures in zip(keys, found[:, index], strict=True)}
-            for index, lg_range in enumerate(lg_ranges)
+            {key: Edge(point, figures) for key, figures in zip(keys, by_key, strict=True)}
+            for point, by_key in zip(points, by_point, strict=True)
         ]
 
     def _figures(self, batches: Batch) -> Floats:

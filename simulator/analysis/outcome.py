@@ -5,6 +5,7 @@ from typing import Literal
 
 from simulator.analysis.columns import Table
 
+CDF_USERS = 1_000_000  # unless the study sets `users`
 MAX_EXPORTED_USERS = 2_000_000
 
 

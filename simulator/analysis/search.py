@@ -1,39 +1,27 @@
-"""Finds the largest cell range that meets a SINR: a coarse scan of all ranges, then more users where it crosses.
+"""Finds the largest cell range that meets a SINR, by spending more users where the scan's curve crosses it.
 
 The interval's ends are the largest ranges at which the lower and the upper confidence limits of the edge SINR meet the
 service. That stays honest where the curve is nearly flat, as a slope in a denominator would not.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from linkmodels.units import Floats
-from simulator.analysis.edge import CONFIDENCE, Edge, Meter, half_width, tail_share
-from simulator.study import Direction, Study, radio
-from simulator.study.geometry import isd_per_range
-
-SCAN_STEP = 0.08  # decades of range: about 3 dB
-SCAN_USERS = 32_000
-SCAN_TAIL_USERS = 100
-SCAN_AHEAD = 4  # ranges measured at a time
-LONGEST_LG_RANGE = 7.0
-FADED_DB = 6.0  # the scan ends this far below the easiest service
+from simulator.analysis.edge import CONFIDENCE, Edge, Meter, Point, batching, half_width, tail_share
+from simulator.study import Direction, radio
 
 DOUBT = 0.99  # a crossing is looked for wherever this interval does not rule it out
-FINE_STEP = 0.025  # about 1 dB, over which the curve is straight to 0.01 dB
+FINE_STEP = 0.025  # decades of range: about 1 dB, over which the curve is straight to 0.01 dB
 MAX_POINTS = 8
 SUBSTEPS = 16  # the confidence limits bend between two points
 LEAST_TAIL_USERS = 3200  # 32 batches, so that stopping by the interval's width hardly shortens it
 MAX_GROWTH = 16
-
-Scan = dict[tuple[Direction, float], list[Edge]]
-
-
-class SearchError(RuntimeError):
-    """The search ran out of ranges."""
+MAX_BATCHES = 256  # beyond this, larger batches are quicker and less biased
+OTHER_USERS = 2**30  # a batch number that no sample reaches
 
 
 @dataclass(frozen=True)
@@ -45,70 +33,94 @@ class Crossing:
     settled: bool  # False if the sample ran out before the precision was met, or before `unreachable` was certain
 
 
-def shortest_lg_range(study: Study) -> float:
-    """The first step of the scan at which the least distance leaves users a good part of the cell."""
-    isd_m = max(2.5 * study.layout.min_distance_m, 2.0)
-    return SCAN_STEP * math.ceil(math.log10(isd_m / isd_per_range(study.layout)) / SCAN_STEP)
+class Search:
+    """The search for one service in one direction."""
+
+    def __init__(self, meter: Meter, direction: Direction, target_db: float, scanned: list[Edge]) -> None:
+        self._meter, self._direction, self._target_db, self._scanned = meter, direction, target_db, scanned
+        self._study = study = meter.study
+        self._most = study.users or study.max_users
+        self._least = study.users or min(self._most, round(LEAST_TAIL_USERS / tail_share(study)))
+
+    def solve(self) -> Crossing:
+        """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
+        edges = self._scanned
+        while stretch := _doubtful_stretch(edges, self._target_db):
+            crossing, scanning = _crossing(edges, self._target_db), edges is self._scanned
+            point = (crossing.edge if crossing else edges[0]).point
+            spent, excess = point.users >= self._most and not scanning, self._excess(crossing)
+            near, far = _round(edges, point.lg_range)
+            fine = crossing is not None and far.lg_range - near.lg_range <= 1.01 * FINE_STEP
+            if spent and not crossing:
+                return Crossing(_best(edges), None, settled=False)
+            if crossing and fine and (spent or excess <= 1):
+                return Crossing(crossing.edge, crossing.lg_interval, settled=excess <= 1 or bool(self._study.users))
+            if spent:
+                edges = self._with(edges, near, (near.lg_range + far.lg_range) / 2)
+            elif fine and len(point.batches) * excess**2 < MAX_BATCHES:
+                edges = self._bracketed(self._topped_up([near, far], 1.15 * excess**2))
+            else:
+                edges = self._bracketed(self._afresh(stretch, point.users, excess, scanning))
+        return Crossing(_best(edges), None, settled=True)
+
+    def _excess(self, crossing: Crossing | None) -> float:
+        """The interval's half-width over the wanted one."""
+        if crossing is None or crossing.lg_interval is None:
+            return math.inf
+        low_db, high_db = (radio.reference_loss_db(self._study, 10**lg_range) for lg_range in crossing.lg_interval)
+        return (high_db - low_db) / 2 / self._study.precision_db
+
+    def _measure(self, points: Sequence[Point]) -> list[Edge]:
+        found = self._meter.edges(points, [self._direction], [self._study.load])
+        return [edges[self._direction, self._study.load] for edges in found]
+
+    def _afresh(self, stretch: tuple[float, float], users: int, excess: float, scanning: bool) -> list[Edge]:
+        """New points over the stretch, with new batches."""
+        low, high = stretch
+        if high - low < 1.5 * FINE_STEP:  # the stretch is generous, and closer points would give a noisy slope
+            low, high = (low + high - 0.98 * FINE_STEP) / 2, (low + high + 0.98 * FINE_STEP) / 2
+        low, high = max(low, self._scanned[0].lg_range), min(high, self._scanned[-1].lg_range)
+        lg_ranges = np.linspace(low, high, min(math.ceil((high - low) / FINE_STEP) + 1, MAX_POINTS)).tolist()
+        growth = min(max((0.4 if scanning else 1.0) * excess**2, 1.5), MAX_GROWTH)  # a short sample can be topped up
+        batches, size = batching(min(self._most, max(self._least, round(users * growth))), tail_share(self._study))
+        points = [Point(lg_range, batches, size) for lg_range in lg_ranges]
+        if len(points) == 2:  # a crossing between two points with users of their own is as sharp as with twice as many
+            points[1] = points[1]._replace(batches=range(OTHER_USERS, OTHER_USERS + len(batches)))
+        return self._measure(points)
+
+    def _topped_up(self, edges: list[Edge], growth: float) -> list[Edge]:
+        """The same points with more batches."""
+        _, batches, size = edges[0].point
+        more = min(math.ceil(len(batches) * growth), math.ceil(self._most / size)) - len(batches)
+        points = [edge.point._replace(batches=range(edge.point.batches.stop, 2 * OTHER_USERS)[:more]) for edge in edges]
+        return [edge.followed_by(extra) for edge, extra in zip(edges, self._measure(points), strict=True)]
+
+    def _with(self, edges: list[Edge], like: Edge, lg_range: float) -> list[Edge]:
+        """One more point, with the users of another."""
+        return sorted(
+            [*edges, *self._measure([like.point._replace(lg_range=lg_range)])], key=lambda edge: edge.lg_range
+        )
+
+    def _bracketed(self, edges: list[Edge]) -> list[Edge]:
+        """Adds ranges at either end until some surely meet the service and the last surely does not."""
+        shortest, longest = self._scanned[0].lg_range, self._scanned[-1].lg_range
+        step = FINE_STEP
+        while _band(edges)[1][2, -1] >= self._target_db and edges[-1].lg_range < longest:
+            edges, step = self._with(edges, edges[-1], min(edges[-1].lg_range + step, longest)), 2 * step
+        step = FINE_STEP
+        while _band(edges)[1][0].max() < self._target_db and edges[0].lg_range > shortest:
+            edges, step = self._with(edges, edges[0], max(edges[0].lg_range - step, shortest)), 2 * step
+        return edges
 
 
-def scan(meter: Meter, easiest_db: dict[Direction, float], loads: Sequence[float]) -> Scan:
-    """Edges at even steps of lg range, from the shortest out to where noise alone defeats every service."""
-    study = meter.study
-    users = min(max(SCAN_USERS, round(SCAN_TAIL_USERS / tail_share(study))), study.users or study.max_users)
-    found: Scan = {(direction, load): [] for direction in easiest_db for load in loads}
-    # Below a tilted beam the signal can improve with range, so a weak start is no reason to stop.
-    beyond_beam = math.log10(30 * max(abs(study.bs.height_m - study.ue.height_m), 1.0))
-    first = round(shortest_lg_range(study) / SCAN_STEP)
-    while easiest_db:
-        lg_ranges = [SCAN_STEP * step for step in range(first, first + SCAN_AHEAD)]
-        if lg_ranges[0] > LONGEST_LG_RANGE:
-            raise SearchError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
-        for edges in meter.edges(lg_ranges, users, list(easiest_db), loads):
-            for key, edge in edges.items():
-                found[key].append(edge)
-        last = {direction: found[direction, loads[0]][-1] for direction in easiest_db}
-        easiest_db = {
-            direction: sinr_db
-            for direction, sinr_db in easiest_db.items()
-            if last[direction].snr_db > sinr_db - FADED_DB or lg_ranges[-1] < beyond_beam
-        }
-        first += SCAN_AHEAD
-    return found
+def _best(edges: Sequence[Edge]) -> Edge:
+    return max(edges, key=lambda edge: edge.sinr_db)
 
 
-def solve(meter: Meter, direction: Direction, target_db: float, scanned: list[Edge]) -> Crossing:
-    """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
-    study = meter.study
-
-    def measure(lg_ranges: Sequence[float], users: int) -> list[Edge]:
-        # A crossing between two points with users of their own is as sharp as if each had twice as many.
-        found = meter.edges(lg_ranges, users, [direction], [study.load], apart=len(lg_ranges) == 2)
-        return [edges[direction, study.load] for edges in found]
-
-    limits = scanned[0].lg_range, scanned[-1].lg_range
-    most = study.users or study.max_users
-    least = study.users or min(most, round(LEAST_TAIL_USERS / tail_share(study)))
-    edges = scanned
-    while True:
-        best = max(edges, key=lambda edge: edge.sinr_db)
-        stretch = _doubtful_stretch(edges, target_db)
-        if stretch is None:
-            return Crossing(best, None, settled=True)
-        crossing = _crossing(edges, target_db)
-        excess = _half_width_db(study, crossing) / study.precision_db if crossing else math.inf
-        users, gap = edges[0].users, _gap(edges, crossing.edge.lg_range) if crossing else math.inf
-        if crossing and gap <= 1.01 * FINE_STEP and (users == most or (excess <= 1 and users >= least)):
-            return Crossing(crossing.edge, crossing.lg_interval, settled=excess <= 1 or bool(study.users))
-        if users == most and edges is not scanned:
-            if crossing is None:
-                return Crossing(best, None, settled=False)
-            near = edges[_far_index(edges, crossing.edge.lg_range) - 1].lg_range
-            edges = _merged(edges, measure([near + gap / 2], users))
-            continue
-        points = _points(*stretch, limits)
-        spare = 0.8 if len(points) == 2 < len(edges) else 1.3  # falling short costs a whole new round
-        users = min(most, max(least, round(users * min(max(spare * excess**2, 1.5), MAX_GROWTH))))
-        edges = _bracketed(measure(points, users), target_db, limits, measure)
+def _round(edges: Sequence[Edge], lg_range: float) -> tuple[Edge, Edge]:
+    """The two edges on either side of a range."""
+    far = min(sum(edge.lg_range <= lg_range for edge in edges), len(edges) - 1)
+    return edges[far - 1], edges[far]
 
 
 def _band(edges: Sequence[Edge], confidence: float = CONFIDENCE) -> tuple[Floats, Floats]:
@@ -140,48 +152,5 @@ def _crossing(edges: Sequence[Edge], target_db: float) -> Crossing | None:
     low, lg_range, high = (_last_crossing(lg_ranges, levels_db, target_db) for levels_db in band_db)
     if lg_range is None or high is None:
         return None
-    far = _far_index(edges, lg_range)
-    edge = edges[far - 1].toward(edges[far], lg_range)
-    return Crossing(edge, (edges[0].lg_range if low is None else low, high), settled=False)
-
-
-def _far_index(edges: Sequence[Edge], lg_range: float) -> int:
-    return min(sum(edge.lg_range <= lg_range for edge in edges), len(edges) - 1)
-
-
-def _gap(edges: Sequence[Edge], lg_range: float) -> float:
-    far = _far_index(edges, lg_range)
-    return edges[far].lg_range - edges[far - 1].lg_range
-
-
-def _half_width_db(study: Study, crossing: Crossing) -> float:
-    assert crossing.lg_interval
-    low_db, high_db = (radio.reference_loss_db(study, 10**lg_range) for lg_range in crossing.lg_interval)
-    return (high_db - low_db) / 2
-
-
-def _points(low: float, high: float, limits: tuple[float, float]) -> list[float]:
-    if high - low < 1.5 * FINE_STEP:  # the stretch is generous, and closer points would give a noisy slope
-        low, high = (low + high - 0.98 * FINE_STEP) / 2, (low + high + 0.98 * FINE_STEP) / 2
-    low, high = max(low, limits[0]), min(high, limits[1])
-    points: list[float] = np.linspace(low, high, min(math.ceil((high - low) / FINE_STEP) + 1, MAX_POINTS)).tolist()
-    return points
-
-
-def _merged(edges: Sequence[Edge], more: Sequence[Edge]) -> list[Edge]:
-    return sorted({edge.lg_range: edge for edge in (*edges, *more)}.values(), key=lambda edge: edge.lg_range)
-
-
-def _bracketed(
-    edges: list[Edge], target_db: float, limits: tuple[float, float], measure: Callable[[list[float], int], list[Edge]]
-) -> list[Edge]:
-    """Adds ranges at either end until the first surely meets the service and the last surely does not."""
-    step = FINE_STEP
-    while _band(edges)[1][2, -1] >= target_db and edges[-1].lg_range < limits[1]:
-        edges = _merged(edges, measure([min(edges[-1].lg_range + step, limits[1])], edges[0].users))
-        step *= 2
-    step = FINE_STEP
-    while _band(edges)[1][0].max() < target_db and edges[0].lg_range > limits[0]:
-        edges = _merged(edges, measure([max(edges[0].lg_range - step, limits[0])], edges[0].users))
-        step *= 2
-    return edges
+    near, far = _round(edges, lg_range)
+    return Crossing(near.toward(far, lg_range), (edges[0].lg_range if low is None else low, high), settled=False)

@@ -6,7 +6,8 @@ from simulator.analysis.distributions import distribution_tables
 from simulator.analysis.edge import Meter
 from simulator.analysis.maps import map_tables
 from simulator.analysis.outcome import Job, Outcome
-from simulator.analysis.search import scan, solve
+from simulator.analysis.scan import scan
+from simulator.analysis.search import Search
 from simulator.analysis.workers import Workers
 from simulator.study import Study
 from simulator.study.services import needs
@@ -31,13 +32,13 @@ def simulate(study: Study, job: Job, workers: Workers) -> Outcome:
 
 def _budgets(study: Study, workers: Workers) -> Outcome:
     wanted = {way: found for way in ("dl", "ul") if way in study.directions and (found := needs(study, way))}
-    easiest_db = {direction: min(need.sinr_db for need in found) for direction, found in wanted.items()}
+    needs_db = {direction: [need.sinr_db for need in found] for direction, found in wanted.items()}
     meter, ledger = Meter(study, workers), Ledger(study)
-    scanned = scan(meter, easiest_db, sorted({*CURVE_LOADS, study.load}))
+    scanned = scan(meter, needs_db, sorted({*CURVE_LOADS, study.load}))
     budgets, warnings = [], []
     for direction, found in wanted.items():
         for need in found:
-            crossing = solve(meter, direction, need.sinr_db, scanned[direction, study.load])
+            crossing = Search(meter, direction, need.sinr_db, scanned[direction, study.load]).solve()
             budgets.append(ledger.budget_row(direction, need, crossing))
             warnings += ledger.warnings(direction, need, crossing, budgets[-1])
     curves = (ledger.curve_row(*key, edge) for key, edges in scanned.items() for edge in edges)

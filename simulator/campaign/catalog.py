@@ -4,8 +4,8 @@ import hashlib
 from dataclasses import dataclass, replace
 
 from linkmodels.errors import InputError
-from simulator.analysis.outcome import MAX_EXPORTED_USERS, Job
-from simulator.campaign.effort import CDF_USERS, effort
+from simulator.analysis.outcome import CDF_USERS, MAX_EXPORTED_USERS, Job
+from simulator.campaign.effort import effort
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.monitor import Monitor
 from simulator.campaign.studies import Studies, StudyPool
@@ -54,9 +54,9 @@ class Catalog:
         return list(dict.fromkeys(note for entry in self.entries for note in entry.warnings))
 
 
-def check_plan(plan: Plan, command: str, monitor: Monitor, *, per_user: bool = False) -> Catalog:
+def check_plan(plan: Plan, command: str, monitor: Monitor, *, per_user: bool = False, maps: bool = True) -> Catalog:
     """Raises an InputError at the first bad case."""
-    job = Job("run" if plan.budgets else "cdf", maps=not plan.sweep.keys, per_user=per_user)
+    job = Job("run" if plan.budgets else "cdf", maps=maps and not plan.sweep.keys, per_user=per_user)
     digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
     pool, entries, exported = StudyPool(), [], 0
     notes: dict[tuple[str, ...], tuple[str, ...]] = {}

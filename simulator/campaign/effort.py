@@ -1,17 +1,15 @@
 """How much work a case is, roughly, without running it. Only estimates of time rest on this."""
 
-from simulator.analysis.outcome import Job
+from simulator.analysis.outcome import CDF_USERS, Job
 from simulator.study import Study
-
-CDF_USERS = 1_000_000
 
 # Typical of the M.2135 environments. A cost is counted in links, a user's to one site.
 _USER_COST = 10
-_RANGE_COST = 500_000
+_RANGE_COST = 250_000
 _SCAN_RANGES = 28
-_SCAN_USERS = 32_000
+_SCAN_USERS = 20_000
 _RANGES_PER_SERVICE = 2
-_TAIL_USERS_AT_ONE_DB = 60
+_TAIL_USERS_AT_ONE_DB = 50
 _LEAST_TAIL_USERS = 3200
 
 

@@ -13,8 +13,6 @@ from typer.testing import CliRunner
 
 import simulator
 from linkmodels.files.documents import load_document, preset_names
-from simulator.analysis.distributions import DEFAULT_USERS
-from simulator.campaign.effort import CDF_USERS
 from simulator.cli import app
 from simulator.cli.progress import duration
 
@@ -53,10 +51,6 @@ def test_bad_input_gets_one_message_and_exit_2_before_any_work(tmp_path, words, 
     assert message in line
     assert "numba" not in imported
     assert [path.name for path in tmp_path.iterdir()] == ["loop.toml"]
-
-
-def test_the_export_limit_counts_the_users_that_cdf_takes():
-    assert CDF_USERS == DEFAULT_USERS
 
 
 @pytest.mark.parametrize(
@@ -175,6 +169,6 @@ def test_init_copies_every_preset_whole_and_never_over_a_file(tmp_path, monkeypa
 def test_the_public_names_are_lazy_and_all_there():
     code = (
         "import sys, simulator; assert 'numpy' not in sys.modules; from simulator.report import write_report; "
-        "from simulator import *; assert callable(simulator.report) and 'numba' not in sys.modules"
+        "from simulator import *; assert callable(simulator.rebuild_report) and 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], env=environment(), check=True)

@@ -36,7 +36,7 @@ def test_the_stored_file_of_format_1_opens():
 
 def test_the_stored_file_of_format_1_gives_a_report(tmp_path):
     shutil.copy(FORMAT_1, tmp_path / "results.h5")
-    simulator.report(tmp_path, workers=1, case_figures=False)
+    simulator.rebuild_report(tmp_path, workers=1, case_figures=False)
     assert len(pd.read_csv(tmp_path / "budgets.csv")) == 12
     assert (tmp_path / "results.h5").read_bytes() == FORMAT_1.read_bytes()
 

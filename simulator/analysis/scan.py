@@ -1,0 +1,52 @@
+"""A coarse look at every cell range that could matter. It gives the curves, and tells the search where to look."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from simulator.analysis.edge import Edge, Meter, Point, batching, tail_share
+from simulator.study import Direction, Study
+from simulator.study.geometry import isd_per_range
+
+STEP = 0.08  # decades of range: about 3 dB
+USERS = 32_000
+TAIL_USERS = 100
+AHEAD = 3  # ranges measured at a time
+LONGEST_LG_RANGE = 7.0
+FADED_DB = 6.0  # the scan ends this far below the easiest service
+STRONG_DB = 32.0  # this far above the hardest, noise is of no account and no figure shows the curve
+STRONG_SAVING = 4
+
+
+def first_step(study: Study) -> int:
+    """The first step at which the least distance leaves users a good part of the cell."""
+    isd_m = max(2.5 * study.layout.min_distance_m, 2.0)
+    return math.ceil(math.log10(isd_m / isd_per_range(study.layout)) / STEP)
+
+
+def scan(
+    meter: Meter, needs_db: Mapping[Direction, Sequence[float]], loads: Sequence[float]
+) -> dict[tuple[Direction, float], list[Edge]]:
+    """Edges at even steps of lg range, from the shortest out to where noise alone defeats every service."""
+    study, tail = meter.study, tail_share(meter.study)
+    batches, size = batching(min(max(USERS, round(TAIL_USERS / tail)), study.users or study.max_users), tail)
+    small = size // STRONG_SAVING if size * tail >= TAIL_USERS else size
+    found: dict[tuple[Direction, float], list[Edge]] = {(way, load): [] for way in needs_db for load in loads}
+    # Below a tilted beam the signal can improve with range, so a weak start is no reason to stop.
+    beyond_beam = math.log10(30 * max(abs(study.bs.height_m - study.ue.height_m), 1.0))
+    first, sizes = first_step(study), dict.fromkeys(needs_db, small)
+    while sizes:
+        if STEP * first > LONGEST_LG_RANGE:
+            raise RuntimeError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
+        for users in set(sizes.values()):
+            points = [Point(STEP * step, batches, users) for step in range(first, first + AHEAD)]
+            for edges in meter.edges(points, [way for way in sizes if sizes[way] == users], loads):
+                for key, edge in edges.items():
+                    found[key].append(edge)
+        first += AHEAD
+        snr_db = {way: found[way, loads[0]][-1].snr_db for way in sizes}
+        sizes = {
+            way: small if snr_db[way] > max(needs_db[way]) + STRONG_DB else size
+            for way in sizes
+            if snr_db[way] > min(needs_db[way]) - FADED_DB or STEP * first < beyond_beam
+        }
+    return found
