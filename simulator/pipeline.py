@@ -94,7 +94,8 @@ def execute(request: Request, catalog: Catalog, monitor: Monitor) -> Done:
         from simulator.campaign.runner import run_in_memory
 
         return Done(run_in_memory(catalog, backend, monitor))
-    with Artists(request.workers) as artists:  # first, so that they get ready while we import and simulate
+    figures = 3 * len(catalog.plan.environments) * (request.kind == "run" and request.case_figures is not False)
+    with Artists(request.workers, figures) as artists:  # first, to get ready while we import and simulate
         from simulator.campaign.folder import claim
         from simulator.campaign.runner import run_in_folder
 

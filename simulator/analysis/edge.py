@@ -9,10 +9,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from linkmodels.units import Floats, floats
 from simulator.analysis.workers import Workers
@@ -35,8 +35,14 @@ _SINR, _SNR, _COUNT, _IOT, _POWER, _FULL_COUNT, _FULL_IOT = range(7)
 
 @cache
 def student(batches: int, confidence: float) -> float:
-    """Standard errors in the half-width of a two-sided interval."""
-    return float(stdtrit(batches - 1, (1 + confidence) / 2))
+    """Standard errors in the half-width of a two-sided interval: Abramowitz and Stegun 26.7.5.
+
+    It is within 0.2 % at 95 % from 4 batches on, and spares each run the 0.4 s that SciPy takes to import.
+    """
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    terms = (([1, 1], 4), ([5, 16, 3], 96), ([3, 19, 17, -15], 384), ([79, 776, 1482, -1920, -945], 92160))
+    series = (np.polyval(part, z * z) / scale / (batches - 1) ** power for power, (part, scale) in enumerate(terms, 1))
+    return z * float(1 + sum(series))
 
 
 def half_width(values: Floats, confidence: float = CONFIDENCE) -> Floats:

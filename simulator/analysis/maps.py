@@ -29,7 +29,7 @@ def map_tables(study: Study, isds_m: dict[str, float], workers: Workers) -> dict
 def _view(study: Study, view: str, isd_m: float) -> dict[str, Table]:
     plan, wrapped = geometry(study.layout, isd_m), study.layout.kind == "hexagonal" and study.layout.wrap_around
     batch = Sampler(study, isd_m).batch(0, USERS, ["dl"], [study.load], terms=True)
-    places_m, sinr_db = floats(np.stack([batch.terms["x_m"], batch.terms["y_m"]], axis=1)), batch.links["dl"].sinr_db[0]
+    places_m, sinr_db = floats([batch.terms["x_m"], batch.terms["y_m"]]).T, batch.links["dl"].sinr_db[0]
     low_m, high_m = places_m.min(axis=0), places_m.max(axis=0)
     if wrapped:
         low_m, high_m = np.full(2, -WINDOW_ISD * isd_m), np.full(2, WINDOW_ISD * isd_m)
@@ -66,12 +66,14 @@ def _located(name: str, view: str, places_m: Floats, **more: Floats) -> Table:
 def _folded(places_m: Floats, isd_m: float) -> Floats:
     """Each place relative to its nearest site: the sites are two rectangular grids, half a step apart."""
     step_m = isd_m * np.array([1.0, np.sqrt(3)])
-    first, second = ((places_m + shift) % step_m - step_m / 2 for shift in (step_m / 2, 0.0))
-    return floats(np.where((np.hypot(*first.T) <= np.hypot(*second.T))[:, None], first, second))
+    steps = places_m.T / step_m[:, None]
+    first, second = ((shifted - np.rint(shifted)) * step_m[:, None] for shifted in (steps, steps + 0.5))
+    return floats(np.where((first**2).sum(axis=0) <= (second**2).sum(axis=0), first, second).T)
 
 
 def _pixel_key(places_m: Floats, pixel_m: float) -> NDArray[np.int64]:
-    return np.asarray(np.rint(places_m / pixel_m) @ np.array([1, 1000]), np.int64)
+    across, up = np.rint(places_m.T / pixel_m).astype(np.int64)
+    return np.asarray(across + 1000 * up)
 
 
 def _medians(keys: NDArray[np.int64], values: Floats, wanted: NDArray[np.int64]) -> Floats:

@@ -49,6 +49,7 @@ def main() -> None:
     """Runs the command line, and ends the process."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here gains from its threads, which spin when started
     gc.set_threshold(50_000)  # the usual 700 spends a good part of a short run on collections that free nothing
+    sys.setswitchinterval(0.0005)  # a thread back from a kernel would wait 5 ms for one that runs Python
     # Typer would expand wildcards, ~ and %NAME% in every argument on Windows.
     status = guarded(lambda: app(prog_name="imtsim", windows_expand_args=False))
     gc.freeze()  # spares the exit a search through all that the libraries have made

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -33,6 +34,11 @@ def kernel(function: Function) -> Function:
     # Numba looks only at the kernel's own file for changes. The name, which it files the cache under, covers the rest.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:12]}"
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
+    # Before it reads the cache, numba imports all that it could ever compile, SciPy too. That takes most of a second,
+    # and a kernel that calls nothing of numba's runtime needs none of it.
+    with suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(Function, compiled)

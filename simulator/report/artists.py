@@ -15,6 +15,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, Any, Self
 
+from simulator.analysis.workers import worker_count
+
 MOST_HELPERS = 3  # each takes about 100 MB
 IMPORT_FIGURES = 10  # a helper draws about this many while the caller would be importing matplotlib
 
@@ -28,12 +30,13 @@ _DRAWING = threading.Lock()  # matplotlib's settings are global
 class Artists:
     """`with Artists() as artists:` starts the helpers, which load matplotlib while the caller simulates.
 
-    `workers` counts the caller too: 1 starts no process, and None uses the cores that there are.
+    `workers` counts the caller too: 1 starts no process, and None uses the cores that there are. With many
+    `figures` to come, a helper takes the caller's place too, as its start hides behind the caller's own imports.
     """
 
-    def __init__(self, workers: int | None = None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        count = min(min(workers or cores, cores) - 1, MOST_HELPERS) if _can_start() else 0
+    def __init__(self, workers: int | None = None, figures: int = 0) -> None:
+        cores = min(worker_count(workers), worker_count(None))
+        count = min(cores - (figures <= IMPORT_FIGURES), MOST_HELPERS) if cores > 1 and _can_start() else 0
         self._helpers: list[subprocess.Popen[bytes]] = []
         self._threads: list[threading.Thread] = []
         self._tasks: deque[Task] = deque()
@@ -129,9 +132,13 @@ def _send(message: object, pipe: IO[bytes]) -> None:
 def serve() -> None:
     """A helper's whole life. It ends when its pipe closes, so it never outlives a killed caller."""
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    if hasattr(os, "nice"):
+        os.nice(5)  # the caller's start comes first
+    gc.disable()
     from simulator.report.drawing import draw
 
     gc.freeze()
+    gc.enable()
     with suppress(EOFError):
         while True:
             _send(draw(*pickle.load(sys.stdin.buffer)), replies)

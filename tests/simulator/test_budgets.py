@@ -6,6 +6,7 @@ from engine_tools import LONE_SITE, SIGMAS, table
 from scipy import stats
 
 from linkmodels import PathLossModel, SectorAntenna, write_pattern
+from simulator.analysis.edge import student
 from simulator.analysis.outcome import Job
 from simulator.analysis.simulate import simulate
 from simulator.analysis.workers import Workers
@@ -22,6 +23,11 @@ def one_service(direction, sinr_db):
 
 def warnings_of(preset, keys):
     return " ".join(simulate(load_study(preset, keys), Job("run"), Workers()).warnings)
+
+
+@pytest.mark.parametrize("batches", [4, 5, 8, 32, 1000])
+def test_students_quantile(batches):
+    assert student(batches, 0.95) == pytest.approx(stats.t.ppf(0.975, batches - 1), rel=0.002)
 
 
 def test_a_lone_site_has_the_range_that_geometry_gives():
