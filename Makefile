@@ -8,7 +8,7 @@ run: $(VENV)/.run
 	$(BIN)/imtsim run
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -25,11 +25,11 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[test]"
-	touch $@
+	touch $@ $(VENV)/.run
 
 $(VENV)/.lint: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[test,lint]"
-	touch $@
+	touch $@ $(VENV)/.test $(VENV)/.run
 
 clean:
 	rm -rf $(VENV)

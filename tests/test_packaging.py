@@ -26,5 +26,5 @@ def test_an_installed_wheel_runs_the_main_job_from_an_empty_folder(tmp_path):
     assert [Path(line).is_relative_to(site) for line in python("-c", where).splitlines()] == [True, True]
     python("-m", "simulator", "run", "--set", "users=2000")
     assert len(pd.read_csv(empty / "results/imt-advanced/budgets.csv")) == 30
-    assert "Published" in (empty / "results/imt-advanced/report.html").read_text(encoding="utf-8")
+    assert "published" in (empty / "results/imt-advanced/report.html").read_text(encoding="utf-8")
     assert "MAPL" in python("-m", "simulator", "budget", "lte")

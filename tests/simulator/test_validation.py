@@ -24,10 +24,8 @@ def test_every_published_figure_is_met_and_a_miss_exits_1(comparison, monkeypatc
         "tr38901": 72,
         "sir_min": 18,
     }
-    assert set(table.query("verdict != 'ok'").eval("case + ' ' + point + ' ' + verdict", engine="python")) == {
-        "inh ul 1.0 Mbit/s known",
-        "inh ul control known",
-    }
+    others = table.query("verdict != 'ok'")[["case", "point", "verdict"]]
+    assert set(map(tuple, others.to_numpy())) == {("inh ul", "1.0 Mbit/s", "known"), ("inh ul", "control", "known")}
     monkeypatch.setattr(files, "compare", lambda workers: comparison)
     done = CliRunner().invoke(app, ["validate", "--out", str(tmp_path)])
     assert done.exit_code == 0
