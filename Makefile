@@ -5,9 +5,11 @@ BIN := $(VENV)/bin
 .PHONY: run test lint clean
 
 run: $(VENV)/.run
+	$(BIN)/python -m compileall -q linkmodels simulator
 	$(BIN)/imtsim run
 
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q linkmodels simulator
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.lint

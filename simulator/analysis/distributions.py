@@ -4,17 +4,19 @@ import math
 
 import numpy as np
 
-from linkmodels.units import Floats
-from simulator.analysis.columns import Table, from_columns
-from simulator.analysis.edge import BATCH_USERS
+from simulator.analysis.columns import TABLES, Table, from_columns
 from simulator.analysis.outcome import CDF_USERS
 from simulator.analysis.workers import Workers
-from simulator.engine.batches import Batch, Samples, quantiles
+from simulator.engine.batches import Batch, Samples, full_power_target_dbm
+from simulator.engine.histogram import Histogram
+from simulator.engine.network import NetworkMaker
 from simulator.engine.sampler import Sampler
 from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import user_classes
 
+BATCH_USERS = 2**16
+LEAST_TARGET_BATCHES = 4
 PERCENTILES = np.arange(1, 100)
 
 
@@ -25,22 +27,36 @@ def _sampled(batch: Batch) -> dict[str, Samples]:
 
 
 def distribution_tables(study: Study, workers: Workers, per_user: bool) -> dict[str, Table]:
-    """Percentiles 1 to 99: each batch's own, exact ones, averaged. Memory then does not depend on the users."""
-    users, sampler = study.users or CDF_USERS, Sampler(study, study.layout.isd_m)
-    count = math.ceil(users / (BATCH_USERS // 2))
+    """Percentiles 1 to 99 and, if asked for, every user's terms."""
+    users, maker = study.users or CDF_USERS, NetworkMaker(study)
+    count = math.ceil(users / BATCH_USERS)
+    batches = [(index, users // count + (index < users % count)) for index in range(count)]
+    if "ul" in study.directions and study.ul.power_control and study.ul.target_dbm is None:
+        study = _with_one_target(Sampler(study, study.layout.isd_m, maker), batches, workers)
+    sampler = Sampler(study, study.layout.isd_m, maker)
+    histograms = {name: Histogram() for name in TABLES["cdf"] if name.startswith(("coupling", *study.directions))}
 
-    def measure(index: int) -> tuple[dict[str, Floats], Table]:
-        size = users // count + (index < users % count)
-        batch = sampler.batch(index, size, study.directions, [study.load], terms=per_user)
-        percentiles = {name: quantiles(values, PERCENTILES / 100) for name, values in _sampled(batch).items()}
-        return percentiles, _user_table(study, batch) if per_user else {}
+    def measure(numbered: tuple[int, int]) -> Table:
+        batch = sampler.batch(*numbered, study.directions, [study.load], terms=per_user)
+        for name, values_db in _sampled(batch).items():
+            histograms[name].add(values_db)
+        return _user_table(study, batch) if per_user else {}
 
-    percentiles, terms = zip(*workers.map(measure, range(count)), strict=True)
-    means = {name: np.mean([batch[name] for batch in percentiles], axis=0) for name in percentiles[0]}
-    tables = {"cdf": from_columns("cdf", {"percentile": PERCENTILES, **means})}
+    terms = workers.map(measure, batches)
+    percentiles = {name: histogram.quantiles_db(PERCENTILES / 100) for name, histogram in histograms.items()}
+    tables = {"cdf": from_columns("cdf", {"percentile": PERCENTILES, **percentiles})}
     if per_user:
         tables["users"] = {name: np.concatenate([batch[name] for batch in terms]) for name in terms[0]}
     return tables
+
+
+def _with_one_target(sampler: Sampler, batches: list[tuple[int, int]], workers: Workers) -> Study:
+    """The study with its power control target fixed. A target for each batch would blur the pooled distribution."""
+    study, gains = sampler.study, Histogram()
+    first = batches[: max(LEAST_TARGET_BATCHES, len(batches) // 4)]
+    workers.map(lambda numbered: gains.add(sampler.batch(*numbered, [], []).coupling_gain_db), first)
+    [target_dbm] = full_power_target_dbm(study, gains.quantiles_db(np.array([study.ul.full_power_share]))).tolist()
+    return study.model_copy(update={"ul": study.ul.model_copy(update={"target_dbm": target_dbm})})
 
 
 def _user_table(study: Study, batch: Batch) -> Table:

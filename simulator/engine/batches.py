@@ -47,7 +47,7 @@ def snapshot_count(pool: int, cells: int) -> int:
     return MULTIPLE * max(1, round(pool / (USERS_PER_SCHEDULED * cells * MULTIPLE)))
 
 
-def _rank(count: int, share: float) -> float:
+def rank(count: int, share: float) -> float:
     """Blom's position, from 0, which leaves almost no bias in a normal-like tail."""
     return min(max(share * (count + 0.25) - 0.625, 0.0), count - 1.0)
 
@@ -60,16 +60,14 @@ def lowest(values: Samples, share: float) -> Samples:
 
 def quantile(ordered: Samples, count: int, share: float) -> Floats:
     """The quantile of `count` values along the last axis, whose lowest are given in order."""
-    rank = _rank(count, share)
-    low, high = floats(ordered[..., int(rank)]), floats(ordered[..., math.ceil(rank)])
-    return floats(low + (high - low) * (rank % 1))
+    place = rank(count, share)
+    low, high = floats(ordered[..., int(place)]), floats(ordered[..., math.ceil(place)])
+    return floats(low + (high - low) * (place % 1))
 
 
-def quantiles(values: Samples, shares: Floats) -> Floats:
-    """Many quantiles of values that may be infinite, as an SIR is."""
-    ranks, ordered = np.array([_rank(len(values), share) for share in shares.tolist()]), np.sort(values)
-    low, high = floats(ordered[ranks.astype(int)]), floats(ordered[np.ceil(ranks).astype(int)])
-    return floats(low + np.subtract(high, low, out=np.zeros_like(low), where=low < high) * (ranks % 1))
+def full_power_target_dbm(study: Study, coupling_gain_db: Floats) -> Floats:
+    """The uplink target at which a user with this coupling gain just reaches full power."""
+    return floats(study.ue.power_dbm + study.ul.alpha * coupling_gain_db)
 
 
 def power_target_dbm(study: Study, coupling_gain_db: Samples) -> Floats:
@@ -78,4 +76,4 @@ def power_target_dbm(study: Study, coupling_gain_db: Samples) -> Floats:
     if not ul.power_control or ul.target_dbm is not None:
         return np.full(coupling_gain_db.shape[:-1], ul.target_dbm if ul.power_control else np.inf, np.float64)
     ordered = lowest(coupling_gain_db, ul.full_power_share)
-    return floats(study.ue.power_dbm + ul.alpha * quantile(ordered, coupling_gain_db.shape[-1], ul.full_power_share))
+    return full_power_target_dbm(study, quantile(ordered, coupling_gain_db.shape[-1], ul.full_power_share))

@@ -49,7 +49,7 @@ from simulator.engine.users import Users, depth_share
 
 
 @stage
-def draw_words(stream: Stream, number: Words, purpose: int, count: int, out: NDArray[np.uint32]) -> None:
+def draw_words(stream: Stream, number: Words, purpose: np.int64, count: int, out: NDArray[np.uint32]) -> None:
     """Fills `count` rows, and up to three more, with random words."""
     for block in range((count + 3) >> 2):
         a, b, c, d = philox(stream, number, purpose, block)

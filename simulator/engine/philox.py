@@ -6,6 +6,8 @@ neither on the order of work, nor on the cell range, nor on which other terms ar
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simulator.engine.compiling import inlined
 from simulator.engine.lanes import Words, low_half, widen, wides
 
@@ -14,13 +16,13 @@ MULTIPLIERS = (0xD2511F53, 0xCD9E8D57)
 KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
 LOW_BITS = 0xFFFFFFFF
 
-# Purposes.
-POSITION = 0  # block: the attempt; words: tile, two coordinates
-TRAITS = 1  # block 0: class, common shadowing, penetration, handover pick; block 1: two depths
-LINK = 2  # a word a site: line of sight from its top bits, shadowing from its bytes reversed
-DEPTH = 3  # a word a site: two depths, read in the same two ways
-DL_ACTIVITY = 4  # a word for three cells, each reading it at its own rotation
-UL_ACTIVITY = 5  # user: the snapshot; block: the cell
+# Purposes. Numba would compile the generator anew for each plain integer constant.
+POSITION = np.int64(0)  # block: the attempt; words: tile, two coordinates
+TRAITS = np.int64(1)  # block 0: class, common shadowing, penetration, handover pick; block 1: two depths
+LINK = np.int64(2)  # a word a site: line of sight from its top bits, shadowing from its bytes reversed
+DEPTH = np.int64(3)  # a word a site: two depths, read in the same two ways
+DL_ACTIVITY = np.int64(4)  # a word for three cells, each reading it at its own rotation
+UL_ACTIVITY = np.int64(5)  # user: the snapshot; block: the cell
 
 CELLS_PER_WORD = 3
 ROTATION_BITS = 11
@@ -34,7 +36,7 @@ class Stream(NamedTuple):
 
 
 @inlined
-def philox(stream: Stream, user: Words, purpose: int, block: int) -> tuple[Words, Words, Words, Words]:
+def philox(stream: Stream, user: Words, purpose: np.int64, block: int | np.int64) -> tuple[Words, Words, Words, Words]:
     """Four random words a lane."""
     # Only the low half of each wide lane counts; the high half is left to hold anything.
     a, b, c, d = widen(user), wides(stream.batch), wides(purpose), wides(block)

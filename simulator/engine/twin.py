@@ -82,7 +82,7 @@ class Twin:
             serving = {name: term[everyone, *np.divmod(cell, self.sectors)][:users] for name, term in by_site.items()}
         return Batch(cell[:users], wanted_db[:users], sir_db[:, :users], links, serving)
 
-    def _words(self, batch: int, users: Indices, purpose: int, count: int) -> Words:
+    def _words(self, batch: int, users: Indices, purpose: np.int64, count: int) -> Words:
         blocks = philox(self.study.seed, users[:, None], batch, purpose, np.arange(-(-count // 4)))
         return blocks.reshape(len(users), -1)[:, :count]
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simulator.engine.arithmetic import normal, uniform
 from simulator.engine.compiling import inlined
 from simulator.engine.lanes import Reals, Words, any_lane, bits_of, minimum, reals, store, truncate, where, words
@@ -35,7 +37,7 @@ def depth_share(classes: Classes, first: Words, second: Words) -> Reals:
 @inlined
 def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> tuple[Reals, Reals]:
     count = len(sites.tiles_m)
-    x_m, y_m, waiting, attempt = reals(0), reals(0), words(0) == 0, 0
+    x_m, y_m, waiting, attempt = reals(0), reals(0), words(0) == 0, np.int64(0)
     while any_lane(waiting):
         which, first, second, _ = philox(stream, number, POSITION, attempt)
         store(scratch.indices, 0, truncate(minimum(uniform(which) * count, count - 1)) << 2)
@@ -55,7 +57,7 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
 def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, scratch: Scratch) -> Users:
     """The users with these numbers. One that is too near a site is dropped again, alone."""
     x_m, y_m = _position(sites, stream, number, scratch)
-    which, common, wall, pick = philox(stream, number, TRAITS, 0)
+    which, common, wall, pick = philox(stream, number, TRAITS, np.int64(0))
     kind, share = words(0), uniform(which)
     for index in range(len(classes.ends) - 1):
         kind = where(share >= classes.ends[index], index + 1, kind)
@@ -63,7 +65,7 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
     loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.indices, 0)
     depth_m = reals(0)
     if classes.has_depth and not classes.depth_per_link:
-        first, second, _, _ = philox(stream, number, TRAITS, 1)
+        first, second, _, _ = philox(stream, number, TRAITS, np.int64(1))
         depth_m = max_depth_m * depth_share(classes, first, second)
     penetration_db = loss_db + sigma_db * normal(wall) + classes.loss_db_per_m * depth_m
     return Users(

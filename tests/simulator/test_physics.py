@@ -227,5 +227,5 @@ def test_a_users_exported_terms_add_up_to_its_sinr(preset):
 def test_percentiles_of_many_batches_are_those_of_all_their_users():
     keys = {"users": 600_000, "load": 1}
     users, percentiles = table("users", "inh", keys, per_user=True), table("cdf", "inh", keys)
-    for name in ("coupling_gain_db", "dl_sinr_db", "dl_sir_db"):
+    for name in ("coupling_gain_db", "dl_sinr_db", "dl_sir_db", "ul_sinr_db"):
         assert np.abs(percentiles[name] - np.percentile(users[name], percentiles["percentile"])).max() < 0.01

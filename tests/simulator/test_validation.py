@@ -53,10 +53,12 @@ def test_a_studys_folder_is_refused(tmp_path):
 
 @pytest.mark.parametrize("carrier_ghz", [0.5, 70, 100])
 def test_tr38901_indoor_stays_right_at_other_carriers(carrier_ghz):
-    """With line of sight alone the loss is 20 lg f on every link (Table 7.4.1-1), so SIR cannot change."""
+    """With line of sight alone the loss is 20 lg f on every link (Table 7.4.1-1), so SIR cannot change.
+
+    Each percentile is good to one bin of 1/128 dB."""
     keys = {"users": 20_000, "directions": ["dl"], "propagation.los": "always"}
     six, other = (simulator.cdf("calibration-38901-inh", keys | {"carrier_ghz": ghz}).cdf for ghz in (6, carrier_ghz))
     assert (six["coupling_gain_db"] - other["coupling_gain_db"]).tolist() == pytest.approx(
-        [20 * math.log10(carrier_ghz / 6)] * 99, abs=0.002
+        [20 * math.log10(carrier_ghz / 6)] * 99, abs=2 / 128
     )
-    assert other["dl_sir_db"].tolist() == pytest.approx(six["dl_sir_db"].tolist(), abs=0.002)
+    assert other["dl_sir_db"].tolist() == pytest.approx(six["dl_sir_db"].tolist(), abs=2 / 128)

@@ -1,0 +1,45 @@
+"""Quantiles of any number of values in fixed memory."""
+
+import threading
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linkmodels.units import Floats, floats
+from simulator.engine.batches import Samples, rank
+from simulator.engine.compiling import kernel
+from simulator.engine.tables import Singles
+
+BINS_PER_DB = 128
+LIMIT_DB = 512  # the two end bins stand for all beyond, as infinite
+BINS = 2 * LIMIT_DB * BINS_PER_DB
+
+
+@kernel
+def _count(values_db: Singles, counts: NDArray[np.int64]) -> None:
+    for index in range(len(values_db)):
+        place = (values_db[index] + LIMIT_DB) * BINS_PER_DB
+        counts[np.uint32(min(place, BINS - 1.0) if place > 0 else 0.0)] += 1
+
+
+class Histogram:
+    """Counts are whole numbers, so the order in which threads add to them does not matter."""
+
+    def __init__(self) -> None:
+        self._counts, self._lock = np.zeros(BINS, np.int64), threading.Lock()
+
+    def add(self, values_db: Samples) -> None:
+        """Counts these too."""
+        with self._lock:
+            _count(np.ascontiguousarray(values_db, np.float32), self._counts)
+
+    def quantiles_db(self, shares: Floats) -> Floats:
+        """Within one bin, 0.008 dB, of the exact quantiles."""
+        ends = np.cumsum(self._counts)
+        ranks = np.array([rank(int(ends[-1]), share) for share in shares.tolist()])
+        neighbours = np.array([np.floor(ranks), np.ceil(ranks)])
+        bins = np.searchsorted(ends, neighbours, side="right")
+        low, high = (bins + 1 - (ends[bins] - neighbours - 0.5) / self._counts[bins]) / BINS_PER_DB - LIMIT_DB
+        return floats(
+            np.select([bins[1] == BINS - 1, bins[0] == 0], [np.inf, -np.inf], low + (high - low) * (ranks % 1))
+        )
