@@ -3,7 +3,6 @@
 A record is its two lengths and a CRC-32, then JSON, then the raw bytes of its numeric columns. Nothing is unpickled.
 """
 
-import io
 import json
 import os
 import struct
@@ -34,14 +33,14 @@ class Maker:
 
 
 class Journal:
-    """Reading needs no lock. Only the holder of the folder's lock may add. With no path it is held in memory."""
+    """Reading needs no lock. Only the holder of the folder's lock may add."""
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path) -> None:
         self.makers: dict[str, Maker] = {}
         self._path, self._end, self._synced = path, 0, time.monotonic()
         self._places: dict[str, int] = {}
-        self._file: BinaryIO | None = None if path else io.BytesIO()
-        if path and path.exists():
+        self._file: BinaryIO | None = None
+        if path.exists():
             with path.open("rb") as file:
                 self._scan(file, os.fstat(file.fileno()).st_size)
 
@@ -55,7 +54,6 @@ class Journal:
 
     def _opened(self) -> BinaryIO:
         if self._file is None:
-            assert self._path
             self._file = self._path.open("a+b", buffering=0)
             self._file.truncate(self._end)
         return self._file
@@ -80,7 +78,7 @@ class Journal:
             while left:
                 left = left[file.write(left) :]
         self.makers[key], self._places[key], self._end = maker, self._end, file.tell()
-        if self._path and time.monotonic() - self._synced > _SYNC_EVERY_S:
+        if time.monotonic() - self._synced > _SYNC_EVERY_S:
             os.fsync(file.fileno())
             self._synced = time.monotonic()
 

@@ -17,6 +17,7 @@ from linkmodels.errors import InputError
 from simulator.analysis.columns import TABLES, Table
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.results import Results
+from simulator.campaign.frames import as_results
 from simulator.campaign.journal import Journal, Maker
 from simulator.campaign.layout import FORMAT, FORMAT_VERSION, JOURNAL_FILE, RESULTS_FILE, checksum, decode
 from simulator.campaign.studies import Studies
@@ -136,13 +137,14 @@ def results_path(source: str | os.PathLike[str]) -> Path:
 def read_results(path: Path) -> Results:
     """All that a results file holds."""
     with _opened_path(path) as file:
-        return _results(file)
-
-
-def read_buffer(source: BinaryIO) -> Results:
-    """The results that were written to a buffer."""
-    with _opened(source, "the results") as file:
-        return _results(file)
+        return as_results(
+            _columns(file["cases"]),
+            {unquote(name): column for name, column in _columns(file["sweep"]).items()},
+            {name: _columns(file[name]) for name in (*TABLES, "warnings") if name in file},
+            **{name: file.attrs[name] for name in ("kind", "name", "version")},
+            command=file["command"][()].decode(),
+            studies=_studies(file["studies"]),
+        )
 
 
 def _studies(group: h5py.Group) -> Studies:
@@ -150,29 +152,3 @@ def _studies(group: h5py.Group) -> Studies:
     if checksum(keys + values) != group.attrs["crc32"]:
         raise ValueError("the studies do not match their checksum")
     return Studies(keys, values, group["choices"][:])
-
-
-def _results(file: h5py.File) -> Results:
-    cases = _columns(file["cases"])
-    swept = {unquote(name): column for name, column in _columns(file["sweep"]).items()}
-    leading = {"case": np.arange(len(cases["status"])), "environment": cases["environment"], **swept}
-
-    def frame(name: str, known: list[str]) -> pd.DataFrame:
-        table = _columns(file[name]) if name in file else {}
-        if not table:
-            table = {key: np.array([], TABLES[name][key].dtype if name in TABLES else object) for key in known}
-        rows = table.pop("case", np.array([], int))
-        own = {key: column for key, column in table.items() if name in TABLES or key in known}
-        return pd.DataFrame({**{key: column[rows] for key, column in leading.items()}, **own}, copy=False)
-
-    return Results(
-        kind=file.attrs["kind"],
-        name=file.attrs["name"],
-        command=file["command"][()].decode(),
-        version=file.attrs["version"],
-        swept_keys=tuple(swept),
-        studies=_studies(file["studies"]),
-        cases=pd.DataFrame({**leading, "status": cases["status"], "error": cases["error"]}),
-        warnings=frame("warnings", ["message"]),
-        **{name: frame(name, list(columns)) for name, columns in TABLES.items()},
-    )

@@ -1,35 +1,48 @@
 """A campaign from its checked cases to its results file."""
 
-import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from simulator.analysis.outcome import Job
+from simulator.analysis.columns import Table
+from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.results import Results
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.folder import Holdings
-from simulator.campaign.journal import Journal, Maker
+from simulator.campaign.frames import as_results
+from simulator.campaign.journal import Maker
 from simulator.campaign.layout import JOURNAL_FILE, RESULTS_FILE
 from simulator.campaign.local import Finished, Task
 from simulator.campaign.monitor import Monitor
-from simulator.campaign.reader import read_buffer, read_outcomes, read_results
+from simulator.campaign.reader import read_outcomes, read_results
+from simulator.campaign.rows import case_columns, case_tables, joined, swept_columns
 from simulator.campaign.writer import write_results
+from simulator.version import __version__
 
 Backend = Callable[[Iterable[Task], Job], Finished]
 
 
 def run_in_memory(catalog: Catalog, backend: Backend, monitor: Monitor) -> Results:
-    """Writes nothing. The tables take the same way as those of a folder, so that they are the same."""
-    buffer = io.BytesIO()
+    """Writes nothing."""
+    outcomes: dict[str, Outcome] = {}
     monitor.started(None, 0, len(catalog.entries))
-    with closing(Journal(None)) as journal:
-        errors = _compute(catalog, set(), journal, backend, monitor)
-        write_results(buffer, catalog, journal.outcome, errors)
-    return read_buffer(buffer)
+    errors = _compute(catalog, set(), outcomes.__setitem__, backend, monitor)
+    parts: dict[str, list[Table]] = {}
+    for name, table in case_tables(catalog, outcomes.__getitem__, errors):
+        parts.setdefault(name, []).append(table)
+    return as_results(
+        case_columns(catalog, errors),
+        swept_columns(catalog),
+        {name: {key: joined(tables, key) for key in set().union(*tables)} for name, tables in parts.items()},
+        kind=catalog.job.kind,
+        name=catalog.plan.name,
+        version=__version__,
+        command=catalog.command,
+        studies=catalog.studies,
+    )
 
 
 def run_in_folder(catalog: Catalog, folder: Path, holdings: Holdings, backend: Backend, monitor: Monitor) -> Results:
@@ -43,7 +56,8 @@ def run_in_folder(catalog: Catalog, folder: Path, holdings: Holdings, backend: B
             if wanted and contents:  # first, so that a damaged file is found before any work
                 for key, outcome in read_outcomes(path, wanted):
                     journal.add(key, contents.maker, outcome)
-            errors = _compute(catalog, stored, journal, backend, monitor)
+            maker = Maker(ENGINE, catalog.job, catalog.command)
+            errors = _compute(catalog, stored, lambda key, outcome: journal.add(key, maker, outcome), backend, monitor)
             with _replacing(path) as file:
                 write_results(file, catalog, journal.outcome, errors)
     results = read_results(path)  # the journal goes only once its successor has been read back
@@ -52,9 +66,9 @@ def run_in_folder(catalog: Catalog, folder: Path, holdings: Holdings, backend: B
 
 
 def _compute(
-    catalog: Catalog, stored: set[str], journal: Journal, backend: Backend, monitor: Monitor
+    catalog: Catalog, stored: set[str], keep: Callable[[str, Outcome], None], backend: Backend, monitor: Monitor
 ) -> dict[str, str]:
-    """Adds the missing cases to the journal, and returns the reasons of those that failed."""
+    """Computes and keeps the missing cases, and returns the reasons of those that failed."""
     missing: dict[str, list[int]] = {}  # two values of a sweep can resolve to one study
     for case, entry in enumerate(catalog.entries):
         if entry.key not in stored:
@@ -62,7 +76,6 @@ def _compute(
     errors: dict[str, str] = {}
     if not missing:
         return errors
-    maker = Maker(ENGINE, catalog.job, catalog.command)
     effort = sum(entry.effort for entry in catalog.entries if entry.key in missing)
     tasks = ((key, catalog.study(cases[0])) for key, cases in missing.items())
     with closing(backend(tasks, catalog.job)) as finished:
@@ -70,7 +83,7 @@ def _compute(
             if isinstance(outcome, str):
                 errors[key] = outcome
             else:
-                journal.add(key, maker, outcome)
+                keep(key, outcome)
             for case in missing[key]:
                 monitor.finished(catalog.entries[case].effort / effort, errors.get(key))
     return errors

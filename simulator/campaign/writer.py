@@ -6,21 +6,27 @@ from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
 from simulator.analysis.columns import TABLES, Column, Table
 from simulator.analysis.outcome import Outcome
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.layout import FORMAT, FORMAT_VERSION, checksum, dataset_name, encode, storable
+from simulator.campaign.rows import case_columns, case_tables, joined, swept_columns
 from simulator.study.keys import find_key
-from simulator.study.sweep import Label
 from simulator.version import __version__
 
 BLOCK_ROWS = 8192
 BLOCK_CASES = 256
 _FILTERS = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
 _CASE = Column("", "The case's row in /cases.", np.int32)
+_CASES = {
+    "environment": "The environment's name.",
+    "seed": "Seed of all random draws.",
+    "status": "`done` or `failed`.",
+    "error": "Why the case failed.",
+    "key": "A digest of the resolved study.",
+}
 _WARNINGS = {
     "message": Column("", "The warning.", object),
     "source": Column("", "`study` if it was known before the run, else `simulation`.", object),
@@ -71,10 +77,9 @@ class _TableWriter:
         self._waiting: list[Table] = []
         self._rows = self._written = 0
 
-    def add(self, case: int, table: Table) -> None:
-        if count := len(next(iter(table.values()))):
-            self._waiting.append({"case": np.full(count, case, np.int32), **table})
-            self._rows += count
+    def add(self, table: Table) -> None:
+        self._waiting.append(table)
+        self._rows += len(table["case"])
         if self._rows - self._written >= BLOCK_ROWS or len(self._waiting) >= BLOCK_CASES:
             self._flush(last=False)
 
@@ -85,8 +90,8 @@ class _TableWriter:
     def _flush(self, last: bool) -> None:
         for name, column in self._columns.items():
             if self._waiting and (name in self._group or any(name in table for table in self._waiting)):
-                parts = [t[name] if name in t else np.full(len(t["case"]), np.nan) for t in self._waiting]
-                values = encode(np.concatenate(parts)) if column.dtype is object else np.concatenate(parts)
+                values = joined(self._waiting, name)
+                values = encode(values) if column.dtype is object else values
                 dataset = self._dataset(name, values.dtype, min(self._rows, BLOCK_ROWS) if last else BLOCK_ROWS)
                 dataset.resize((self._rows,))
                 dataset[self._written :] = values
@@ -117,18 +122,13 @@ def write_results(
         with h5py.File(guarded, "w", libver=("v110", "v110")) as file:
             _write_cases(file, catalog, errors)
             tables = {name: _TableWriter(file, name, TABLES[name]) for name in _table_names(catalog)}
-            warnings = _TableWriter(file, "warnings", _WARNINGS)
-            for case, entry in enumerate(catalog.entries):
-                outcome = Outcome({}) if entry.key in errors else outcome_of(entry.key)
-                for name, table in tables.items():
-                    if name in outcome.tables:
-                        table.add(case, outcome.tables[name])
-                messages = np.array([*entry.warnings, *outcome.warnings], object)
-                sources = np.array(["study"] * len(entry.warnings) + ["simulation"] * len(outcome.warnings), object)
-                warnings.add(case, {"message": messages, "source": sources})
-                guarded.check()
-            for table in (*tables.values(), warnings):
-                table.close()
+            tables["warnings"] = _TableWriter(file, "warnings", _WARNINGS)
+            for name, table in case_tables(catalog, outcome_of, errors):
+                if name in tables:  # a reused case may hold more than is asked for
+                    tables[name].add(table)
+                    guarded.check()
+            for writer in tables.values():
+                writer.close()
     finally:
         guarded.check()
 
@@ -140,27 +140,22 @@ def _table_names(catalog: Catalog) -> list[str]:
 
 
 def _write_cases(file: h5py.File, catalog: Catalog, errors: Mapping[str, str]) -> None:
-    job, entries, swept_keys = catalog.job, catalog.entries, catalog.plan.sweep.keys
+    job = catalog.job
     file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, version=__version__, engine=ENGINE)
     file.attrs.update(kind=job.kind, maps=int(job.maps), per_user=int(job.per_user), digest=catalog.digest)
     file.attrs.update(name=storable(catalog.plan.name))
     file["command"] = storable(catalog.command)
-    cases = {
-        "environment": (encode([entry.environment for entry in entries]), "The environment's name."),
-        "seed": (np.array([entry.seed for entry in entries], np.int64), "Seed of all random draws."),
-        "status": (encode(["failed" if entry.key in errors else "done" for entry in entries]), "`done` or `failed`."),
-        "error": (encode([errors.get(entry.key, "") for entry in entries]), "Why the case failed."),
-        "key": (encode([entry.key for entry in entries]), "A digest of the resolved study."),
-    }
+    cases = {name: (column, _CASES[name]) for name, column in case_columns(catalog, errors).items()}
     sweep = {
-        dataset_name(key): (_labels([entry.swept[at] for entry in entries]), getattr(find_key(key), "description", ""))
-        for at, key in enumerate(swept_keys)
+        dataset_name(key): (column, getattr(find_key(key), "description", ""))
+        for key, column in swept_columns(catalog).items()
     }
     for name, columns in (("cases", cases), ("sweep", sweep)):
         group = file.create_group(name)
         _name_columns(group, list(columns))
         for column, (values, meaning) in columns.items():
-            group.create_dataset(column, data=values, **_FILTERS).attrs.update(unit=_unit(column), meaning=meaning)
+            stored = encode(values) if values.dtype == object else values
+            group.create_dataset(column, data=stored, **_FILTERS).attrs.update(unit=_unit(column), meaning=meaning)
     studies = file.create_group("studies")  # one that is made on the way to a dataset would hold the time of day
     studies["keys"] = encode(catalog.studies.keys)
     studies["values"] = np.array(catalog.studies.values, h5py.string_dtype())
@@ -170,11 +165,6 @@ def _write_cases(file: h5py.File, catalog: Catalog, errors: Mapping[str, str]) -
 
 def _name_columns(group: h5py.Group, names: Sequence[str]) -> None:
     group.attrs["columns"] = np.array(names, h5py.string_dtype())
-
-
-def _labels(labels: list[Label]) -> NDArray[Any]:
-    kinds = set(map(type, labels))
-    return np.array(labels) if kinds == {bool} or kinds <= {int, float} else encode([str(label) for label in labels])
 
 
 def _unit(key: str) -> str:

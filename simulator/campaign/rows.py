@@ -1,0 +1,52 @@
+"""A campaign's cases as rows, the same for the results file and for results that stay in memory."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.analysis.columns import Table
+from simulator.analysis.outcome import Outcome
+from simulator.campaign.catalog import Catalog
+
+
+def case_columns(catalog: Catalog, errors: Mapping[str, str]) -> Table:
+    """A row per case. `errors` has the reason of each failed one, by its key."""
+    entries = catalog.entries
+    return {
+        "environment": np.array([entry.environment for entry in entries], object),
+        "seed": np.array([entry.seed for entry in entries], np.int64),
+        "status": np.array(["failed" if entry.key in errors else "done" for entry in entries], object),
+        "error": np.array([errors.get(entry.key, "") for entry in entries], object),
+        "key": np.array([entry.key for entry in entries], object),
+    }
+
+
+def swept_columns(catalog: Catalog) -> Table:
+    """A row per case. A key whose values are of mixed types is text."""
+    columns = {}
+    for at, key in enumerate(catalog.plan.sweep.keys):
+        labels = [entry.swept[at] for entry in catalog.entries]
+        kinds = set(map(type, labels))
+        plain = kinds == {bool} or kinds <= {int, float}
+        columns[key] = np.array(labels) if plain else np.array([str(label) for label in labels], object)
+    return columns
+
+
+def case_tables(
+    catalog: Catalog, outcome_of: Callable[[str], Outcome], errors: Mapping[str, str]
+) -> Iterator[tuple[str, Table]]:
+    """Case by case, each table that has rows, `warnings` among them, led by the column `case`."""
+    for case, entry in enumerate(catalog.entries):
+        outcome = Outcome({}) if entry.key in errors else outcome_of(entry.key)
+        sources = ["study"] * len(entry.warnings) + ["simulation"] * len(outcome.warnings)
+        notes = {"message": np.array([*entry.warnings, *outcome.warnings], object), "source": np.array(sources, object)}
+        for name, table in {**outcome.tables, "warnings": notes}.items():
+            if count := len(next(iter(table.values()))):
+                yield name, {"case": np.full(count, case, np.int32), **table}
+
+
+def joined(tables: Sequence[Table], name: str) -> NDArray[Any]:
+    """One column of several cases. It is NaN in the rows of those that lack it."""
+    return np.concatenate([table[name] if name in table else np.full(len(table["case"]), np.nan) for table in tables])
