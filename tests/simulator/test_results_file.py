@@ -63,13 +63,14 @@ def test_plain_h5py_reads_what_the_simulation_gave(tmp_path):
         assert len(simulator.load_results(tmp_path).budgets) == 1  # while someone else has it open
 
 
-def test_blocks_of_any_size_give_the_same_tables(monkeypatch):
+@pytest.mark.parametrize("block_rows", [37, writer.BLOCK_ROWS])
+def test_a_file_in_blocks_of_any_size_gives_the_tables_that_memory_does(monkeypatch, tmp_path, block_rows):
     """Later blocks bring new columns and longer text."""
     sweep = {"users": 100, "sweep.directions": ["dl", "ul"], "sweep.ue.car_share": [1, 0]}
     whole = simulator.cdf("uma", sweep, per_user=True)
     assert len(whole.users["user_class"].iloc[0]) < len(whole.users["user_class"].iloc[-1])
-    monkeypatch.setattr(writer, "BLOCK_ROWS", 37)
-    assert_same_bits(simulator.cdf("uma", sweep, per_user=True), whole)
+    monkeypatch.setattr(writer, "BLOCK_ROWS", block_rows)
+    assert_same_bits(simulator.cdf("uma", sweep, per_user=True, out=tmp_path, workers=1, case_figures=False), whole)
 
 
 def test_swept_keys_keep_their_names_and_types(tmp_path):
