@@ -58,6 +58,13 @@ class TabulatedAntenna(Antenna):
     def peak_gain_dbi(self) -> float:
         return self.max_gain_dbi
 
+    @property
+    def beam_elevation_deg(self) -> float:
+        """The electrical tilt: the middle of the least attenuation in the front half of the vertical cut."""
+        elevations_deg = np.linspace(-89.0, 89.0, 1781)
+        loss_db = np.interp(elevations_deg, self.vertical_deg, self.vertical_db, period=360.0)
+        return float(np.median(elevations_deg[loss_db <= loss_db.min() + 1e-9]))
+
     def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
         azimuth, elevation = floats(azimuth_deg), floats(elevation_deg)
         loss_db = np.empty(np.broadcast_shapes(azimuth.shape, elevation.shape))

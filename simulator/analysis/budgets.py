@@ -1,6 +1,8 @@
 """Budget rows and curves from the edges of one study."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from linkmodels.errors import InputError
@@ -13,6 +15,24 @@ from simulator.study.population import mean_penetration_db, street_exposure, tot
 from simulator.study.services import Need, rate_mbps
 
 Row = dict[str, Any]
+
+HOLE_REACH = 0.7  # decades: a hole at a fifth of the range or less would not be built
+NEAR_MISS_DB = 1.0
+
+
+def _shape_notes(crossing: Crossing, target_db: float) -> Iterator[str]:
+    """Where the curve is not the usual falling one, the largest range is not the whole story."""
+    found = crossing.edge.lg_range
+    shorter = [edge for edge in crossing.curve if found - HOLE_REACH < edge.lg_range < found]
+    if holes := [edge for edge in shorter if edge.sinr_db + 2 * half_width(edge.batch_sinr_db) < target_db]:
+        worst = min(holes, key=lambda edge: edge.sinr_db)
+        short_db = target_db - worst.sinr_db
+        yield f"is not met at every shorter range: at {10**worst.lg_range:,.0f} m it is {short_db:.1f} dB short."
+    longer = [edge for edge in crossing.curve if edge.lg_range > found]
+    for dip, edge in itertools.combinations(longer, 2):
+        if edge.sinr_db > max(target_db - NEAR_MISS_DB, dip.sinr_db + 3 * half_width(dip.batch_sinr_db)):
+            yield f"is almost met again at {10**edge.lg_range:,.0f} m, so a small change can move its MAPL far."
+            return
 
 
 class Ledger:
@@ -98,25 +118,27 @@ class Ledger:
         if not crossing.settled:
             notes.append(
                 f"{name}: sampling stopped at max_users = {self.study.max_users:,}, with MAPL known to "
-                f"+/-{(row['mapl_high_db'] - row['mapl_low_db']) / 2:.3f} dB and not +/-{self.study.precision_db:g}."
+                f"{row['mapl_low_db'] - row['mapl_db']:.3f} / +{row['mapl_high_db'] - row['mapl_db']:.3f} dB "
+                f"and not +/-{self.study.precision_db:g}."
             )
         if not crossing.edge.edge_users(radio.full_power_dbm(self.study, direction))[2]:
             notes.append(
                 f"{name}: too few edge users are at full power, so its power, IoT and margin are those of all edge "
-                "users. MAPL is not affected. An ul.full_power_share of 1 - reliability avoids this."
+                "users."
             )
-        return notes
+        return notes + [f"{name} {note}" for note in _shape_notes(crossing, need.sinr_db)]
 
     def _loss_db(self, range_m: float) -> float:
         return float(self._street.model.nlos_db(range_m, self._street.link))
 
     def _textbook(self, row: Row) -> Row:
-        """The same budget with the margin of a lone omni cell in place of the simulated one."""
+        """The same budget at full power, with the margin of a lone omni cell in place of the simulated one."""
         try:
             margin_db = float(
                 area_margin_db(self.study.reliability, row["shadowing_sigma_db"], row["path_loss_exponent"])
             )
-            mapl_db = row["mapl_db"] + row["margin_db"] - margin_db
+            spare_db = radio.full_power_dbm(self.study, row["direction"]) - row["tx_power_dbm"]
+            mapl_db = row["mapl_db"] + spare_db + row["margin_db"] - margin_db
             range_m = float(self._street.model.range_m(mapl_db, self._street.link))
         except InputError:  # no shadowing, or a loss that no distance gives
             return {}

@@ -60,7 +60,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "shadowing_sigma_db": Column("dB", "Root sum of squares of the worst-off class's NLoS and penetration sigmas."),
         "path_loss_exponent": Column("", "Slope of the NLoS median at the cell range, over 10 dB a decade."),
         "textbook_margin_db": Column("dB", "Single-cell area margin for that reliability, sigma and exponent."),
-        "textbook_mapl_db": Column("dB", "MAPL with that margin in place of the simulated one."),
+        "textbook_mapl_db": Column("dB", "MAPL at full power with that margin in place of the simulated one."),
         "textbook_range_m": Column("m", "Its range."),
         "textbook_site_ratio": Column("", "Sites that the textbook margin calls for, over those simulated."),
     },

@@ -27,7 +27,7 @@ BATCHES = (4, 32)
 TAIL_USERS_PER_BATCH = 100  # fewer would bias a batch's quantile
 BATCH_USERS = 2**18  # bounds memory; more users make more batches
 TASK_USERS = 2**16  # enough to outweigh the cost of handing work to a thread
-FEW_AT_FULL_POWER = (10, 0.01)  # users, and share of the edge users
+FEW_AT_FULL_POWER = (3, 0.01)  # users, and share of the edge users
 
 # A batch's figures: quantiles, and sums over all its edge users and over those at full power.
 _SINR, _SNR, _COUNT, _IOT, _POWER, _FULL_COUNT, _FULL_IOT = range(7)

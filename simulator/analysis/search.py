@@ -6,7 +6,7 @@ service. That stays honest where the curve is nearly flat, as a slope in a denom
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ SUBSTEPS = 16  # the confidence limits bend between two points
 LEAST_TAIL_USERS = 3200  # 32 batches, so that stopping by the interval's width hardly shortens it
 MAX_GROWTH = 16
 MAX_BATCHES = 256  # beyond this, larger batches are quicker and less biased
+PEAK_ROUNDS = 3
 OTHER_USERS = 2**30  # a batch number that no sample reaches
 
 
@@ -31,6 +32,7 @@ class Crossing:
     edge: Edge
     lg_interval: tuple[float, float] | None
     settled: bool  # False if the sample ran out before the precision was met, or before `unreachable` was certain
+    curve: Sequence[Edge] = ()  # the scan, with more points round its peaks
 
 
 class Search:
@@ -43,6 +45,21 @@ class Search:
         self._least = study.users or min(self._most, round(LEAST_TAIL_USERS / tail_share(study)))
 
     def solve(self) -> Crossing:
+        """The last crossing."""
+        for _ in range(PEAK_ROUNDS):
+            self._scanned = self._sharpened(self._scanned)
+        return replace(self._refined(), curve=self._scanned)
+
+    def _sharpened(self, edges: list[Edge]) -> list[Edge]:
+        """More points beside each far peak that could reach the service between two of the scan's."""
+        last = max((index for index, edge in enumerate(edges) if edge.sinr_db >= self._target_db), default=-1)
+        for before, peak, after in _peaks(edges[max(last, 0) :]):
+            if 2 * peak.sinr_db - min(before.sinr_db, after.sinr_db) >= self._target_db:
+                for side in (before, after):
+                    edges = self._with(edges, peak, (peak.lg_range + side.lg_range) / 2)
+        return edges
+
+    def _refined(self) -> Crossing:
         """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
         edges = self._scanned
         while stretch := _doubtful_stretch(edges, self._target_db):
@@ -50,7 +67,7 @@ class Search:
             point = (crossing.edge if crossing else edges[0]).point
             spent, excess = point.users >= self._most and not scanning, self._excess(crossing)
             near, far = _round(edges, point.lg_range)
-            fine = crossing is not None and far.lg_range - near.lg_range <= 1.01 * FINE_STEP
+            fine = crossing is not None and not scanning and far.lg_range - near.lg_range <= 1.01 * FINE_STEP
             if spent and not crossing:
                 return Crossing(_best(edges), None, settled=False)
             if crossing and fine and (spent or excess <= 1):
@@ -60,7 +77,7 @@ class Search:
             elif fine and len(point.batches) * excess**2 < MAX_BATCHES:
                 edges = self._bracketed(self._topped_up([near, far], 1.15 * excess**2))
             else:
-                edges = self._bracketed(self._afresh(stretch, point.users, excess, scanning))
+                edges = self._bracketed(self._afresh(edges, stretch, point.users, excess, scanning))
         return Crossing(_best(edges), None, settled=True)
 
     def _excess(self, crossing: Crossing | None) -> float:
@@ -74,13 +91,18 @@ class Search:
         found = self._meter.edges(points, [self._direction], [self._study.load])
         return [edges[self._direction, self._study.load] for edges in found]
 
-    def _afresh(self, stretch: tuple[float, float], users: int, excess: float, scanning: bool) -> list[Edge]:
+    def _afresh(
+        self, edges: list[Edge], stretch: tuple[float, float], users: int, excess: float, scanning: bool
+    ) -> list[Edge]:
         """New points over the stretch, with new batches."""
         low, high = stretch
         if high - low < 1.5 * FINE_STEP:  # the stretch is generous, and closer points would give a noisy slope
             low, high = (low + high - 0.98 * FINE_STEP) / 2, (low + high + 0.98 * FINE_STEP) / 2
         low, high = max(low, self._scanned[0].lg_range), min(high, self._scanned[-1].lg_range)
         lg_ranges = np.linspace(low, high, min(math.ceil((high - low) / FINE_STEP) + 1, MAX_POINTS)).tolist()
+        if len(lg_ranges) == MAX_POINTS:  # they may be far apart, and must not step over a peak
+            tops = [peak for _, peak, _ in _peaks(edges) if low < peak.lg_range < high]
+            lg_ranges = sorted({*lg_ranges, *(peak.lg_range for peak in tops[-2:])})
         growth = min(max((0.4 if scanning else 1.0) * excess**2, 1.5), MAX_GROWTH)  # a short sample can be topped up
         batches, size = batching(min(self._most, max(self._least, round(users * growth))), tail_share(self._study))
         points = [Point(lg_range, batches, size) for lg_range in lg_ranges]
@@ -115,6 +137,12 @@ class Search:
 
 def _best(edges: Sequence[Edge]) -> Edge:
     return max(edges, key=lambda edge: edge.sinr_db)
+
+
+def _peaks(edges: Sequence[Edge]) -> list[tuple[Edge, Edge, Edge]]:
+    """Each edge that is better than both its neighbours, between them."""
+    triples = zip(edges, edges[1:], edges[2:], strict=False)
+    return [three for three in triples if three[1].sinr_db > max(three[0].sinr_db, three[2].sinr_db)]
 
 
 def _round(edges: Sequence[Edge], lg_range: float) -> tuple[Edge, Edge]:

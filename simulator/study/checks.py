@@ -1,8 +1,6 @@
-"""Checks that span several keys, and warnings about a study that is allowed."""
+"""Checks that span several keys."""
 
-from collections.abc import Iterator
 from functools import lru_cache
-from operator import attrgetter
 
 import numpy as np
 
@@ -17,7 +15,6 @@ from simulator.study.services import CONTROL, KeyedError, needs
 
 LEAST_FREE_SHARE = 0.05
 LEAST_EDGE_USERS = 20
-_DEFAULTS = Study()
 
 
 def check(study: Study) -> None:
@@ -37,8 +34,13 @@ def check(study: Study) -> None:
         if len(set(names)) < len(names) or CONTROL in channel.services:
             reason = f"each service needs a name of its own, and {CONTROL!r} is taken."
             raise KeyedError(reason, f"{direction}.rates_mbps", f"{direction}.services")
-        if channel.link_curve and channel.link_curve.kind == "bler" and len(channel.rates_mbps) > 1:
-            reason = f"a curve of error rates holds for one bit rate: give one in {direction}.rates_mbps."
+        sharing = [keys for keys in channel.services.values() if keys.link_curve is None and keys.sinr_db is None]
+        rates = {*channel.rates_mbps, *(keys.rate_mbps for keys in sharing)} - {None}
+        if channel.link_curve and channel.link_curve.kind == "bler" and len(rates) > 1:
+            reason = (
+                f"a curve of error rates holds for one bit rate: give one in {direction}.rates_mbps, "
+                "and each other service its own `link_curve`."
+            )
             raise KeyedError(reason, f"{direction}.link_curve", f"{direction}.rates_mbps")
 
 
@@ -97,53 +99,3 @@ def _check_exposure(exposure: Exposure) -> None:
 
 
 _check_named = lru_cache(maxsize=1024)(_check_exposure)
-
-
-def study_warnings(study: Study) -> list[str]:
-    """Models outside their valid ranges, changes made to link curves, and keys that have no effect."""
-    model = radio.path_loss_model(study)
-    notes = [note for user in user_classes(study, model) for note in model.validity_notes(user.exposure.link)]
-    for channel in map(study.channel, study.directions):
-        curves = [channel.link_curve, *(keys.link_curve for keys in (channel.control, *channel.services.values()))]
-        notes += [note for curve in curves if curve for note in curve.notes]
-    file = study.antenna.file
-    notes += file.notes if file else ()
-    if file and file.frequency_mhz and not 0.8 < file.frequency_mhz / 1e3 / study.carrier_ghz < 1.25:
-        notes.append(
-            f"{file.name} was measured at {file.frequency_mhz:g} MHz; the carrier is {study.carrier_ghz:g} GHz."
-        )
-    if study.layout.sectors == 6 and not file and study.antenna.azimuth_beamwidth_deg > 60:
-        notes.append("Six sectors overlap heavily at this antenna.azimuth_beamwidth_deg; about 35 is usual.")
-    return list(dict.fromkeys(notes))
-
-
-def idle_reason(study: Study, key: str) -> str | None:
-    """Why a key that differs from its default has no effect in this study, if it has none."""
-    for reason, prefixes in _idle(study):
-        if key.startswith(prefixes) and attrgetter(key)(study) != attrgetter(key)(_DEFAULTS):
-            return reason
-    return None
-
-
-def _idle(study: Study) -> Iterator[tuple[str, tuple[str, ...]]]:
-    antenna, ul = study.antenna, study.ul
-    column = ("antenna.elevation_beamwidth_deg", "antenna.elements", "antenna.spacing_wavelengths")
-    element = ("antenna.gain_dbi", "antenna.pattern", "antenna.azimuth", "antenna.max_attenuation_db")
-    rules = [
-        (antenna.file is not None, "antenna.file gives the pattern", (*column, *element)),
-        (antenna.file is None and antenna.pattern == "2d", 'antenna.pattern is "2d"', (*column, "antenna.tilt")),
-        (antenna.tilt_range_share is not None, "antenna.tilt_range_share is set", ("antenna.tilt_deg",)),
-        (antenna.elements == 1, "antenna.elements is 1", ("antenna.spacing_wavelengths",)),
-        (radio.is_omni(study), "sites are omni", ("antenna.azimuth",)),
-        (study.layout.kind == "floor", "the layout is a floor", ("layout.rings", "layout.wrap_around")),
-        (study.layout.kind != "floor", "the layout is hexagonal", ("layout.floor",)),
-        (study.ue.car_share == 0, "ue.car_share is 0", ("car.",)),
-        (study.ue.building_share == 0, "ue.building_share is 0", ("building.",)),
-        (study.building.model == "38901", 'building.model is "38901"', ("building.wall_loss_db",)),
-        (study.building.model != "38901", 'building.model is "m2135"', ("building.high_loss_share",)),
-        (study.building.max_depth_m == 0, "building.max_depth_m is 0", ("building.loss_db_per_m", "building.depth")),
-        (not ul.power_control, "ul.power_control is off", ("ul.alpha", "ul.full_power_share", "ul.target_dbm")),
-        (ul.target_dbm is not None, "ul.target_dbm is set", ("ul.full_power_share",)),
-        (study.users is not None, "users is set", ("precision_db", "max_users")),
-    ]
-    return ((reason, prefixes) for holds, reason, prefixes in rules if holds)

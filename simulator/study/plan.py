@@ -7,7 +7,7 @@ from pathlib import Path
 from linkmodels.errors import InputError
 from linkmodels.files.documents import Document, Overrides, Setting, Source, load_document, override_settings
 from simulator.study.build import Settings, build_study, is_from_preset, prepare
-from simulator.study.checks import idle_reason, study_warnings
+from simulator.study.cautions import idle_notes, study_warnings
 from simulator.study.schema import Study
 from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
 
@@ -42,10 +42,10 @@ class Plan:
         for index, (base, point) in enumerate(points):
             settings = {**base, **{key: choice.setting for key, choice in point.items()}}
             study = build_study(settings, budgets=self.budgets)
-            idle = {key: idle_reason(study, key) for key, setting in settings.items() if not is_from_preset(setting)}
-            notes = [f"{key} has no effect, as {reason}." for key, reason in idle.items() if reason]
+            given = [key for key, own in settings.items() if not is_from_preset(own) and own.value is not None]
+            notes = idle_notes(study, given, point if self.budgets else ())
             swept = {key: choice.label for key, choice in point.items()}
-            yield Case(index, study, swept, (*study_warnings(study), *notes))
+            yield Case(index, study, swept, (*study_warnings(study, self.budgets), *notes))
 
 
 def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None, *, budgets: bool = True) -> Plan:
@@ -58,12 +58,8 @@ def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None
     if listed is None:
         environments = [_named(document) | own]
     else:
-        # What a preset beneath the list says is about its own environment, and must not spill into the others.
-        own = {
-            key: value
-            for key, value in own.items()
-            if not (is_from_preset(value) and "environment" in own and is_from_preset(own["environment"]))
-        }
+        if "environment" in own and is_from_preset(own["environment"]):  # one environment's keys must not spill
+            own = {key: setting for key, setting in own.items() if not is_from_preset(setting)}
         environments = [base | own for base in _listed(listed)]
         names = [str(base["environment"].value) for base in environments]
         if len({name.casefold() for name in names}) < len(names):

@@ -32,6 +32,8 @@ def antenna(study: Study, range_m: float) -> Antenna:
     keys, tilt_deg = study.antenna, study.antenna.tilt_deg
     if keys.tilt_range_share is not None:
         tilt_deg = float(following_tilt_deg(range_m, study.bs.height_m - study.ue.height_m, keys.tilt_range_share))
+        if keys.file is not None:  # its beam is tilted already
+            tilt_deg = min(max(tilt_deg - keys.file.beam_elevation_deg, -90.0), 90.0)
     if keys.file is not None:
         return replace(keys.file, mechanical_tilt_deg=tilt_deg)
     beamwidth_deg = None if is_omni(study) else keys.azimuth_beamwidth_deg

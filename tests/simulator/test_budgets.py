@@ -105,6 +105,15 @@ def test_the_largest_of_several_crossings_is_found():
     assert table("budgets", "uma", keys)["range_m"][0] > curve["range_m"][served].max()
 
 
+def test_a_peak_between_two_steps_of_the_scan_is_found_and_the_hole_before_it_is_named():
+    keys = one_service("dl", -6) | {"antenna.tilt_range_share": 0.4, "shadowing.enabled": False, "users": 32_000}
+    on_the_peak = table("cdf", "imt2020-dense-urban", keys | {"layout.isd_m": 690, "users": 300_000})
+    assert on_the_peak["dl_sinr_db"][4] > -6
+    assert table("budgets", "imt2020-dense-urban", keys)["isd_m"][0] > 690
+    assert "is not met at every shorter range" in warnings_of("imt2020-dense-urban", keys)
+    assert "is almost met again" in warnings_of("imt2020-dense-urban", keys | one_service("dl", -5.2))
+
+
 def test_a_range_past_the_models_limit_is_extrapolated():
     budgets = table("budgets", "rma", {"users": 8000})
     assert set(budgets["status"]) == {"ok", "extrapolated"}

@@ -106,6 +106,14 @@ def test_an_error_rate_curve_is_read_in_its_logarithm(tmp_path):
         load_study("uma", {"dl.control.link_curve": path, "dl.control.error_rate": 1e-5})
     with pytest.raises(InputError, match="holds for one bit rate"):
         load_study("uma", {"dl.link_curve": path, "dl.error_rate": 0.1})
+    with pytest.raises(InputError, match="holds for one bit rate"):
+        load_study("uma", {"dl": {"link_curve": path, "error_rate": 0.1, "rates_mbps": 1, "services.tv.rate_mbps": 50}})
+
+
+def test_a_following_tilt_allows_for_a_files_own(tmp_path):
+    keys = {"antenna.file": saved(tmp_path, "down-5.msi", planet_text()), "antenna.tilt_range_share": 0.5}
+    antenna = radio.antenna(load_study("uma", keys), range_m=2 * 23.5 / np.tan(np.radians(8)))
+    assert antenna.mechanical_tilt_deg == pytest.approx(8 - 5)
 
 
 def test_keys_apply_to_each_environment_and_a_preset_beneath_does_not_spill():
@@ -133,6 +141,13 @@ def test_sweeps_combine_and_step_together():
         ("carrier_ghz=6.01", "carrier of 6.01 GHz; it is valid for 2 to 6 GHz"),
         ("bs.height_m=9.9", "9.9 m; it is valid for 10 to 150 m"),
         ("antenna.tilt_deg=5", 'antenna.tilt_deg has no effect, as antenna.pattern is "2d"'),
+        ("antenna.pattern=3d antenna.tilt_range_share=0.4 antenna.tilt_deg=0", "antenna.tilt_deg has no effect"),
+        ("antenna.elements=8", "the gain is that of one element"),
+        ("layout.sectors=1 antenna.pattern=3d antenna.tilt_kind=mechanical", "is not omni"),
+        ("shadowing.enabled=false shadowing.nlos_sigma_db=8", "shadowing.enabled is false"),
+        ("resource_block_khz=360", "scale it with resource_block_khz"),
+        ("reliability=0.9", "ul.full_power_share = 0.05 is under 1 - reliability = 0.1"),
+        ("sweep.layout.isd_m=[400,500]", "has no effect on MAPL"),
         ("building.wall_loss_db=5", "ue.building_share is 0"),
     ],
 )
