@@ -17,4 +17,4 @@ def nearest_hint(word: str, known: Iterable[str]) -> str:
     names = list(known)
     close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6)
     close = close or [name for name in names if name.rpartition(".")[2].startswith(word.rpartition(".")[2])][:1]
-    return f" Did you mean {close[0]!r}?" if close else ""
+    return f" Did you mean {close[0]!r}?" if close and word.strip() else ""

@@ -152,6 +152,9 @@ def _locate(source: Source, kind: str, folder: Path, origin: str | None) -> tupl
     if str(source).strip() and os.path.exists(path):  # noqa: PTH110 - Path.exists raises on a name that no file can have
         return path, None
     place = f"{origin}: " if origin else ""
+    other, command = ("sheets", "budget") if kind == "studies" else ("studies", "run")
+    if str(source).strip().lower() in preset_names(other):
+        raise InputError(f"{place}{str(source)!r} is a preset for `imtsim {command}`. Here, give {', '.join(names)}.")
     raise InputError(
         f"{place}{str(source)!r} is neither a file nor a preset.{nearest_hint(str(source)[:100], names)} "
         f"The presets are {', '.join(names)}."

@@ -18,6 +18,7 @@ Row = dict[str, Any]
 
 HOLE_REACH = 0.7  # decades: a hole at a fifth of the range or less would not be built
 NEAR_MISS_DB = 1.0
+WIDE_DB = 3.0  # a fixed sample whose interval is wider than this gets a warning
 
 
 def _shape_notes(crossing: Crossing, target_db: float) -> Iterator[str]:
@@ -30,7 +31,7 @@ def _shape_notes(crossing: Crossing, target_db: float) -> Iterator[str]:
         yield f"is not met at every shorter range: at {10**worst.lg_range:,.0f} m it is {short_db:.1f} dB short."
     longer = [edge for edge in crossing.curve if edge.lg_range > found]
     for dip, edge in itertools.combinations(longer, 2):
-        if edge.sinr_db > max(target_db - NEAR_MISS_DB, dip.sinr_db + 3 * half_width(dip.batch_sinr_db)):
+        if edge.sinr_db > max(target_db - NEAR_MISS_DB, dip.sinr_db + 3 * float(half_width(dip.batch_sinr_db))):
             yield f"is almost met again at {10**edge.lg_range:,.0f} m, so a small change can move its MAPL far."
             return
 
@@ -115,12 +116,14 @@ class Ledger:
             best = f"the best edge SINR found is {row['edge_sinr_db']:.2f} dB, and it needs {need.sinr_db:.2f} dB"
             doubt = "" if crossing.settled else f" With {row['sample_users']:,} users that is too close to be certain."
             return [f"{name} is unreachable: {best}.{doubt}"]
+        known = f"MAPL lies between {row['mapl_low_db']:.2f} and {row['mapl_high_db']:.2f} dB"
         if not crossing.settled:
+            wanted = f"+/-{self.study.precision_db:g} dB"
             notes.append(
-                f"{name}: sampling stopped at max_users = {self.study.max_users:,}, with MAPL known to "
-                f"{row['mapl_low_db'] - row['mapl_db']:.3f} / +{row['mapl_high_db'] - row['mapl_db']:.3f} dB "
-                f"and not +/-{self.study.precision_db:g}."
+                f"{name}: sampling stopped at max_users = {self.study.max_users:,}, short of {wanted}: {known}."
             )
+        elif self.study.users and row["mapl_high_db"] - row["mapl_low_db"] > WIDE_DB:
+            notes.append(f"{name}: {known}. Use more users.")
         if not crossing.edge.edge_users(radio.full_power_dbm(self.study, direction))[2]:
             notes.append(
                 f"{name}: too few edge users are at full power, so its power, IoT and margin are those of all edge "

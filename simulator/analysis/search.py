@@ -65,7 +65,7 @@ class Search:
         while stretch := _doubtful_stretch(edges, self._target_db):
             crossing, scanning = _crossing(edges, self._target_db), edges is self._scanned
             point = (crossing.edge if crossing else edges[0]).point
-            spent, excess = point.users >= self._most and not scanning, self._excess(crossing)
+            spent, excess = point.users + point.batch_users > self._most and not scanning, self._excess(crossing)
             near, far = _round(edges, point.lg_range)
             fine = crossing is not None and not scanning and far.lg_range - near.lg_range <= 1.01 * FINE_STEP
             if spent and not crossing:
@@ -113,7 +113,7 @@ class Search:
     def _topped_up(self, edges: list[Edge], growth: float) -> list[Edge]:
         """The same points with more batches."""
         _, batches, size = edges[0].point
-        more = min(math.ceil(len(batches) * growth), math.ceil(self._most / size)) - len(batches)
+        more = min(math.ceil(len(batches) * growth), self._most // size) - len(batches)
         points = [edge.point._replace(batches=range(edge.point.batches.stop, 2 * OTHER_USERS)[:more]) for edge in edges]
         return [edge.followed_by(extra) for edge, extra in zip(edges, self._measure(points), strict=True)]
 

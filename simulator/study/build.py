@@ -1,6 +1,7 @@
 """Settings to a checked Study, with errors that name the place that gave the value."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
@@ -90,7 +91,8 @@ def _refusal(settings: Settings, location: str, message: str) -> InputError:
     key = next(key for key in settings if f"{location}.".startswith(f"{key}.") or key.startswith(f"{location}."))
     declared, value = find_key(key), settings[key].value
     assert declared
-    reason = f"{message}." if " item" in message or " character" in message else f"give {declared.allowed}."
+    size = re.search(r"at (?:least|most) \d+ (?:item|character)s?", message)
+    reason = f"give {size[0] if size else declared.allowed}."
     if isinstance(value, str) and declared.base in (int, float):
         reason += " Write it with a decimal point, and without a unit or quotes."
     elif isinstance(value, int | float) and key == "carrier_ghz" and 100 < value < 1e12:

@@ -31,8 +31,8 @@ def check(study: Study) -> None:
     _check_propagation(study)
     for direction in study.directions:
         channel, names = study.channel(direction), [need.name for need in needs(study, direction)]
-        if len(set(names)) < len(names) or CONTROL in channel.services:
-            reason = f"each service needs a name of its own, and {CONTROL!r} is taken."
+        if taken := [name for name in names if names.count(name) > 1 or name == CONTROL in channel.services]:
+            reason = f"each service needs a name of its own, and {taken[0]!r} is taken."
             raise KeyedError(reason, f"{direction}.rates_mbps", f"{direction}.services")
         sharing = [keys for keys in channel.services.values() if keys.link_curve is None and keys.sinr_db is None]
         rates = {*channel.rates_mbps, *(keys.rate_mbps for keys in sharing)} - {None}

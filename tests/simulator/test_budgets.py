@@ -106,12 +106,13 @@ def test_the_largest_of_several_crossings_is_found():
 
 
 def test_a_peak_between_two_steps_of_the_scan_is_found_and_the_hole_before_it_is_named():
-    keys = one_service("dl", -6) | {"antenna.tilt_range_share": 0.4, "shadowing.enabled": False, "users": 32_000}
+    keys = one_service("dl", -6) | {"antenna.tilt_range_share": 0.4, "shadowing.enabled": False}
+    keys |= {"precision_db": 0.5}
     on_the_peak = table("cdf", "imt2020-dense-urban", keys | {"layout.isd_m": 690, "users": 300_000})
     assert on_the_peak["dl_sinr_db"][4] > -6
     assert table("budgets", "imt2020-dense-urban", keys)["isd_m"][0] > 690
     assert "is not met at every shorter range" in warnings_of("imt2020-dense-urban", keys)
-    assert "is almost met again" in warnings_of("imt2020-dense-urban", keys | one_service("dl", -5.2))
+    assert "is almost met again" in warnings_of("imt2020-dense-urban", keys | one_service("dl", -5.4))
 
 
 def test_a_range_past_the_models_limit_is_extrapolated():
@@ -136,6 +137,7 @@ def test_precision_is_met_or_the_cap_is_reported():
     assert (row["mapl_high_db"] - row["mapl_low_db"]) / 2 <= 0.04
     assert "stopped at max_users = 20,000" in warnings_of("inh", keys | {"max_users": 20_000})
     assert warnings_of("inh", keys) == ""
+    assert "Use more users" in warnings_of("inh", keys | {"users": 400})
 
 
 def test_uplink_edge_users_are_those_at_full_power_unless_too_few_are():

@@ -87,6 +87,11 @@ def test_no_value_of_any_key_gives_anything_but_an_input_error(key):
     assert refused >= 8
 
 
+def test_a_sheets_name_points_to_its_command():
+    with pytest.raises(InputError, match="a preset for `imtsim budget`"):
+        load_plan("lte")
+
+
 def test_a_file_names_itself_in_errors_and_finds_its_files_beside_it(tmp_path):
     (tmp_path / "deep").mkdir()
     saved(tmp_path / "deep", "link.csv", CURVE_TEXT)
