@@ -87,7 +87,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("--cases", type=int, default=100, help="the smaller sweep; the larger has ten times as many (%(default)s)")
-    add("--users", type=int, default=20_000, help="sample size in those two sweeps (%(default)s)")
+    add("--users", type=int, default=2000, help="sample size in those two sweeps (%(default)s)")
     add("--overhead-cases", type=int, default=20, help="cases at default precision (%(default)s)")
     add("--repeats", type=int, default=3, help="of the overhead measurement, whose median is given (%(default)s)")
     add("--scratch", type=Path, default=Path(), metavar="DIR", help="a folder on the disk to measure (this one)")
