@@ -56,7 +56,7 @@ def handover_area_reliability(
     width = 1.0 - 10.0 ** (-threshold / (10.0 * slope))
     radius = 1.0 - width * nodes
     near, far = ((margin - 10.0 * slope * np.log10(d)) / np.maximum(sigma, 1e-12) for d in (radius, 2.0 - radius))
-    rescued = cdf(-near) - both_above(near, far, rho)
+    rescued = np.maximum(cdf(-near) - both_above(near, far, rho), 0.0)  # the quadrature overshoots at a rho of 1
     return one_link + floats((2.0 * radius * width * weights * rescued).sum(axis=-1))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import integrate, special
 
@@ -103,6 +103,7 @@ def test_indoor_margin_against_monte_carlo():
 
 @quick
 @given(reliabilities, sigmas, exponents, correlations, st.floats(0, 20))
+@example(0.5, 2.0, 2.0, 1.0, 9.0)  # the second link adds nothing, so the root is on its bracket's end
 def test_every_margin_round_trips(reliability, sigma_db, exponent, correlation, threshold_db):
     edge, ring = {"correlation": correlation}, {"correlation": correlation, "threshold_db": threshold_db}
     cell = (sigma_db, exponent)
