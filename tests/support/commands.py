@@ -57,8 +57,10 @@ def wait_until(condition, process=None):
 
 
 def copy_packages(target):
-    for name in ("simulator", "linkmodels", "configs"):
+    for name in ("simulator", "linkmodels"):
         shutil.copytree(ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__"))
+    if (ROOT / "configs").is_dir():  # an installed linkmodels has them inside
+        shutil.copytree(ROOT / "configs", target / "configs")
     return target
 
 
