@@ -42,6 +42,7 @@ class Ledger:
     def __init__(self, study: Study) -> None:
         self.study, model = study, radio.path_loss_model(study)
         self._street, self._worst = street_exposure(study, model), worst_class(study, model)
+        self._loss_db = self._street.reference_loss_db
         self._fixed = {
             "antenna_gain_dbi": radio.antenna(study, 1.0).peak_gain_dbi + study.ue.gain_dbi,
             "feeder_loss_db": study.bs.feeder_loss_db,
@@ -130,9 +131,6 @@ class Ledger:
                 "users."
             )
         return notes + [f"{name} {note}" for note in _shape_notes(crossing, need.sinr_db)]
-
-    def _loss_db(self, range_m: float) -> float:
-        return float(self._street.model.nlos_db(range_m, self._street.link))
 
     def _textbook(self, row: Row) -> Row:
         """The same budget at full power, with the margin of a lone omni cell in place of the simulated one."""

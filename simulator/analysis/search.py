@@ -13,6 +13,7 @@ import numpy as np
 from linkmodels.units import Floats
 from simulator.analysis.edge import CONFIDENCE, Edge, Meter, Point, batching, half_width, tail_share
 from simulator.study import Direction, radio
+from simulator.study.population import street_exposure
 
 DOUBT = 0.99  # a crossing is looked for wherever this interval does not rule it out
 FINE_STEP = 0.025  # decades of range: about 1 dB, over which the curve is straight to 0.01 dB
@@ -41,6 +42,7 @@ class Search:
     def __init__(self, meter: Meter, direction: Direction, target_db: float, scanned: list[Edge]) -> None:
         self._meter, self._direction, self._target_db, self._scanned = meter, direction, target_db, scanned
         self._study = study = meter.study
+        self._street = street_exposure(study, radio.path_loss_model(study))
         self._most = study.users or study.max_users
         self._least = study.users or min(self._most, round(LEAST_TAIL_USERS / tail_share(study)))
 
@@ -84,7 +86,7 @@ class Search:
         """The interval's half-width over the wanted one."""
         if crossing is None or crossing.lg_interval is None:
             return math.inf
-        low_db, high_db = (radio.reference_loss_db(self._study, 10**lg_range) for lg_range in crossing.lg_interval)
+        low_db, high_db = (self._street.reference_loss_db(10**lg_range) for lg_range in crossing.lg_interval)
         return (high_db - low_db) / 2 / self._study.precision_db
 
     def _measure(self, points: Sequence[Point]) -> list[Edge]:

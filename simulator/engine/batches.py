@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkmodels.units import Floats, floats
+from simulator.engine.lanes import WIDTH
 from simulator.study import Direction, Study
 
 Samples = NDArray[np.floating]
 
-MULTIPLE = 16
 USERS_PER_SCHEDULED = 2  # working out a scheduled user costs as much as serving one
 LEAST_USERS_PER_CELL = 32  # so that every cell has someone to schedule
 
@@ -39,12 +39,12 @@ class Batch:
 
 def pool_size(users: int, cells: int, uplink: bool) -> int:
     """How many users are dropped so that `users` of them can be studied."""
-    return -(-max(users, LEAST_USERS_PER_CELL * cells * uplink) // MULTIPLE) * MULTIPLE
+    return -(-max(users, LEAST_USERS_PER_CELL * cells * uplink) // WIDTH) * WIDTH
 
 
 def snapshot_count(pool: int, cells: int) -> int:
     """How many uplink snapshots a batch has."""
-    return MULTIPLE * max(1, round(pool / (USERS_PER_SCHEDULED * cells * MULTIPLE)))
+    return WIDTH * max(1, round(pool / (USERS_PER_SCHEDULED * cells * WIDTH)))
 
 
 def rank(count: int, share: float) -> float:

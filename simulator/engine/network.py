@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linkmodels.units import floats, from_db
+from linkmodels.units import from_db
 from simulator.engine.arithmetic import TURN
 from simulator.engine.tables import Singles, TableMaker, Tables, singles, turn_steps
 from simulator.study import Study, radio
@@ -76,7 +76,7 @@ class NetworkMaker:
             azimuths_deg = self._plan.azimuths_deg - np.angle(self._side, deg=True)
             reach_m = max(SPARE_REACH * self._farthest * isd_m, 1.0)
             self._maker = TableMaker([user.exposure for user in self._users], azimuths_deg, reach_m)
-        antenna, loss_db = radio.antenna(study, range_m), float(self._street.loss_db(floats(range_m), los=False))
+        antenna, loss_db = radio.antenna(study, range_m), self._street.reference_loss_db(range_m)
         return Network(
             self._sites(isd_m),
             self._classes(self._maker.row_offset),

@@ -25,6 +25,10 @@ class Exposure:
         """Median path loss."""
         return _like(d2d_m, (self.model.los_db if los else self.model.nlos_db)(d2d_m, self.link))
 
+    def reference_loss_db(self, range_m: float) -> float:
+        """The NLoS median at a cell range. An outdoor user's is the axis on which MAPL is measured."""
+        return float(self.loss_db(floats(range_m), los=False))
+
     def sigma_db(self, d2d_m: Floats, los: bool) -> Floats:
         """Standard deviation of shadowing."""
         given_db = self.los_sigma_db if los else self.nlos_sigma_db

@@ -6,8 +6,6 @@ from linkmodels.antenna import Antenna, SectorAntenna, following_tilt_deg
 from linkmodels.noise import noise_power_dbm
 from linkmodels.propagation import PathLossModel, make_model
 from linkmodels.tilt import MechanicallyTilted
-from linkmodels.units import floats
-from simulator.study.population import street_exposure
 from simulator.study.schema import Direction, Study
 
 
@@ -20,11 +18,6 @@ def path_loss_model(study: Study) -> PathLossModel:
     """The study's propagation model."""
     model = study.propagation.model
     return make_model(model, **model_parameters(study)) if isinstance(model, str) else model
-
-
-def reference_loss_db(study: Study, range_m: float) -> float:
-    """The NLoS median at the cell range: the axis on which MAPL is measured."""
-    return float(street_exposure(study, path_loss_model(study)).loss_db(floats(range_m), los=False))
 
 
 def antenna(study: Study, range_m: float) -> Antenna:
