@@ -42,6 +42,13 @@ def carrier_ghz(name: str, value: object) -> float:
     return number_within(name, value, *CARRIERS_GHZ, hint)
 
 
+def tr38901_release(value: object) -> int:
+    """One of the releases of TR 38.901 whose values differ."""
+    if not isinstance(value, numbers.Real) or value not in (16, 19):
+        raise InputError(f"release = {reprlib.repr(value)}: give 16 or 19, without quotes.")
+    return int(float(value))
+
+
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
     """The choice that the value names, in any letter case."""
     word = str(value).strip().lower().replace("_", "-")

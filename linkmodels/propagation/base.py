@@ -26,6 +26,9 @@ _QUANTITIES = {
     "h_ut_m": ("terminal height", "m"),
     "street_width_m": ("street width", "m"),
     "building_height_m": ("building height", "m"),
+    "vegetation_density": ("vegetation density", ""),
+    "clutter_density": ("clutter density", ""),
+    "clutter_height_m": ("clutter height", "m"),
 }
 
 
@@ -46,6 +49,12 @@ class Link:
 def distance_3d_m(d2d_m: ArrayLike, link: Link) -> Floats:
     """The straight distance between the two antennas."""
     return floats(np.hypot(floats(d2d_m), link.h_bs_m - link.h_ut_m))
+
+
+def ground_distances_m(d3d_m: Interval, link: Link) -> Interval:
+    """The ground distances over which the straight distance is in this interval."""
+    low_m, high_m = (math.sqrt(max(end_m**2 - (link.h_bs_m - link.h_ut_m) ** 2, 0.0)) for end_m in d3d_m)
+    return (low_m, high_m)
 
 
 def _span(low: float, high: float, unit: str) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from linkmodels.checks import numbers_within, one_of
 from linkmodels.errors import InputError, ValidityWarning, nearest_hint
-from linkmodels.propagation import hata, m2135, power_law, tr38901, walfisch_ikegami
+from linkmodels.propagation import factory, hata, m2135, power_law, tr38901, walfisch_ikegami
 from linkmodels.propagation.base import DISTANCES_M, Link, PathLossModel
 from linkmodels.units import Floats
 
@@ -22,8 +22,14 @@ _CLASSES: tuple[type[PathLossModel], ...] = (
     tr38901.TR38901UMa,
     tr38901.TR38901UMi,
     tr38901.TR38901RMa,
+    tr38901.TR38901SMa,
     tr38901.TR38901InH,
     tr38901.TR38901LMLC,
+    factory.TR38901InFSL,
+    factory.TR38901InFDL,
+    factory.TR38901InFSH,
+    factory.TR38901InFDH,
+    factory.TR38901InFHH,
     hata.OkumuraHata,
     hata.Cost231Hata,
     power_law.LogDistance,

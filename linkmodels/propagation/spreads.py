@@ -1,4 +1,4 @@
-"""How widely a link's departure angles are spread: 3GPP TR 38.901 V16.1.0, Tables 7.5-6 to 7.5-10."""
+"""How widely a link's departure angles are spread: 3GPP TR 38.901 V16.1.0 and V19.4.0, Tables 7.5-6 to 7.5-12."""
 
 import math
 from typing import NamedTuple
@@ -23,8 +23,10 @@ class Spreads(NamedTuple):
     k_db: float = -math.inf  # the direct ray over the scattered power
 
 
-def uma_spreads(d2d_m: ArrayLike, fc_ghz: float, h_ut_m: float, *, los: bool, indoors: bool) -> Spreads:
-    """Urban macrocell. Carriers below 6 GHz count as 6."""
+def uma_spreads(
+    d2d_m: ArrayLike, fc_ghz: float, h_ut_m: float, *, los: bool, indoors: bool, release: int = 16
+) -> Spreads:
+    """Urban macrocell. Carriers below 6 GHz count as 6. Release 19 revises the azimuth spread."""
     d_m, lg_fc, above_m = floats(d2d_m), math.log10(max(fc_ghz, 6.0)), h_ut_m - 1.5
     lg_zsd = np.maximum(-0.5, (0.75 if los else 0.9) - 2.1 * d_m / 1e3 - 0.01 * above_m)
     if los:
@@ -32,19 +34,26 @@ def uma_spreads(d2d_m: ArrayLike, fc_ghz: float, h_ut_m: float, *, los: bool, in
     else:
         exponent = (0.208 * lg_fc - 0.782) * np.log10(np.maximum(25.0, d_m)) + 2.03 - 0.13 * lg_fc - 0.07 * above_m
         own = Spreads(1.5 - 0.1144 * lg_fc, 0.28, lg_zsd, 0.49, 7.66 * lg_fc - 5.96 - 10**exponent, 7.0)
-    return _behind_a_wall(own) if indoors else own
+    own = _behind_a_wall(own) if indoors else own
+    if release == 19:
+        lg_asd, sigma = (0.58, 0.70) if indoors else (0.92, 0.31) if los else (1.09, 0.44)
+        return own._replace(lg_asd=lg_asd, lg_asd_sigma=sigma)
+    return own
 
 
-def umi_spreads(d2d_m: ArrayLike, fc_ghz: float, h_ut_m: float, h_bs_m: float, *, los: bool, indoors: bool) -> Spreads:
-    """Urban microcell, street canyon. Carriers below 2 GHz count as 2."""
+def umi_spreads(
+    d2d_m: ArrayLike, fc_ghz: float, h_ut_m: float, h_bs_m: float, *, los: bool, indoors: bool, release: int = 16
+) -> Spreads:
+    """Urban microcell, street canyon. Carriers below 2 GHz count as 2. Release 19 revises the azimuth spread."""
     d_m, lg_fc = floats(d2d_m), math.log10(1 + max(fc_ghz, 2.0))
     if los:
         lg_zsd = np.maximum(-0.21, 0.83 - 14.8 * d_m / 1e3 + 0.01 * abs(h_ut_m - h_bs_m))
-        own = Spreads(1.21 - 0.05 * lg_fc, 0.41, lg_zsd, 0.35, 0.0, 9.0, 9.0)
+        own = Spreads(1.21 - 0.05 * lg_fc, 0.29 + 0.08 * lg_fc if release == 19 else 0.41, lg_zsd, 0.35, 0.0, 9.0, 9.0)
     else:
         lg_zsd = np.maximum(-0.5, 0.2 - 3.1 * d_m / 1e3 + 0.01 * max(h_ut_m - h_bs_m, 0.0))
         offset_deg = -(10 ** (3.3 - 1.5 * np.log10(np.maximum(10.0, d_m))))
-        own = Spreads(1.53 - 0.23 * lg_fc, 0.33 + 0.11 * lg_fc, lg_zsd, 0.35, offset_deg, 8.0)
+        lg_asd = 1.54 - 0.24 * lg_fc if release == 19 else 1.53 - 0.23 * lg_fc
+        own = Spreads(lg_asd, 0.33 + (0.10 if release == 19 else 0.11) * lg_fc, lg_zsd, 0.35, offset_deg, 8.0)
     return _behind_a_wall(own) if indoors else own
 
 
@@ -61,6 +70,18 @@ def rma_spreads(d2d_m: ArrayLike, h_ut_m: float, *, los: bool, indoors: bool) ->
     lg_zsd = np.maximum(-1.0, 0.28 - 0.19 * d_m / 1e3 - 0.01 * above_m)
     offset_deg = np.degrees(np.arctan2(31.5, d_m) - np.arctan2(33.5, d_m))
     return Spreads(*((0.67, 0.18) if indoors else (0.95, 0.45)), lg_zsd, 0.30, offset_deg, 7.0)
+
+
+def sma_spreads(*, los: bool, indoors: bool) -> Spreads:
+    """Suburban macrocell. Behind a wall they are those without line of sight."""
+    if los and not indoors:
+        return Spreads(0.48, 0.27, 0.14, 0.16, 0.0, 8.0, 9.0)
+    return Spreads(0.51, 0.33, 0.14, 0.16, 3.5, 4.0)
+
+
+def inf_spreads(*, los: bool) -> Spreads:
+    """Indoor factory, with any clutter."""
+    return Spreads(1.56, 0.25, 1.35, 0.35, 0.0, 12.0, 7.0) if los else Spreads(1.57, 0.20, 1.20, 0.55, 0.0, 11.0)
 
 
 def inh_spreads(fc_ghz: float, *, los: bool) -> Spreads:

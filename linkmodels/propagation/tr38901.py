@@ -1,10 +1,9 @@
-"""The models of 3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1.
+"""The models of 3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1, and the suburban macrocell of V19.4.0.
 
-Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. NLoS is floored at LoS.
+Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. Only SMa has no floor at LoS.
 The formulas are plain arithmetic on their arguments: numbers or arrays, in m and GHz.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -12,13 +11,15 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linkmodels.checks import tr38901_release
 from linkmodels.errors import InputError
-from linkmodels.propagation import m2135
-from linkmodels.propagation.base import Interval, Link, PathLossModel, ValidRanges, distance_3d_m
-from linkmodels.propagation.spreads import Spreads, inh_spreads, rma_spreads, uma_spreads, umi_spreads
+from linkmodels.propagation import clutter, m2135
+from linkmodels.propagation.base import Interval, Link, PathLossModel, ValidRanges, distance_3d_m, ground_distances_m
+from linkmodels.propagation.spreads import Spreads, inh_spreads, rma_spreads, sma_spreads, uma_spreads, umi_spreads
 from linkmodels.units import Floats, floats
 
 SOURCE = "3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1"
+RELEASE_19_SOURCE = "3GPP TR 38.901 V19.4.0, Tables 7.4.1-1 and 7.4.2-1"
 CARRIERS_GHZ = (0.5, 100.0)
 LMLC_GAIN_DB = 12.0
 
@@ -66,12 +67,18 @@ def uma_los_probability(d2d_m: ArrayLike, h_ut_m: float) -> Floats:
     return floats(np.minimum(m2135.urban_los_probability(d_m, 63.0) * boost, 1.0))
 
 
+@dataclass(frozen=True, kw_only=True)
 class _Urban(PathLossModel):
-    """What UMa and UMi share."""
+    """What UMa and UMi share. `release`, 16 or 19, chooses the angular spreads; their losses are the same."""
+
+    release: int = 16
 
     source = SOURCE
     valid_distances_m = (10.0, 5000.0)
     formulas: ClassVar[tuple[Callable[..., Any], ...]]  # LoS before the breakpoint, LoS beyond it, and NLoS
+
+    def __post_init__(self) -> None:
+        tr38901_release(self.release)
 
     def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
         *_, unfloored_db = self.formulas
@@ -113,7 +120,7 @@ class TR38901UMa(_Urban):
         return uma_los_probability(d2d_m, link.h_ut_m)
 
     def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads:
-        return uma_spreads(d2d_m, link.fc_ghz, link.h_ut_m, los=los, indoors=indoors)
+        return uma_spreads(d2d_m, link.fc_ghz, link.h_ut_m, los=los, indoors=indoors, release=self.release)
 
 
 @dataclass(frozen=True)
@@ -131,7 +138,7 @@ class TR38901UMi(_Urban):
         return m2135.urban_los_probability(d2d_m, 36.0)
 
     def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads:
-        return umi_spreads(d2d_m, link.fc_ghz, link.h_ut_m, link.h_bs_m, los=los, indoors=indoors)
+        return umi_spreads(d2d_m, link.fc_ghz, link.h_ut_m, link.h_bs_m, los=los, indoors=indoors, release=self.release)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,6 +171,41 @@ class TR38901LMLC(TR38901RMa):
 
     def valid_los_distance_m(self, link: Link) -> Interval:
         return self.valid_distances_m
+
+
+@dataclass(frozen=True, kw_only=True)
+class TR38901SMa(m2135.M2135SMa):
+    """Suburban macrocell: the losses of M.2135, on 3-D distance. The two street parameters move only the losses."""
+
+    street_width_m: float = 10.0
+    vegetation_density: float = 0.0  # the report has 0, 0.1 (sparse) and 0.2 (dense)
+
+    name = "38901-sma"
+    source = RELEASE_19_SOURCE
+    valid_ranges: ClassVar[ValidRanges] = {
+        "fc_ghz": (0.5, 37.0),
+        "h_bs_m": (25.0, 35.0),
+        "h_ut_m": (1.0, 14.0),
+        "street_width_m": (10.0, 10.0),
+        "building_height_m": (10.0, 10.0),
+        "vegetation_density": (0.0, 0.2),
+    }
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        clutter.density("vegetation_density", self.vegetation_density)
+
+    def _path_m(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        return distance_3d_m(d2d_m, link)
+
+    def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
+        # The density and height of commercial buildings, houses and vegetation. Each obstacle is 30 m across.
+        obstacles = ((0.02, 20.0), (0.18, 8.0), (self.vegetation_density, 15.0))
+        per_m = sum(clutter.blockage_per_m(share, 30.0) * clutter.share_below(h_m, link) for share, h_m in obstacles)
+        return np.where(floats(d2d_m) <= 10.0, 1.0, np.exp(-per_m * floats(d2d_m)))
+
+    def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads:
+        return sma_spreads(los=los, indoors=indoors)
 
 
 @dataclass(frozen=True)
@@ -199,5 +241,4 @@ class TR38901InH(PathLossModel):
 
     def valid_distance_m(self, link: Link) -> Interval:
         """The report's 1 to 150 m are 3-D distances."""
-        low_m, high_m = (math.sqrt(max(d3d_m**2 - (link.h_bs_m - link.h_ut_m) ** 2, 0.0)) for d3d_m in (1.0, 150.0))
-        return (low_m, high_m)
+        return ground_distances_m((1.0, 150.0), link)

@@ -141,4 +141,4 @@ def test_walls():
     # Sionna 2.2.0 with spec_version 16.1; the sigmas are those of TR 38.901 Table 7.4.3-2.
     assert wall_loss_db([6, 30, 100], "low") == pytest.approx([13.402, 18.229, 32.229], abs=0.001)
     assert wall_loss_db([6, 30, 100], "high") == pytest.approx([30.693, 38.549, 59.549], abs=0.001)
-    assert WALL_SIGMA_DB == {"low": 4.4, "high": 6.5}
+    assert WALL_SIGMA_DB == {"low": 4.4, "high": 6.5, "low-a": 4.4}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkmodels.propagation import PathLossModel, hata, m2135, power_law, tr38901
+from linkmodels.propagation import PathLossModel, factory, hata, m2135, power_law, tr38901
 from linkmodels.propagation import walfisch_ikegami as wi
 from linkmodels.terms import only_where
 
@@ -104,8 +104,9 @@ def _m2135_urban(model: Any, link: LinkCells, los: bool) -> LossLine:
 
 def _rural(model: Any, link: LinkCells, los: bool) -> LossLine:
     floored = isinstance(model, tr38901.TR38901RMa)
+    on_3d = floored or isinstance(model, tr38901.TR38901SMa)
     if not los and not floored:
-        return LossLine(partial(model.formula_db, link=link))
+        return LossLine(partial(model.formula_db, link=link), on_3d)
     breakpoint_m = m2135.rural_breakpoint_m(*link)
 
     def far(d_m: Any) -> Any:
@@ -118,7 +119,7 @@ def _rural(model: Any, link: LinkCells, los: bool) -> LossLine:
         return only_where(near_db <= loss_db, np.minimum(d_m, floor_m))
 
     if los:
-        return LossLine(far, floored, lambda d_m, _: only_where(d_m >= breakpoint_m, d_m))
+        return LossLine(far, on_3d, lambda d_m, _: only_where(d_m >= breakpoint_m, d_m))
     return LossLine(lambda d_m: model.formula_db(d_m, link) - model.nlos_gain_db, True, limit)
 
 
@@ -142,6 +143,11 @@ def _tr38901_indoor(model: Any, link: LinkCells, los: bool) -> LossLine:
     return _floored(*lines[los:], on_3d=True)
 
 
+def _factory(model: Any, link: LinkCells, los: bool) -> LossLine:
+    lines = (factory.LOS,) if los else model.nlos_lines
+    return _floored(*(partial(line.loss_db, fc_ghz=link.fc_ghz) for line in lines), on_3d=True)
+
+
 _LINES: dict[type, Callable[[Any, LinkCells, bool], LossLine]] = {
     hata.OkumuraHata: _hata,
     hata.Cost231Hata: _hata,
@@ -158,9 +164,15 @@ _LINES: dict[type, Callable[[Any, LinkCells, bool], LossLine]] = {
     m2135.M2135RMa: _rural,
     tr38901.TR38901RMa: _rural,
     tr38901.TR38901LMLC: _rural,
+    tr38901.TR38901SMa: _rural,
     tr38901.TR38901UMa: _tr38901_urban,
     tr38901.TR38901UMi: _tr38901_urban,
     tr38901.TR38901InH: _tr38901_indoor,
+    factory.TR38901InFSL: _factory,
+    factory.TR38901InFDL: _factory,
+    factory.TR38901InFSH: _factory,
+    factory.TR38901InFDH: _factory,
+    factory.TR38901InFHH: _factory,
 }
 
 

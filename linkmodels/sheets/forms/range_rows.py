@@ -16,13 +16,15 @@ from linkmodels.terms import Term, all_of, as_term, choose, solved, value_of
 
 CARRIER = Limits(0.03, 100, hint=" (in GHz: 2600 MHz is 2.6)")
 MAPL = Limits(-300, 400)
+# These parameters move a model's LoS probability or its angular spreads, and a sheet uses neither.
+NOT_IN_THE_LOSS = ("release", "vegetation_density", "clutter_density", "clutter_size_m", "clutter_height_m")
 
 
 def _defaults_text(r: Scope) -> str:
     words = [
         f"{key} {'from the carrier' if value is None else format(value, 'g')}"
         for key, value in model_defaults(r.attached("propagation")).items()
-        if key != "area"
+        if key != "area" and key not in NOT_IN_THE_LOSS
     ]
     if not words:
         raise Empty
