@@ -62,21 +62,26 @@ def _behind_a_wall(outdoors: Spreads) -> Spreads:
     return outdoors._replace(lg_asd=1.25, lg_asd_sigma=0.42, xpr_db=9.0, k_db=-math.inf)
 
 
+def _over_clutter_deg(d2d_m: Floats, h_ut_m: float, h_bs_m: float) -> Floats:
+    """In RMa and SMa, the scattered power leaves for a point 3.5 m high, if the terminal is lower."""
+    return floats(np.degrees(np.arctan2(h_bs_m - max(h_ut_m, 3.5), d2d_m) - np.arctan2(h_bs_m - h_ut_m, d2d_m)))
+
+
 def rma_spreads(d2d_m: ArrayLike, h_ut_m: float, *, los: bool, indoors: bool) -> Spreads:
     """Rural macrocell."""
     d_m, above_m = floats(d2d_m), h_ut_m - 1.5
     if los and not indoors:
         return Spreads(0.90, 0.38, np.maximum(-1.0, 0.22 - 0.17 * d_m / 1e3 - 0.01 * above_m), 0.34, 0.0, 12.0, 7.0)
     lg_zsd = np.maximum(-1.0, 0.28 - 0.19 * d_m / 1e3 - 0.01 * above_m)
-    offset_deg = np.degrees(np.arctan2(31.5, d_m) - np.arctan2(33.5, d_m))
+    offset_deg = _over_clutter_deg(d_m, 1.5, 35.0)  # the table has these heights for every link
     return Spreads(*((0.67, 0.18) if indoors else (0.95, 0.45)), lg_zsd, 0.30, offset_deg, 7.0)
 
 
-def sma_spreads(*, los: bool, indoors: bool) -> Spreads:
+def sma_spreads(d2d_m: ArrayLike, h_ut_m: float, h_bs_m: float, *, los: bool, indoors: bool) -> Spreads:
     """Suburban macrocell. Behind a wall they are those without line of sight."""
     if los and not indoors:
         return Spreads(0.48, 0.27, 0.14, 0.16, 0.0, 8.0, 9.0)
-    return Spreads(0.51, 0.33, 0.14, 0.16, 3.5, 4.0)
+    return Spreads(0.51, 0.33, 0.14, 0.16, _over_clutter_deg(floats(d2d_m), h_ut_m, h_bs_m), 4.0)
 
 
 def inf_spreads(*, los: bool) -> Spreads:

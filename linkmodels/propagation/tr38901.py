@@ -205,7 +205,7 @@ class TR38901SMa(m2135.M2135SMa):
         return np.where(floats(d2d_m) <= 10.0, 1.0, np.exp(-per_m * floats(d2d_m)))
 
     def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads:
-        return sma_spreads(los=los, indoors=indoors)
+        return sma_spreads(d2d_m, link.h_ut_m, link.h_bs_m, los=los, indoors=indoors)
 
 
 @dataclass(frozen=True)
