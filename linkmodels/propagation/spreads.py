@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkmodels.units import floats
+from linkmodels.units import Floats, floats
 
 WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG = 104.0, 52.0  # section 7.5, step 4
 
