@@ -10,7 +10,7 @@ from linkmodels.files.text import plain, quoted
 
 MAX_DEPTH = 16
 MAX_KEY_LENGTH = 500
-NAMED_TABLES = ("services",)  # the key after one of these is the user's name for something, and keeps its case
+NAMED_TABLES = ("services", "kinds")  # the key after one of these is the user's name for something: it keeps its case
 
 _DOUBLE, _SINGLE = "\u201c\u201d\u201e\u00ab\u00bb", "\u2018\u2019\u201a"
 _PIECE = re.compile(

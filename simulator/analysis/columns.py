@@ -105,7 +105,7 @@ TABLES: dict[str, dict[str, Column]] = {
     },
     "users": {
         **_PLACE,
-        "user_class": Column("", "Outdoors, in a car, or behind which kind of wall.", object),
+        "user_class": Column("", "Outdoors, in a car, or in which building behind which wall.", object),
         "height_m": Column("m", "The user's height above ground."),
         "site": Column("", "Serving site, from 0.", np.int64),
         "sector": Column("", "Its sector, from 0.", np.int64),

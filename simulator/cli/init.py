@@ -64,7 +64,8 @@ def _assignments(preset: str, kind: str) -> dict[str, tuple[str, str]]:
     found = _assignments(values.pop("extends")[0], kind) if "extends" in values else {}
     for key, (_, number) in values.items():
         headers = [line for line in lines[:number] if line.startswith("[")]
-        found[key] = headers[-1].partition("#")[0].strip() if headers else "", lines[number - 1]
+        last = lines.index("]", number) + 1 if lines[number - 1].endswith("[") else number  # a list on several lines
+        found[key] = headers[-1].partition("#")[0].strip() if headers else "", "\n".join(lines[number - 1 : last])
     return found
 
 

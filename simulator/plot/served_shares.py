@@ -62,7 +62,8 @@ def coverage(
         "Met": Patch(color=colour(0), alpha=0.45),
         "Not met": Patch(color=colour(1), alpha=0.45),
     }
-    legend |= {"Wanted": sample(**wanted)} | {name.capitalize(): sample(**look) for name, look in looks.items()}
+    legend["Wanted"] = sample(**wanted)
+    legend |= {name[0].upper() + name[1:]: sample(**look) for name, look in looks.items()}
     return panels.finish(coverage_title(chosen), legend)
 
 
@@ -72,8 +73,9 @@ def coverage_title(case: Case) -> str:
 
 
 def _class_look(place: int) -> Look:
-    ink = {"color": rcParams["text.color"], "markerfacecolor": "none", "markersize": 4, "markeredgewidth": 0.7}
-    return ink | {"linestyle": "none", "marker": MARKERS[place], "clip_on": False}
+    ink = {"color": rcParams["text.color"], "markersize": 4, "markeredgewidth": 0.7}
+    ink |= {"markerfacecolor": "none"} if place < len(MARKERS) else {}
+    return ink | {"linestyle": "none", "marker": MARKERS[place % len(MARKERS)], "clip_on": False}
 
 
 def _bars(axes: Axes, services: list[Row], column: str, scale: float) -> None:

@@ -53,7 +53,7 @@ def _convert(declared: Key, setting: Setting, lower: bool) -> Any:
         return tuple(item.strip().lower() if isinstance(item, str) and lower else item for item in items)
     if declared.base is int and isinstance(value, float) and value.is_integer():
         return int(value)  # users = 1e6
-    if declared.base in (str, Literal) and type(value) is int and not isinstance(declared.default, int):
+    if declared.base in (str, Literal) and type(value) is int and not declared.allowed[0].isdigit():
         return str(value)  # building.model = 38901
     if declared.base is Literal and isinstance(value, bool):
         raise InputError(f"give {declared.allowed}.")

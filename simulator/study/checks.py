@@ -8,11 +8,12 @@ from linkmodels.errors import InputError
 from linkmodels.propagation import PathLossModel
 from linkmodels.units import floats
 from simulator.study import radio
+from simulator.study.buildings import indoor_groups, kind_tables
 from simulator.study.geometry import free_share
 from simulator.study.population import Exposure, street_exposure, tail_share, thinnest_share, user_classes
 from simulator.study.resources import resources
 from simulator.study.scattering import lacks_spreads
-from simulator.study.schema import MOST_BEAMS, Layout, Study
+from simulator.study.schema import MOST_BEAMS, Building, BuildingKind, Layout, Study
 from simulator.study.services import CONTROL, KeyedError, needs, service_keys
 
 LEAST_FREE_SHARE = 0.05
@@ -26,10 +27,9 @@ def check(study: Study) -> None:
         raise KeyedError(
             "ue.building_share and ue.car_share must add up to 1 at most.", "ue.building_share", "ue.car_share"
         )
-    if study.building.min_floors > study.building.max_floors:
-        raise KeyedError("min_floors must not exceed max_floors.", "building.min_floors", "building.max_floors")
     if len(set(study.directions)) < len(study.directions):
         raise KeyedError("name each direction once.", "directions")
+    _check_buildings(study)
     _check_layout(study.layout)
     _check_propagation(study)
     _check_beams(study)
@@ -68,6 +68,27 @@ def check_budgets(study: Study) -> None:
                     f"a reliability of {reliability}{whom} needs {key} of at least {least}, to have users at its edge."
                 )
                 raise KeyedError(reason, key, blamed, f"{direction}.reliability", "reliability_of")
+
+
+def _check_buildings(study: Study) -> None:
+    kinds = kind_tables(study)
+    tables: dict[str, Building | BuildingKind] = {"building": study.building, **kinds}
+    for table, keys in tables.items():
+        if keys.min_floors and keys.max_floors and keys.min_floors > keys.max_floors:
+            raise KeyedError("min_floors must not exceed max_floors.", f"{table}.min_floors", f"{table}.max_floors")
+    if not kinds:
+        return
+    unset = {name: f"building.kinds.{name}" for name, kind in study.building.kinds.items() if kind.share is None}
+    if len(unset) > 1:
+        reason = f"only one kind of building may leave its share unset, and {', '.join(map(repr, unset))} do."
+        raise KeyedError(reason, *unset.values())
+    total = sum(kind.share or 0.0 for kind in kinds.values())
+    if total > 1 + 1e-6 or (total < 1 - 1e-6 and not unset):
+        reason = f"the kinds' shares add up to {total:g}. Make that 1, or leave one unset to take the rest."
+        raise KeyedError(reason, *(f"{table}.share" for table in kinds))
+    names = [group.name for group in indoor_groups(study)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise KeyedError(f"two classes of users would be called {twice[0]!r}. Rename a kind.", "building.kinds")
 
 
 @lru_cache(maxsize=256)
@@ -116,7 +137,8 @@ def _check_propagation(study: Study) -> None:
         for exposure in [street_exposure(study, model), *(user.exposure for user in user_classes(study, model))]:
             (_check_named if isinstance(study.propagation.model, str) else _check_exposure)(exposure)
     except InputError as error:
-        blamed = (*parameters, "propagation.model", "bs.height_m", "ue.height_m", "building.max_floors", "carrier_ghz")
+        floors = (f"{table}.max_floors" for table in ("building", *kind_tables(study)))
+        blamed = (*parameters, "propagation.model", "bs.height_m", "ue.height_m", *floors, "carrier_ghz")
         raise KeyedError(str(error), *blamed) from None
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from linkmodels.propagation import PathLossModel
 from simulator.study import radio
-from simulator.study.population import Exposure, class_shares, street_exposure, user_classes
+from simulator.study.buildings import indoor_groups, kind_share, kind_tables
+from simulator.study.population import LEAST_SHARE, Exposure, class_shares, street_exposure, user_classes
 from simulator.study.resources import outage
-from simulator.study.schema import Channel, Direction, Service, Study
+from simulator.study.schema import BuildingKind, Channel, Direction, Service, Study
 from simulator.study.services import service_keys
 
 # Whether it holds, why, and the keys that are then idle. A last `*` stands for any ending.
@@ -25,7 +26,8 @@ def idle_keys(
 ) -> dict[str, str]:
     """The reason for each of these keys that is idle. The flags are a `Plan`'s; a stored study may lack its model."""
     rules = [*(_labels(study, own_isd) if budgets else _only_for_budgets(study)), *_directions(study), *_network(study)]
-    rules += [*_antenna(study), *_users(study), *_power_control(study), *(_propagation(study, model) if model else ())]
+    rules += [*_antenna(study), *_users(study), *_buildings(study), *_power_control(study)]
+    rules += _propagation(study, model) if model else ()
     rules += [rule for direction in study.directions for rule in _services(study, direction)]
     holding = [(pattern, reason) for holds, reason, patterns in reversed(rules) if holds for pattern in patterns]
     return {key: reason for key in keys for pattern, reason in holding if _matches(key, pattern)}
@@ -121,14 +123,45 @@ def _users(study: Study) -> Iterator[Rule]:
     yield not study.shadowing.enabled, "shadowing.enabled is false", spreads
     yield study.ue.car_share == 0, "ue.car_share is 0", ("car.*",)
     yield study.ue.building_share == 0, "ue.building_share is 0", ("building.*",)
-    yield building.model == "38901", 'building.model is "38901"', ("building.wall_loss_db",)
-    yield building.model != "38901", 'building.model is "m2135"', ("building.high_loss_share",)
-    yield building.max_depth_m == 0, "building.max_depth_m is 0", ("building.loss_db_per_m", "building.depth_per")
-    free_depth = building.loss_db_per_m == 0 and building.model != "38901"
-    yield free_depth, "building.loss_db_per_m is 0", ("building.max_depth_m", "building.depth_per")
-    yield building.max_floors == 1, "building.max_floors is 1", ("building.min_floors", "building.floor_height_m")
     indoors_only = study.ue.building_share == 1 and building.shadowing_sigma_db is not None
     yield indoors_only, "all users take building.shadowing_sigma_db", _SIGMAS[:2]
+
+
+def _kinds_with_users(study: Study) -> list[BuildingKind]:
+    return [kind for kind in study.building.kinds.values() if kind_share(study, kind) > LEAST_SHARE] or [BuildingKind()]
+
+
+def _published_walls(study: Study) -> set[str]:
+    """The walls of TR 38.901 whose loss some indoor users have."""
+    building, high = study.building, study.building.high_loss_share
+    mixed = ["low"] * (high < 1) + ["high"] * (high > 0) if building.model == "38901" else []
+    kinds = [kind for kind in _kinds_with_users(study) if kind.wall_loss_db is None]
+    return {wall for kind in kinds for wall in ([kind.wall] if kind.wall else mixed)}
+
+
+def _buildings(study: Study) -> Iterator[Rule]:
+    building, kinds, tables = study.building, _kinds_with_users(study), kind_tables(study)
+    groups = [group for group in indoor_groups(study) if group.share > LEAST_SHARE]
+    for table, kind in tables.items():
+        own = tuple(f"{table}.{name}" for name in BuildingKind.model_fields if name != "share")
+        yield kind_share(study, kind) <= LEAST_SHARE, "that kind of building has no users", own
+        given = kind.wall_loss_db is not None and kind.wall_sigma_db is not None
+        yield given, "that kind has its own wall_loss_db and wall_sigma_db", (f"{table}.wall",)
+    own_walls = all(kind.wall or kind.wall_loss_db is not None for kind in kinds)
+    yield own_walls, "each kind of building has its own wall", ("building.wall_loss_db", "building.high_loss_share")
+    for name in ("max_depth_m", "min_floors", "max_floors"):
+        overridden = all(getattr(kind, name) is not None for kind in kinds)
+        yield overridden, f"each kind of building has its own {name}", (f"building.{name}",)
+    yield building.model == "38901", 'building.model is "38901"', ("building.wall_loss_db",)
+    yield building.model != "38901", 'building.model is "m2135"', ("building.high_loss_share",)
+    yield "high" not in _published_walls(study), "no user is behind a high-loss wall", ("building.release",)
+    shallow = not any(group.max_depth_m for group in groups)
+    yield shallow, "building.max_depth_m is 0", ("building.loss_db_per_m", "building.depth_per")
+    depths = tuple(f"{table}.max_depth_m" for table in ("building", *tables))
+    free_depth = building.loss_db_per_m == 0 and building.model != "38901"
+    yield free_depth, "building.loss_db_per_m is 0", (*depths, "building.depth_per")
+    one_floor = all(group.storeys[-1] == 1 for group in groups)
+    yield one_floor, "building.max_floors is 1", ("building.min_floors", "building.floor_height_m")
 
 
 def _power_control(study: Study) -> Iterator[Rule]:
@@ -148,7 +181,7 @@ def _propagation(study: Study, model: PathLossModel) -> Iterator[Rule]:
     chances = np.array([user.exposure.los_probability(_DISTANCES_M) for user in user_classes(study, model)])
     yield not chances.any(), "no link is in line of sight", (_SIGMAS[0], "scattering.k_factor_db")
     yield bool(np.all(chances == 1)), "every link is in line of sight", _SIGMAS[1:2]
-    walls = study.ue.building_share > 0 and study.building.model == "38901"
+    walls = study.ue.building_share > 0 and bool(_published_walls(study))
     yield (
         not walls and not study.scattering.enabled and _ignores(street, "fc_ghz"),
         f"{model.name} does not use it here",
@@ -157,8 +190,15 @@ def _propagation(study: Study, model: PathLossModel) -> Iterator[Rule]:
     flat = study.antenna.file is None and study.antenna.pattern == "2d"
     unused = f"neither {model.name} nor the 2-D pattern uses it"
     yield flat and _ignores(street, "h_bs_m"), unused, ("bs.height_m",)
-    floors = ("building.min_floors", "building.max_floors", "building.floor_height_m")
-    yield flat and _ignores(street, "h_ut_m"), unused, ("ue.height_m", *floors)
+    floors = (f"{table}.{end}_floors" for table in ("building", *kind_tables(study)) for end in ("min", "max"))
+    yield flat and _ignores(street, "h_ut_m"), unused, ("ue.height_m", "building.floor_height_m", *floors)
+    yield (
+        not study.scattering.enabled,
+        "it chooses only the spreads, and scattering is off",
+        ("propagation.release",),
+    )
+    clutter = ("propagation.clutter_*", "propagation.vegetation_density")
+    yield los != "random", f'propagation.los is "{los}"', clutter
 
 
 def _ignores(exposure: Exposure, field: str) -> bool:

@@ -9,10 +9,11 @@ from pydantic.fields import FieldInfo
 
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.files.documents import Setting
+from linkmodels.files.toml import NAMED_TABLES
 from linkmodels.link_curve import LinkCurve
-from simulator.study.schema import Section, Study, service_type
+from simulator.study.schema import Section, Study, named_table
 
-SERVICE_NAME = "NAME"
+ANY_NAME = "NAME"
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ def _keys(section: type[Section], prefix: str) -> dict[str, Key]:
     for name, field in section.model_fields.items():
         if isinstance(field.default, Section):
             found |= _keys(type(field.default), f"{prefix}{name}.")
-        elif isinstance(field.default, dict):
-            found |= _keys(service_type(section), f"{prefix}{name}.{SERVICE_NAME}.")
+        elif table := named_table(section, name):
+            found |= _keys(table, f"{prefix}{name}.{ANY_NAME}.")
         else:
             base, allowed = _describe(field.annotation, field.metadata)
             found[prefix + name] = Key(field.description or "", field.default, allowed, field.default is None, base)
@@ -62,15 +63,16 @@ KEYS = _keys(Study, "")
 
 
 def key_path(key: str) -> list[str]:
-    """The parts of a dotted key. A service's name is one part, even if it holds dots."""
+    """The parts of a dotted key. A user's name for a table is one part, even if it holds dots."""
     parts = key.split(".")
-    return [*parts[:2], ".".join(parts[2:-1]), parts[-1]] if parts[1:2] == ["services"] and len(parts) > 3 else parts
+    named = len(parts) > 3 and parts[1] in NAMED_TABLES
+    return [*parts[:2], ".".join(parts[2:-1]), parts[-1]] if named else parts
 
 
 def find_key(key: str) -> Key | None:
-    """The declaration of a key, whatever service it names."""
+    """The declaration of a key, whatever service or kind of building it names."""
     parts = key_path(key)
-    return KEYS.get(".".join([*parts[:2], SERVICE_NAME, parts[3]]) if len(parts) == 4 else key)
+    return KEYS.get(".".join([*parts[:2], ANY_NAME, parts[3]]) if len(parts) == 4 else key)
 
 
 def is_from_preset(setting: Setting) -> bool:

@@ -6,8 +6,8 @@ import numpy as np
 
 from linkmodels.margins import combined_sigma_db
 from linkmodels.propagation import Link, PathLossModel
-from linkmodels.propagation.walls import WALL_SIGMA_DB, wall_loss_db
 from linkmodels.units import Floats, floats
+from simulator.study.buildings import indoor_groups
 from simulator.study.schema import Study
 
 LEAST_SHARE = 1e-9  # what is left of 1 by rounding is no class
@@ -84,29 +84,19 @@ def user_classes(study: Study, model: PathLossModel) -> list[UserClass]:
     indoor = replace(indoor, indoors=study.scattering.enabled)
     if building.shadowing_sigma_db is not None and study.shadowing.enabled:
         indoor = replace(indoor, los_sigma_db=building.shadowing_sigma_db, nlos_sigma_db=building.shadowing_sigma_db)
-    walls = _walls(study)
-    storeys = range(building.min_floors, building.max_floors + 1)
-    for floor in range(building.max_floors):
-        # TR 36.873 Table 6-1: the number of floors is uniform, and so is the user's floor among them.
-        on_floor = ue.building_share * sum(1 / count for count in storeys if count > floor) / len(storeys)
+    groups = indoor_groups(study)
+    for floor in range(max(group.storeys[-1] for group in groups)):
         exposure = replace(indoor, link=replace(street.link, h_ut_m=ue.height_m + floor * building.floor_height_m))
-        classes += [
-            UserClass(name, on_floor * share, exposure, loss_db, sigma_db, building.max_depth_m)
-            for name, share, loss_db, sigma_db in walls
-        ]
+        for group in (group for group in groups if floor < group.storeys[-1]):
+            share = ue.building_share * _floor_share(group.storeys, floor) * group.share
+            classes.append(UserClass(group.name, share, exposure, group.loss_db, group.sigma_db, group.max_depth_m))
     present = class_shares(study)
     return [user for user in classes if user.name in present]
 
 
-def _walls(study: Study) -> list[tuple[str, float, float, float]]:
-    """Each kind's name, its share of the indoor users, and its mean loss and sigma in dB."""
-    building = study.building
-    if building.model == "m2135":
-        return [("indoor", 1.0, building.wall_loss_db, 0.0)]
-    return [
-        (f"indoor {kind}-loss", share, float(wall_loss_db(study.carrier_ghz, kind)), WALL_SIGMA_DB[kind])
-        for kind, share in (("low", 1 - building.high_loss_share), ("high", building.high_loss_share))
-    ]
+def _floor_share(storeys: range, floor: int) -> float:
+    """TR 36.873 Table 6-1: the number of floors is uniform, and so is the user's floor among them."""
+    return sum(1 / count for count in storeys if count > floor) / len(storeys)
 
 
 def mean_penetration_db(study: Study, user: UserClass) -> float:
@@ -124,7 +114,7 @@ def class_shares(study: Study) -> dict[str, float]:
     """The share of users outdoors, in cars and behind each kind of wall, whatever the floor. None is empty."""
     ue = study.ue
     shares = {"outdoor": 1 - ue.car_share - ue.building_share, "car": ue.car_share}
-    shares |= {name: ue.building_share * share for name, share, _, _ in _walls(study)}
+    shares |= {group.name: ue.building_share * group.share for group in indoor_groups(study)}
     return {name: share for name, share in shares.items() if share > LEAST_SHARE}
 
 

@@ -111,7 +111,7 @@ def load_question(source: Source, overrides: Overrides | None, vary: Vary, range
     for own in varied:
         if own.key in override_settings(overrides):
             raise InputError(f"{own.key} is both set and varied. Leave out its --set or its --vary.")
-        _check_service(own.key, plan)
+        _check_name(own.key, plan)
     question = Question(plan, varied, None if range_m is None else float(range_m))
     studies, keys = [case.study for case in question.corners()], [own.key for own in varied]
     idle = [idle_keys(study, keys, radio.path_loss_model(study), budgets=True) for study in studies]
@@ -162,11 +162,12 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _check_service(key: str, plan: Plan) -> None:
-    """A misspelt name would make a new service."""
+def _check_name(key: str, plan: Plan) -> None:
+    """A misspelt name would make a new service or kind of building."""
     path = key_path(key)
     if len(path) == 4:
         names = list(dict.fromkeys(own[2] for own in map(key_path, plan.environments[0]) if own[:2] == path[:2]))
         if path[2] not in names:
-            known = f"It has {', '.join(names)}." if names else "It has no named service."
-            raise InputError(f"--vary {key}: the study's {path[0]} has no service {path[2]!r}. {known}")
+            noun = path[1].removesuffix("s")
+            known = f"It has {', '.join(names)}." if names else f"It has no named {noun}."
+            raise InputError(f"--vary {key}: the study's {path[0]} has no {noun} {path[2]!r}. {known}")

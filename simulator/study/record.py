@@ -12,7 +12,7 @@ from linkmodels.link_curve import LinkCurve
 from linkmodels.propagation import PathLossModel
 from simulator.study.population import user_classes
 from simulator.study.scattering import link_spreads
-from simulator.study.schema import Section, Study, service_type
+from simulator.study.schema import Section, Study, named_table
 
 AnySection = TypeVar("AnySection", bound=Section)
 
@@ -42,8 +42,8 @@ def _section(kind: type[AnySection], record: Mapping[str, Any]) -> AnySection:
         default = kind.model_fields[name].default
         if isinstance(default, Section):
             values[name] = _section(type(default), value)
-        elif name == "services":
-            values[name] = {service: _section(service_type(kind), keys) for service, keys in value.items()}
+        elif table := named_table(kind, name):
+            values[name] = {own: _section(table, keys) for own, keys in value.items()}
         elif isinstance(value, Mapping):
             values[name] = (TabulatedAntenna if name == "file" else LinkCurve)(**value)
         else:

@@ -3,7 +3,7 @@
 import json
 
 from linkmodels.plaintext import markdown_table
-from simulator.study.keys import KEYS, SERVICE_NAME
+from simulator.study.keys import ANY_NAME, KEYS
 from simulator.study.schema import Study
 
 _HEAD = f"""\
@@ -16,7 +16,7 @@ A study is a TOML file. `extends = "uma"` starts it from a preset or another fil
 [Campaigns](campaigns.md). A path is relative to the file that gives it. `"none"` unsets a key that has no default.
 
 The defaults below are what a file gets without `extends`; `imtsim init uma` shows a preset's own values.
-`{SERVICE_NAME}` stands for a name of your choice. A key that you set to no effect, or to an impossible value, gives a
+`{ANY_NAME}` stands for a name of your choice. A key that you set to no effect, or to an impossible value, gives a
 warning.
 """
 

@@ -1,7 +1,7 @@
 """Every study key, with its type, limits, default and meaning. The reference page is generated from this."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf
 
@@ -12,6 +12,7 @@ from linkmodels.rates import LTE_ELEMENTS_PER_BLOCK
 from linkmodels.units import THERMAL_NOISE_DBM_HZ
 
 Direction = Literal["dl", "ul"]
+Release = Literal[16, 19]
 Rate = Annotated[float, Field(ge=1e-6, le=1e5)]
 Angle = Annotated[float, Field(ge=-90, le=90)]
 Beam = Annotated[tuple[Angle, ...], Field(min_length=2, max_length=2)]
@@ -107,6 +108,11 @@ class Propagation(Section):
     exponent: float | None = key(None, "Exponent of the log-distance model. Unset, 3.5.", 1, 10)
     reference_distance_m: float | None = key(None, "Its reference distance. Unset, 1 m.", 0.01, 1e6)
     reference_loss_db: float | None = key(None, "Its loss there. Unset, that of free space.", 0, 300)
+    vegetation_density: float | None = key(None, "Share of the ground under trees, in `38901-sma`. Unset, 0.", 0, 0.99)
+    clutter_density: float | None = key(None, "Share of a factory's floor under clutter. Unset, its own.", 0.001, 0.99)
+    clutter_size_m: float | None = key(None, "Typical size of that clutter. Unset, the model's own.", 0.1, 100)
+    clutter_height_m: float | None = key(None, "Its height, under a high mast. Unset, the model's own.", 0, 25)
+    release: Release | None = key(None, "Whose angular spreads `38901-uma` and `38901-umi` take. Unset, 16's.")
 
 
 class Shadowing(Section):
@@ -129,12 +135,23 @@ class Car(Section):
     sigma_db: float = key(5.0, "Its standard deviation, one draw per user.", 0, 30)
 
 
+class BuildingKind(Section):
+    share: float | None = key(None, "Its share of the indoor users. One kind may leave it unset, for the rest.", 0, 1)
+    wall: Literal["low", "high", "low-a"] | None = key(None, "A wall of TR 38.901. Unset, as `[building]`.")
+    wall_loss_db: float | None = key(None, "A mean loss in place of the wall's, at every carrier.", 0, 100)
+    wall_sigma_db: float | None = key(None, "A sigma in place of the wall's.", 0, 30)
+    max_depth_m: float | None = key(None, "Its own greatest depth.", 0, 100)
+    min_floors: int | None = key(None, "Its own least number of floors.", 1, 20)
+    max_floors: int | None = key(None, "Its own greatest number of floors.", 1, 20)
+
+
 class Building(Section):
     model: Literal["m2135", "38901"] = key(
         "m2135",
         "`m2135`: one wall loss and a uniform depth. `38901`: low- and high-loss walls with their sigmas, "
         "the lesser of two depths, and LoS by the outdoor distance.",
     )
+    release: Release = key(16, "The release of TR 38.901 whose glass a high-loss wall has.")
     wall_loss_db: float = key(20.0, "Wall loss of the `m2135` model.", 0, 100)
     high_loss_share: float = key(0.0, "Share of the indoor users behind high-loss walls, in the `38901` model.", 0, 1)
     max_depth_m: float = key(0.0, "Greatest distance inside the wall.", 0, 100)
@@ -145,6 +162,7 @@ class Building(Section):
     min_floors: int = key(1, "Buildings have from this many floors ...", 1, 20)
     max_floors: int = key(1, "... to this many, and a user is on any one of them.", 1, 20)
     floor_height_m: float = key(3.0, "Height of one floor.", 1, 10)
+    kinds: Mapping[str, BuildingKind] = Field({}, description="Kinds of building, by name.", max_length=6)
 
 
 class Link(Section):
@@ -230,7 +248,7 @@ class Study(Section):
     load_model: Literal["random", "scaled"] = key("random", "Interferers are on at random, or all scaled by the load.")
     reliability: float = key(0.95, "Share of users that must be served.", *RELIABILITIES)
     reliability_of: Literal["all", "each-class"] = key(
-        "all", "That share of all users, or of each class: outdoors, in cars, and behind each kind of wall."
+        "all", "That share of all users, or of each class: outdoors, in cars, and behind each wall of each building."
     )
     directions: tuple[Direction, ...] = Field(("dl", "ul"), description="What to simulate.", min_length=1)
     seed: int = key(1, "Seed of all random draws.", 0, 2**63 - 1)
@@ -260,6 +278,7 @@ class Study(Section):
         return self.dl if direction == "dl" else self.ul
 
 
-def service_type(channel: type[Section]) -> type[Service]:
-    """The table of each of a direction's services."""
-    return UplinkService if channel is Uplink else Service
+def named_table(section: type[Section], name: str) -> type[Section] | None:
+    """The table under each of the user's names, if the key holds such tables: a service's, or a kind of building's."""
+    field = section.model_fields[name]
+    return get_args(field.annotation)[1] if isinstance(field.default, dict) else None

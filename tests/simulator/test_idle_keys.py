@@ -26,6 +26,7 @@ BUSY = {
     "ul.services.NAME.rate_mbps": 0.03,
 }
 FLOOR = {"layout.kind": "floor", "layout.min_distance_m": 3, "layout.floor_width_m": 70}
+SHARE = {"building.kinds.NAME.share": 0.5}
 SLOPE = {"propagation.model": "log-distance"}
 # What a key needs beside it to count, and a value for it where a tenth more will not do.
 NEEDS = {"layout.floor": FLOOR, "propagation.exponent": SLOPE, "propagation.reference": SLOPE}
@@ -34,6 +35,12 @@ NEEDS |= {key: {"users": "none", "directions": ["dl"]} for key in ("precision_db
 NEEDS |= {"scattering.": {"propagation.model": "38901-uma", "scattering.enabled": True, "propagation.los": "random"}}
 NEEDS |= {"ue.max_att": {"ue.beamwidth_deg": 60}, "antenna.column_": {"antenna.columns": 2}}
 NEEDS |= {key: {"antenna.columns": 4, "antenna.fan_beams": 3} for key in ("antenna.fan", "antenna.interfering")}
+NEEDS |= {"building.release": {"building.model": "38901", "building.high_loss_share": 0.5}}
+NEEDS |= {"building.kinds.NAME.share": {"building.kinds.NAME.wall": "high", "building.kinds.rest.wall": "low"} | SHARE}
+NEEDS |= {"propagation.veg": {"propagation.model": "38901-sma"}, "propagation.release": NEEDS["scattering."]}
+NEEDS |= {
+    "propagation.clutter": {"propagation.model": "38901-inf-sh", "propagation.clutter_height_m": 2, "bs.height_m": 8}
+}
 NEEDS |= {"layout.kind": {"layout.min_distance_m": 3}, "reliability_of": {"users": 4000}}
 VALUES = {
     "load_model": "scaled",
@@ -61,6 +68,12 @@ VALUES = {
     "propagation.building_height_m": 30,
     "building.model": "38901",
     "building.depth_per": "link",
+    "building.release": 19,
+    "building.kinds.NAME.wall": "high",
+    "building.kinds.NAME.wall_sigma_db": 8,
+    "building.kinds.NAME.min_floors": 2,
+    "building.kinds.NAME.max_floors": 5,
+    "propagation.release": 19,
     "ul.alpha": 0.5,
     "ul.target_dbm": -110,
     "dl.rates_mbps": [0.5],

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from linkmodels.sheets.output.text import model_text
 from simulator.analysis.cases import Row, percent
 from simulator.study import Study, radio
+from simulator.study.buildings import INDOOR
 from simulator.study.population import class_shares
 from simulator.study.services import reliabilities
 
@@ -81,7 +82,7 @@ def worst_class_text(row: Row) -> str:
 
 def class_text(name: str) -> str:
     """Such as "users in cars"."""
-    return _CLASSES[name]
+    return _CLASSES.get(name, f"users indoors ({name.removeprefix(f'{INDOOR} ')})")
 
 
 def served_text(share: float) -> str:

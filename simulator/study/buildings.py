@@ -1,0 +1,68 @@
+"""The buildings of a study: `[building]` alone, or its named kinds."""
+
+from dataclasses import dataclass
+
+from linkmodels.propagation.walls import WALL_SIGMA_DB, wall_loss_db
+from simulator.study.schema import BuildingKind, Study
+
+INDOOR = "indoor"
+
+
+@dataclass(frozen=True)
+class Indoors:
+    """The users behind one kind of wall in one kind of building."""
+
+    name: str
+    share: float  # of the indoor users
+    loss_db: float
+    sigma_db: float
+    max_depth_m: float
+    storeys: range  # how many floors such a building can have
+
+
+def kind_tables(study: Study) -> dict[str, BuildingKind]:
+    """Each named kind's keys, by the dotted name of its table."""
+    return {f"building.kinds.{name}": kind for name, kind in study.building.kinds.items()}
+
+
+def kind_share(study: Study, kind: BuildingKind) -> float:
+    """Its share of the indoor users. One with none of its own has the rest."""
+    given = sum(other.share or 0.0 for other in study.building.kinds.values())
+    return max(1 - given, 0.0) if kind.share is None else kind.share
+
+
+def floor_counts(study: Study, kind: BuildingKind) -> tuple[int, int]:
+    """The least and the most floors. A kind's own number also bounds the one that it leaves to `[building]`."""
+    least = kind.min_floors or min(study.building.min_floors, kind.max_floors or study.building.min_floors)
+    return least, kind.max_floors or max(study.building.max_floors, least)
+
+
+def indoor_groups(study: Study) -> list[Indoors]:
+    """Every kind and wall, with or without users."""
+    named = {f"{INDOOR} {name}": kind for name, kind in study.building.kinds.items()} or {INDOOR: BuildingKind()}
+    groups = []
+    for name, kind in named.items():
+        least, most = floor_counts(study, kind)
+        depth_m = study.building.max_depth_m if kind.max_depth_m is None else kind.max_depth_m
+        for ending, share, loss_db, sigma_db in _walls(study, kind):
+            own_sigma_db = sigma_db if kind.wall_sigma_db is None else kind.wall_sigma_db
+            share *= kind_share(study, kind)
+            groups.append(Indoors(name + ending, share, loss_db, own_sigma_db, depth_m, range(least, most + 1)))
+    return groups
+
+
+def _walls(study: Study, kind: BuildingKind) -> list[tuple[str, float, float, float]]:
+    """For each wall of a kind: how its class's name ends, its share of the kind, and its mean loss and sigma in dB."""
+    building = study.building
+
+    def published(wall: str) -> tuple[float, float]:
+        return float(wall_loss_db(study.carrier_ghz, wall, building.release)), WALL_SIGMA_DB[wall]
+
+    if kind.wall_loss_db is not None:
+        return [("", 1.0, kind.wall_loss_db, WALL_SIGMA_DB[kind.wall] if kind.wall else 0.0)]
+    if kind.wall:
+        return [("", 1.0, *published(kind.wall))]
+    if building.model == "m2135":
+        return [("", 1.0, building.wall_loss_db, 0.0)]
+    shares = {"low": 1 - building.high_loss_share, "high": building.high_loss_share}
+    return [(f" {wall}-loss", share, *published(wall)) for wall, share in shares.items()]
