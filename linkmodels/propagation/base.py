@@ -115,10 +115,14 @@ class PathLossModel(ABC):
         """The least and greatest ground distance for which the source gives the LoS loss."""
         return self.valid_distance_m(link)
 
+    def ranges_of_validity(self) -> ValidRanges:
+        """`valid_ranges`, with those that depend on the model's parameters."""
+        return self.valid_ranges
+
     def validity_notes(self, link: Link) -> list[str]:
         """A sentence for each of the carrier, heights and parameters that is outside its valid range."""
         notes = []
-        for key, (low, high) in self.valid_ranges.items():
+        for key, (low, high) in self.ranges_of_validity().items():
             value = getattr(link if hasattr(link, key) else self, key)
             if not low <= value <= high:
                 notes.append(self._outside(*_QUANTITIES.get(key, (key, "")), value, (low, high)))

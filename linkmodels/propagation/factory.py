@@ -4,6 +4,7 @@ The clutter is sparse (S) or dense (D), and the base station is low (L), among i
 In HH the terminal is above it too. The clutter's parameters move only the LoS probability.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -18,7 +19,7 @@ from linkmodels.propagation.tr38901 import CARRIERS_GHZ, RELEASE_19_SOURCE
 from linkmodels.units import Floats, floats
 
 SPARSE, DENSE = (0.0, 0.4), (0.4, 1.0)  # clutter densities: Table 7.2-4
-CLUTTER_HEIGHTS_M = (0.0, 10.0)
+CLUTTER_HEIGHTS_M = (0.0, 10.0)  # likewise; so no antenna among the clutter is higher
 
 
 class Line(NamedTuple):
@@ -100,15 +101,16 @@ class _HighMast(_LowMast):
     def _share_in_clutter(self, link: Link) -> float:
         return clutter.share_below(self.clutter_height_m, link)
 
-    def validity_notes(self, link: Link) -> list[str]:
-        notes = super().validity_notes(link)
-        if not link.h_ut_m < self.clutter_height_m < link.h_bs_m:
-            notes.append(
-                f"{self.name} is used with a base station at {link.h_bs_m:g} m and a terminal at {link.h_ut_m:g} m; "
-                f"it is valid for a base station above the clutter, which is {self.clutter_height_m:g} m high, "
-                "and a terminal below it."
-            )
-        return notes
+    def ranges_of_validity(self) -> ValidRanges:
+        return {
+            **self.valid_ranges,
+            "h_bs_m": (self.clutter_height_m, math.inf),
+            "h_ut_m": (0.0, self.clutter_height_m),
+        }
+
+    def _outside(self, quantity: str, unit: str, value: float, valid: Interval) -> str:
+        why = " The limit is clutter_height_m." if quantity in ("base station height", "terminal height") else ""
+        return super()._outside(quantity, unit, value, valid) + why
 
 
 def _ranges(**own: Interval) -> ValidRanges:
@@ -150,7 +152,7 @@ class TR38901InFSH(_HighMast):
     clutter_height_m: float = 2.0
 
     name = "38901-inf-sh"
-    valid_ranges = _ranges(h_bs_m=(0.0, 25.0), clutter_density=SPARSE, clutter_height_m=CLUTTER_HEIGHTS_M)
+    valid_ranges = _ranges(clutter_density=SPARSE, clutter_height_m=CLUTTER_HEIGHTS_M)
     nlos_lines = (SH, LOS)
     shadowing_db = 5.9
 
@@ -164,7 +166,7 @@ class TR38901InFDH(_HighMast):
     clutter_height_m: float = 6.0
 
     name = "38901-inf-dh"
-    valid_ranges = _ranges(h_bs_m=(0.0, 15.0), clutter_density=DENSE, clutter_height_m=CLUTTER_HEIGHTS_M)
+    valid_ranges = _ranges(clutter_density=DENSE, clutter_height_m=CLUTTER_HEIGHTS_M)
     nlos_lines = (DH, LOS)
     shadowing_db = 4.0
 
@@ -174,7 +176,7 @@ class TR38901InFHH(_Factory):
     """Both antennas above the clutter. Every link has the LoS loss, sigma and spreads, whatever its state is called."""
 
     name = "38901-inf-hh"
-    valid_ranges = _ranges(h_bs_m=(0.0, 25.0), h_ut_m=(0.0, 25.0))
+    valid_ranges = _ranges()
     nlos_lines = (LOS,)
     shadowing_db = LOS_SIGMA_DB
 

@@ -66,6 +66,11 @@ def test_models_are_values(name):
         ("m2135-uma", "d2d_m", 5000, 5001, "distance of 5001 m; it is valid for 10 to 5000 m"),
         ("m2135-uma", "d2d_m", 10, 9.9, "distance of 9.9 m; it is valid for 10 to 5000 m"),
         ("38901-inh", "d2d_m", 148.1, 148.2, "148.2 m; it is valid for 0 to 148.148 m"),  # 150 m in 3-D
+        ("38901-sma", "fc_ghz", 37, 38, "38 GHz; it is valid for 0.5 to 37 GHz"),
+        ("38901-sma", "h_ut_m", 14, 15, "15 m; it is valid for 1 to 14 m"),
+        ("38901-inf-hh", "d2d_m", 599.5, 599.6, "599.6 m; it is valid for 0 to 599.54 m"),  # 600 m in 3-D
+        ("38901-inf-sh", "h_ut_m", 2, 3, "3 m; it is valid for 0 to 2 m. The limit is clutter_height_m"),
+        ("38901-inf-dh", "h_bs_m", 6, 5, "5 m; it is valid for at least 6 m. The limit is clutter_height_m"),
         ("walfisch-ikegami", "h_ut_m", 3, 3.1, "3.1 m; it is valid for 1 to 3 m"),
     ],
 )
@@ -108,6 +113,13 @@ def test_los_has_its_own_valid_distances():
         ({"model_name": "standard-macrocell", "h_ut_m": 25}, "above the terminal"),
         ({"model_name": "standard-macrocell", "k2": 1}, "must rise"),
         ({"model_name": "38901-umi", "h_bs_m": 1, "h_ut_m": 1}, "both antennas at 1 m"),
+        ({"model_name": "38901-uma", "release": 18}, "release = 18: give 16 or 19"),
+        ({"model_name": "38901-umi", "release": "19"}, "release = '19': give 16 or 19, without quotes"),
+        ({"model_name": "38901-sma", "vegetation_density": 10}, "20 % is 0.2"),
+        ({"model_name": "38901-inf-dl", "clutter_density": 1}, "clutter_density = 1: give a number from 0 to 0.99"),
+        ({"model_name": "38901-inf-sh", "clutter_size_m": 0}, "clutter_size_m = 0"),
+        ({"model_name": "38901-inf-dh", "clutter_height_m": -1}, "clutter_height_m = -1"),
+        ({"model_name": "38901-inf-sl", "clutter_height_m": 2}, "no parameter 'clutter_height_m'"),
         ({"los": True, "h_ut_m": 0.9}, "at least 1 m high"),
     ],
 )
@@ -151,7 +163,23 @@ def test_a_users_model_needs_two_methods():
     assert (model.los_probability(5, link), model.los_sigma_db(5, link)) == (0, 7)
 
 
-@pytest.mark.parametrize(("fc_ghz", "kind", "words"), [(3500, "low", "The unit is GHz"), (3.5, "medium", "low, high")])
-def test_walls_refuse_nonsense(fc_ghz, kind, words):
+@pytest.mark.parametrize("name", [name for name in MODELS if "-inf-" in name or name == "38901-sma"])
+@settings(derandomize=True, max_examples=25, deadline=None, database=None)
+@given(first_m=st.integers(1, 30), second_m=st.integers(1, 30))
+def test_line_of_sight_through_clutter_is_mutual_and_grows_with_height(name, first_m, second_m):
+    def chance(*heights_m):
+        return make_model(name).los_probability(EVERY_DISTANCE_M, Link(7, *heights_m))
+
+    own = chance(first_m, second_m)
+    assert np.array_equal(own, chance(second_m, first_m))
+    assert (np.diff([1, *own, 0]) <= 0).all()
+    assert (chance(first_m + 1, second_m) >= own).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [((3500, "low"), "The unit is GHz"), ((3.5, "medium"), "low, high, low-a"), ((3.5, "low", 17), "16 or 19")],
+)
+def test_walls_refuse_nonsense(arguments, words):
     with pytest.raises(InputError, match=words):
-        wall_loss_db(fc_ghz, kind)
+        wall_loss_db(*arguments)

@@ -8,25 +8,32 @@ import pytest
 from linkmodels.propagation import Link, make_model
 from linkmodels.propagation.walls import WALL_SIGMA_DB, wall_loss_db
 
-LINES = (Path(__file__).parent / "data" / "path_loss.csv").read_text(encoding="utf-8").splitlines()
-ROWS = list(csv.DictReader(line for line in LINES if not line.startswith("#")))
+
+def rows_of(name):
+    lines = (Path(__file__).parent / "data" / name).read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+
+
+ROWS = rows_of("path_loss.csv") + rows_of("path_loss_release_19.csv")
+PARAMETERS = ("street_width_m", "building_height_m", "vegetation_density")
+PARAMETERS += ("clutter_density", "clutter_size_m", "clutter_height_m")
 
 
 def case(row, name=None):
-    street = {key: float(row[key]) for key in ("street_width_m", "building_height_m") if row[key]}
+    parameters = {key: float(row[key]) for key in PARAMETERS if row.get(key)}
     link = Link(*(float(row[key]) for key in ("fc_ghz", "h_bs_m", "h_ut_m")))
-    return make_model(name or row["model"], **street), link, float(row["d2d_m"])
+    return make_model(name or row["model"], **parameters), link, float(row["d2d_m"])
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['model']}-{row['h_ut_m']}m-{row['d2d_m']}m")
-def test_imtaphy_and_sionna_agree(row):
+def test_outside_code_agrees(row):
     model, link, d2d_m = case(row)
     assert model.los_db(d2d_m, link) == pytest.approx(float(row["los_db"]), abs=0.01)
     assert model.nlos_db(d2d_m, link) == pytest.approx(float(row["nlos_db"]), abs=0.001)
     assert model.los_probability(d2d_m, link) == pytest.approx(float(row["los_probability"]), rel=1e-4)
 
 
-@pytest.mark.parametrize("name", sorted({row["model"] for row in ROWS}))
+@pytest.mark.parametrize("name", sorted({row["model"] for row in ROWS if "-inf-" not in row["model"]}))
 def test_the_outside_values_lie_on_both_sides_of_the_breakpoint_and_at_two_heights(name):
     cases = [case(row) for row in ROWS if row["model"] == name]
     assert {d2d_m > model.breakpoint_m(link) for model, link, d2d_m in cases} == {False, True}
@@ -38,6 +45,36 @@ def test_lmlc_is_12_db_below_sionnas_rma_but_not_below_los(row):
     model, link, d2d_m = case(row, "38901-lmlc")
     expected_db = max(float(row["nlos_db"]) - 12.0, float(row["los_db"]))
     assert model.nlos_db(d2d_m, link) == pytest.approx(expected_db, abs=0.01)
+
+
+@pytest.mark.parametrize("row", [row for row in ROWS if row["model"] in ("38901-uma", "38901-umi")])
+def test_release_19_keeps_the_urban_losses(row):
+    # Sionna 2.2.0 gives the same with spec_version 19.2 as with 16.1.
+    _, link, d2d_m = case(row)
+    model = make_model(row["model"], release=19)
+    assert model.los_db(d2d_m, link) == pytest.approx(float(row["los_db"]), abs=0.01)
+    assert model.nlos_db(d2d_m, link) == pytest.approx(float(row["nlos_db"]), abs=0.001)
+    assert model.los_probability(d2d_m, link) == pytest.approx(float(row["los_probability"]), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("h_bs_m", "h_ut_m", "share"),
+    [(8, 2, 2 / 3), (2, 8, 2 / 3), (8, 6, 0), (8, 7, 0), (7, 7, 0), (6, 6, 0), (6, 2, 1), (4, 2, 1), (2, 2, 1)],
+)
+def test_only_the_path_below_the_clutter_s_top_can_be_blocked(h_bs_m, h_ut_m, share):
+    # By hand: 6 m of ground are three obstacles of 2 m, each absent with the chance 0.4. They are 6 m high.
+    chance = make_model("38901-inf-dh").los_probability(6, Link(3.5, h_bs_m, h_ut_m))
+    assert chance == pytest.approx(0.4 ** (3 * share))
+
+
+@pytest.mark.parametrize(
+    ("h_bs_m", "h_ut_m", "chance"),
+    [(35, 22, 1), (25, 25, 1), (24, 16, 0.98**5), (10, 10, (0.98 * 0.8) ** 10), (6, 1.5, (0.98 * 0.8 * 0.82) ** 10)],
+)
+def test_suburban_line_of_sight_beyond_the_report_s_heights(h_bs_m, h_ut_m, chance):
+    # By hand: 300 m are ten obstacles of each kind that is higher than the path.
+    model = make_model("38901-sma", vegetation_density=0.2)
+    assert model.los_probability(300, Link(7, h_bs_m, h_ut_m)) == pytest.approx(chance)
 
 
 @pytest.mark.parametrize(
@@ -54,12 +91,18 @@ def test_lmlc_is_12_db_below_sionnas_rma_but_not_below_los(row):
         ("38901-umi", 4, 4, 7.82),
         ("38901-rma", 4, 6, 8),
         ("38901-lmlc", 4, 6, 8),
+        ("38901-sma", 4, 6, 8),
+        ("38901-inf-sl", 4.3, 4.3, 5.7),
+        ("38901-inf-dl", 4.3, 4.3, 7.2),
+        ("38901-inf-sh", 4.3, 4.3, 5.9),
+        ("38901-inf-dh", 4.3, 4.3, 4),
+        ("38901-inf-hh", 4.3, 4.3, 4.3),
         ("38901-inh", 3, 3, 8.03),
     ],
 )
 def test_sigmas(name, near_los, far_los, nlos):
     model, link = make_model(name), Link(2.0, 25.0, 1.5)
-    edge_m = model.breakpoint_m(link)
+    edge_m = model.breakpoint_m(link) or 100.0
     assert [model.los_sigma_db(share * edge_m, link) for share in (0.999, 1.001)] == [near_los, far_los]
     assert model.nlos_sigma_db(edge_m, link) == nlos
 
@@ -142,3 +185,17 @@ def test_walls():
     assert wall_loss_db([6, 30, 100], "low") == pytest.approx([13.402, 18.229, 32.229], abs=0.001)
     assert wall_loss_db([6, 30, 100], "high") == pytest.approx([30.693, 38.549, 59.549], abs=0.001)
     assert WALL_SIGMA_DB == {"low": 4.4, "high": 6.5, "low-a": 4.4}
+
+
+@pytest.mark.parametrize(
+    ("kind", "releases", "expected_db"),
+    [
+        # handoverlab 2.8.0
+        ("low", (16, 19), [10.237, 12.698, 13.618, 17.829]),
+        ("high", (19,), [17.859, 27.499, 32.349, 35.029]),
+        ("low-a", (16, 19), [6.423, 6.921, 7.542, 11.258]),
+    ],
+)
+def test_release_19_walls(kind, releases, expected_db):
+    for release in releases:
+        assert wall_loss_db([0.7, 3.5, 7, 28], kind, release) == pytest.approx(expected_db, abs=0.001)

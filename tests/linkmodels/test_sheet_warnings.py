@@ -101,6 +101,9 @@ def test_a_filled_template_has_no_changed_inputs():
         ("itu", "dl.data_rate_mbps=2 ul.data_snr_db=-4", 1),
         ("lte", "dl.required_sinr_db=-8 dl.alpha=0.6 ul.alpha=0.6", 1),
         ("lte", "mapl_db=140 tx_antenna_gain_dbi=15", 1),  # it still moves the EIRP
+        ("wimax", "propagation.model=38901-uma propagation.release=19", 1),
+        ("wimax", "propagation.model=38901-sma propagation.vegetation_density=0.1", 1),
+        ("wimax", "propagation.model=38901-inf-sl propagation.clutter_density=0.3 propagation.clutter_size_m=5", 2),
         ("wcdma", "uplink.ebn0_db=6", 1),  # the fast fading margin takes it back
     ],
 )
@@ -139,6 +142,13 @@ def test_many_antennas_with_their_power_are_no_fault():
     assert sheet("imt2020", "dl.tx_antennas=64 dl.tx_power_dbm=49").warnings == ()
 
 
+@pytest.mark.parametrize(("bs_height_m", "status"), [(8, "ok"), (5, "extrapolated")])
+def test_a_high_mast_must_be_above_the_clutter(bs_height_m, status):
+    budget = sheet("wimax", f"propagation.model=38901-inf-dh mapl_db=90 bs_height_m={bs_height_m}")
+    assert budget.uplink["range_status"] == status
+    assert any("clutter_height_m" in text for text in budget.warnings) == (status != "ok")
+
+
 def test_a_model_s_defaults_are_shown():
     def shown(overrides):
         values = sheet("wimax", overrides).uplink
@@ -147,6 +157,8 @@ def test_a_model_s_defaults_are_shown():
     assert shown("propagation.model=okumura-hata") == ("okumura-hata, urban", None)
     assert shown({"propagation": lm.make_model("okumura-hata", area="open")}) == ("okumura-hata, open", None)
     assert shown("propagation.street_width_m=30") == ("m2135-uma, street_width_m 30", "building_height_m 20")
+    assert shown("propagation.model=38901-uma") == ("38901-uma", None)
+    assert shown("propagation.model=38901-sma")[1] == "street_width_m 10, building_height_m 10"
     assert shown("propagation.model=log-distance")[1] == (
         "exponent 3.5, reference_distance_m 1, reference_loss_db from the carrier"
     )

@@ -34,6 +34,8 @@ CASES = [(name, {}, None) for name in PRESETS] + [
     ("wimax", {"propagation.model": "cost231-hata", "propagation.area": "suburban"}, SITE),
     ("wimax", {"propagation.model": "standard-macrocell", "propagation.clutter_db": 4}, {"carrier_ghz": 0.9}),
     ("wimax", {"propagation.model": "38901-umi", "los": True}, {"uplink.penetration_loss_db": 55}),
+    ("wimax", {"propagation.model": "38901-inf-dl", "bs_height_m": 2}, {"uplink.penetration_loss_db": 75}),  # at SL
+    ("wimax", {"propagation.model": "38901-inf-dh", "bs_height_m": 8, "mapl_db": 90}, {"bs_height_m": 5}),
     ("wimax", {"propagation.model": "m2135-uma", "los": True}, {"uplink.penetration_loss_db": 55}),
 ]
 CASES += [(name, {"uplink.mcl_db": 144, "downlink.mil_db": 160}, None) for name in ("lte", "wcdma", "wimax")]

@@ -78,7 +78,8 @@ def range_status(r: Scope, *ranges_m: Term) -> Any:
         r.warn(f"The {r.column} range is extrapolated: {note}")
     distances_m = model.valid_los_distance_m(link) if r.los else model.valid_distance_m(link)
     spans = [(term, distances_m) for term in ranges_m]
-    spans += [(cells[key] if key in cells else getattr(model, key), span) for key, span in model.valid_ranges.items()]
+    ranges = model.ranges_of_validity()
+    spans += [(cells[key] if key in cells else getattr(model, key), span) for key, span in ranges.items()]
     tests = [as_term(value) >= low for value, (low, _) in spans]
     tests += [as_term(value) <= high for value, (_, high) in spans if np.isfinite(high)]
     return choose(all_of(tests), "ok", "extrapolated")
