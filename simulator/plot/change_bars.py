@@ -16,7 +16,7 @@ from simulator.comparison.result import Comparison, acting_terms, of_all_users, 
 from simulator.comparison.sentences import QUANTITIES
 from simulator.plot.choices import choose
 from simulator.plot.labels import literal
-from simulator.plot.panels import Legend, Look, Panels, UserAxes, colour, sample
+from simulator.plot.panels import UNCLIPPED, Legend, Look, Panels, UserAxes, colour, sample
 from simulator.plot.style import COLOURS
 
 _HATCHES = ("", "////", "....")
@@ -73,7 +73,7 @@ def _totals(axes: Axes, rows: list[Row]) -> Legend:
     errors_db = np.array([change_db - low_db, high_db - change_db])
     for way, endless in zip("<>", np.isinf(errors_db), strict=True):  # at the limit that interference sets
         edge = np.full(endless.sum(), float(way == ">"))
-        axes.plot(edge, places[endless], way, color=ink, transform=axes.get_yaxis_transform(), clip_on=False)
+        axes.plot(edge, places[endless], way, color=ink, transform=axes.get_yaxis_transform(), **UNCLIPPED)
     errors_db[np.isinf(errors_db)] = 0
     axes.errorbar(change_db, places, xerr=errors_db, fmt="D", markersize=3.5, color=ink, linewidth=0.9, capsize=2)
     return {"Change, with its 95 % interval": sample(marker="D", linestyle="-")}

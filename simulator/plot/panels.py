@@ -23,6 +23,9 @@ UserAxes = Axes | Sequence[Axes] | NDArray[Any] | None
 Legend = Mapping[str, Artist]  # what each label stands for
 Look = dict[str, Any]  # keywords of `Axes.plot`
 
+# The layout would make room for an empty line as if it lay in the figure's corner.
+UNCLIPPED: Look = {"clip_on": False, "in_layout": False}
+
 
 class Panels:
     """The user's axes, or those of a new figure. Its sizes hold for the report's font, and grow with a larger one."""

@@ -14,7 +14,7 @@ from linkmodels.sheets.sweep import BudgetSweep
 from simulator.analysis.cases import DIRECTION_NAMES
 from simulator.plot.choices import choose, choose_directions
 from simulator.plot.labels import literal
-from simulator.plot.panels import Panels, UserAxes, colour, sample
+from simulator.plot.panels import UNCLIPPED, Panels, UserAxes, colour, sample
 
 MOST_COLOURS = 24
 _LOOKS = {"downlink": ("-", "o"), "uplink": ("--", "s")}
@@ -60,7 +60,7 @@ def _draw_line(panels: Sequence[Axes], records: list[dict[str, Any]], words: Seq
             y, marked = np.array([record[name] for record in records], float), len(records) <= 25 or not numeric
             axes.plot(x, y, linestyle=dashes if numeric else "none", marker=marker * marked, color=own)
         for place in x[[bool(record["refusal"]) for record in records]]:
-            axes.plot(place, 0.0, "x", color=own, clip_on=False, transform=axes.get_xaxis_transform())
+            axes.plot(place, 0.0, "x", color=own, transform=axes.get_xaxis_transform(), **UNCLIPPED)
         if not numeric:
             labels = [literal(exact_text(record["x"]), 24, 3) for record in records]
             axes.set_xticks(x, labels, rotation=30, ha="right", rotation_mode="anchor")

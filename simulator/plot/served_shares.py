@@ -14,7 +14,7 @@ from simulator.analysis.limits import channel_name, metres
 from simulator.analysis.results import Results
 from simulator.plot.choices import choose_cases, choose_directions
 from simulator.plot.labels import literal
-from simulator.plot.panels import Look, Panels, UserAxes, colour, sample
+from simulator.plot.panels import UNCLIPPED, Look, Panels, UserAxes, colour, sample
 from simulator.plot.style import MARKERS
 
 
@@ -75,7 +75,7 @@ def coverage_title(case: Case) -> str:
 def _class_look(place: int) -> Look:
     ink = {"color": rcParams["text.color"], "markersize": 4, "markeredgewidth": 0.7}
     ink |= {"markerfacecolor": "none"} if place < len(MARKERS) else {}
-    return ink | {"linestyle": "none", "marker": MARKERS[place % len(MARKERS)], "clip_on": False}
+    return ink | {"linestyle": "none", "marker": MARKERS[place % len(MARKERS)]} | UNCLIPPED
 
 
 def _bars(axes: Axes, services: list[Row], column: str, scale: float) -> None:

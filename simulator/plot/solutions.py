@@ -19,7 +19,18 @@ from simulator.analysis.solution import Solution, solution_of
 from simulator.analysis.solver import SCAN
 from simulator.plot.choices import done_cases
 from simulator.plot.labels import literal
-from simulator.plot.panels import Legend, Look, Panels, UserAxes, colour, fit_values, line_look, log_ticks, sample
+from simulator.plot.panels import (
+    UNCLIPPED,
+    Legend,
+    Look,
+    Panels,
+    UserAxes,
+    colour,
+    fit_values,
+    line_look,
+    log_ticks,
+    sample,
+)
 from simulator.plot.style import INK
 from simulator.study.question import Varied, number_text
 
@@ -93,7 +104,7 @@ def _surfaces(panels: Panels, found: Solution) -> Legend:
         edges = (_edges(found.varied[at], values[at]) for at in (x, y))
         mesh = axes.pcolormesh(*edges, surface_m.T, norm=scale, cmap="viridis")
         axes.plot(closer[found.keys[x]], closer[found.keys[y]], **_CLOSER)
-        axes.plot(found.values[x], found.values[y], **_WINNER, clip_on=False)
+        axes.plot(found.values[x], found.values[y], **_WINNER, **UNCLIPPED)
         axes.set_facecolor(_UNMET_COLOUR)
         axes.grid(False)
         _label(axes, "x", found.varied[x], 28)

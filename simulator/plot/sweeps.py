@@ -16,7 +16,7 @@ from simulator.analysis.limits import UNREACHABLE
 from simulator.analysis.results import Results
 from simulator.plot.choices import Names, choose, choose_directions, choose_some, done_cases, refuse_choices
 from simulator.plot.distributions import ALL_INFINITE, metric_panels
-from simulator.plot.panels import Look, Panels, UserAxes, fit_values, line_look, open_marker, sample
+from simulator.plot.panels import UNCLIPPED, Look, Panels, UserAxes, fit_values, line_look, open_marker, sample
 from simulator.plot.sensitivity import sensitivity
 from simulator.plot.style import WIDTH_IN
 from simulator.plot.swept_keys import Slice, SweepAxis, sweep_axes, sweep_slice
@@ -109,7 +109,7 @@ def _budget_panel(axes: Axes, axis: SweepAxis, lines: Lines, looks: Mapping[str,
         if (extrapolated := rows["status"] == "extrapolated").any():
             axes.plot(x, np.where(extrapolated, y, np.nan), **look | open_marker())
         if (unreachable := (rows["status"] == UNREACHABLE) & np.isnan(y)).any():
-            foot, cross = axes.get_xaxis_transform(), {"color": look["color"], "clip_on": False, "zorder": 3}
+            foot, cross = axes.get_xaxis_transform(), {"color": look["color"], "zorder": 3} | UNCLIPPED
             axes.plot(x[unreachable], np.full(unreachable.sum(), 0.04 + 0.045 * unmet), "x", transform=foot, **cross)
             unmet += 1
     axes.set(ylabel=_QUANTITIES[column], ymargin=min(0.05 + 0.07 * unmet, 0.4))

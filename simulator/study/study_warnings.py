@@ -27,7 +27,12 @@ def study_warnings(study: Study, given: Collection[str], *, budgets: bool, own_i
     """Models outside their valid ranges, changes made to users' files, impossible values, and idle `given` keys."""
     model = radio.path_loss_model(study)
     notes = [note for user in user_classes(study, model) for note in model.validity_notes(user.exposure.link)]
-    notes += [*_default_notes(study, model), *_antenna_notes(study), *_radio_notes(study)]
+    notes += [
+        *_default_notes(study, model),
+        *_release_notes(study, model),
+        *_antenna_notes(study),
+        *_radio_notes(study),
+    ]
     for direction in study.directions if budgets else ():
         notes += _service_notes(study, direction)
     notes += _time_notes(study) if budgets else ()
@@ -53,6 +58,12 @@ def _default_notes(study: Study, model: PathLossModel) -> Iterator[str]:
                 f"propagation.{name} is not set, so {model.name} takes {getattr(model, name)!r}. "
                 "Set it: the range depends on it."
             )
+
+
+def _release_notes(study: Study, model: PathLossModel) -> Iterator[str]:
+    spreads_unset = study.scattering.enabled and study.propagation.release is None and hasattr(model, "release")
+    if spreads_unset and study.building.release == 19:
+        yield "The walls are Release 19's, but the angular spreads are Release 16's. Set propagation.release."
 
 
 def _antenna_notes(study: Study) -> Iterator[str]:

@@ -105,3 +105,9 @@ def test_at_7_ghz_the_shortfall_indoors_passes_that_outdoors_by_the_walls_growth
     # 20 lg 2, and the high-loss wall of TR 38.901 V19 Table 7.4.3-2: 32.35 less 27.50 dB.
     assert changes["outdoor"] == pytest.approx(-6.02, abs=0.01)
     assert changes["indoor high-loss"] == pytest.approx(-6.02 - 4.85, abs=0.01)
+
+
+def test_walls_and_spreads_of_different_releases_are_warned_of_unless_both_are_chosen():
+    for keys, warned in (({}, True), ({"propagation.release": 16}, False), ({"scattering.enabled": False}, False)):
+        [case] = load_plan("nr-n78-uma", keys | {"building.release": 19})
+        assert any("Set propagation.release" in warning for warning in case.warnings) == warned

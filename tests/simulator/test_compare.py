@@ -102,7 +102,13 @@ def test_coverage_has_the_path_loss_as_a_term_and_a_row_for_each_class():
     assert changes["from_path_loss_db"].tolist() == pytest.approx([-20 * math.log10(2)] * 9)
     assert terms(changes).sum(axis=1).tolist() == pytest.approx(changes["change_db"], abs=1e-6)
     assert (changes["served_change"][changes["user_class"] == "all"] < 0).all()
-    assert len(plot.comparison(compared).axes[0].get_yticklabels()) == 9
+    figure = plot.comparison(compared)
+    assert len(figure.axes[0].get_yticklabels()) == 9
+    feet = []
+    for _ in range(3):
+        figure.get_layout_engine().execute(figure)
+        feet.append(figure.axes[0].get_position().y0)
+    assert feet[2] == pytest.approx(feet[1], abs=1e-3)  # the axes do not shrink each time that they are drawn
     assert compared.answer[0].startswith("At an inter-site distance of 1,000 m, B meets")
 
 

@@ -37,6 +37,7 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
     widths = (f"{radio.bandwidth_hz(study, way) / 1e6:g} MHz {_WAYS[way]}" for way in study.directions)
     times = (f"{percent(study.channel(way).time_share)} {_WAYS[way]}" for way in study.directions)
     tdd = any(study.channel(way).time_share < 1 for way in study.directions)
+    new_walls = study.building.release == 19 and study.ue.building_share > 0
     parts = [
         ("carrier", f"{study.carrier_ghz:g} GHz", ("carrier_ghz",)),
         ("bandwidth", " and ".join(widths), _WIDTH_KEYS),
@@ -44,6 +45,7 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         ("load", f"{percent(study.load)} load", ("load",)),
         *[("reliability", share, ("reliability", "dl.reliability", "ul.reliability"))] * budgets,
         ("model", f"path loss of {_model_text(study)}", ("propagation.",)),
+        *[("walls", "Release 19's walls", ("building.release",))] * new_walls,
         *_antenna_parts(study),
     ]
     texts = (f"{name} swept" if any(key.startswith(keys) for key in swept) else text for name, text, keys in parts)
@@ -57,10 +59,11 @@ def antenna_texts(study: Study) -> list[str]:
 
 def _antenna_parts(study: Study) -> list[tuple[str, str, tuple[str, ...]]]:
     beams, width_deg = len(radio.beam_directions_deg(study, 0.0)), study.ue.beamwidth_deg
-    scattering = "scattering at the base station" + ", for one slanted port" * study.scattering.polarisation
+    scattering = "scattering at the base station" + " with Release 19's spreads" * (study.propagation.release == 19)
+    scattering += ", for one slanted port" * study.scattering.polarisation
     return [
         ("beams", f"{beams} beams a cell" * (beams > 1), ("antenna.beams", "antenna.fan_")),
-        ("scattering", scattering * study.scattering.enabled, ("scattering.",)),
+        ("scattering", scattering * study.scattering.enabled, ("scattering.", "propagation.release")),
         ("terminal's beam", f"terminals with a beam of {width_deg:g} degrees" if width_deg else "", ("ue.beamwidth",)),
     ]
 
@@ -97,4 +100,6 @@ def model_defaults(study: Study) -> dict[str, object]:
 
 
 def _model_text(study: Study) -> str:
-    return model_text(str(study.propagation.model), model_defaults(study) | radio.model_parameters(study))
+    parameters = model_defaults(study) | radio.model_parameters(study)
+    parameters.pop("release", None)  # it chooses the spreads, and no path loss
+    return model_text(str(study.propagation.model), parameters)
