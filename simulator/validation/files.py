@@ -9,7 +9,7 @@ from linkmodels.files.text import expand_home
 from simulator.plot.style import figure_bytes, styled
 from simulator.report.staging import MANIFEST, Written, staging
 from simulator.validation.comparisons import compare
-from simulator.validation.figures import budget_figure, distribution_figure
+from simulator.validation.figures import figures
 from simulator.validation.tables import markdown
 
 TABLE = "validation.csv"
@@ -30,7 +30,6 @@ def write_validation(out: str | os.PathLike[str], workers: int) -> tuple[pd.Data
     with staging(folder) as stage, styled():
         stage.write(TABLE, comparison.table.to_csv(index=False, float_format="%.3f", lineterminator="\n"))
         stage.write("validation.md", markdown(comparison.table))
-        stage.write("validation-budgets.png", figure_bytes(budget_figure(comparison.table), "png"))
-        for name in ("tr36814", "tr38901", "rp180524", "sir_min"):
-            stage.write(f"validation-{name}.png", figure_bytes(distribution_figure(comparison, name), "png"))
+        for name, figure in figures(comparison):
+            stage.write(f"validation-{name}.png", figure_bytes(figure, "png"))
         return comparison.table, stage.publish()

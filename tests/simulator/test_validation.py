@@ -8,7 +8,9 @@ from typer.testing import CliRunner
 
 import simulator
 from simulator.cli import app
+from simulator.published import published
 from simulator.validation import comparisons, files
+from simulator.validation.verdicts import Place, judged, judged_by_range
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +24,29 @@ def test_every_published_figure_is_met_and_a_miss_exits_1(comparison, monkeypatc
         "budgets": 29 * 3,
         "tr36814": 48,
         "tr38901": 72,
+        "r1_2506406": 6 * 7 * 3,
+        "r19_medians": 6 * 4,
+        "r1_1909704": 8 * 3,
         "rp180524": 42,
         "sir_min": 18,
     }
     others = table.query("verdict != 'ok'")[["case", "point", "verdict"]]
-    assert set(map(tuple, others.to_numpy())) == {("inh ul", "1.0 Mbit/s", "known"), ("inh ul", "control", "known")}
+    assert set(map(tuple, others.to_numpy())) == {
+        ("inh ul", "1.0 Mbit/s", "known"),
+        ("inh ul", "control", "known"),
+        *((f"inf-dl {ghz} GHz", point, "known") for ghz in (3.5, 28) for point in ("50 %", "90 %")),
+    }
+    # A script may judge the rows again from the first columns alone.
+    assert (table["gap_db"].abs() <= table["tolerance_db"]).equals(table["verdict"] == "ok")
+    assert ",".join(table.columns[:10]) == "set,case,point,quantity,ours_db,theirs_db,gap_db,tolerance_db,verdict,note"
+    ranged = table.query("set == 'r1_2506406'")
+    assert ranged["ours_db"].between(ranged["least_db"], ranged["greatest_db"]).all()
+    newer = table.query("set in ('r19_medians', 'r1_1909704')")
+    assert set(zip(newer["set"], newer["quantity"], newer["tolerance_db"], strict=True)) == {
+        ("r19_medians", "coupling_gain_db", 1.7),
+        ("r19_medians", "dl_sir_db", 0.8),
+        ("r1_1909704", "coupling_gain_db", 1.2),
+    }
     tolerances_db = table.query("set == 'rp180524'").groupby(["case", "quantity"])["tolerance_db"].agg(list)
     assert tolerances_db["rural"].to_dict() == {"coupling_gain_db": [1.5] * 3, "dl_sinr_db": [0.5, 1.2, 1.8]}
     assert tolerances_db["dense-urban", "dl_sinr_db"] == [2.0] * 3
@@ -35,18 +55,50 @@ def test_every_published_figure_is_met_and_a_miss_exits_1(comparison, monkeypatc
     assert done.exit_code == 0
     assert "Known difference, inh ul 1.0 Mbit/s" in done.stdout
     assert len(pd.read_csv(tmp_path / "validation.csv")) == len(table)
-    assert len(list(tmp_path.glob("*.png"))) == 5
+    assert len(list(tmp_path.glob("*.png"))) == 7
 
-    table.loc[0, "verdict"] = "miss"
+    missed = table.iloc[:3].assign(verdict=["ok", "miss", "known"])
+    monkeypatch.setattr(files, "compare", lambda workers: comparisons.Comparison(missed, {}))
+    monkeypatch.setattr(files, "figures", lambda comparison: ())
     assert CliRunner().invoke(app, ["validate", "--out", str(tmp_path)]).exit_code == 1
 
 
+@pytest.mark.parametrize("error_db", [-25, 25, math.nan])
+def test_every_point_of_a_distribution_can_miss(comparison, error_db):
+    """The companies' widest range reaches 21 dB from their mean."""
+    rows = comparisons.percentile_rows(lambda name, case, preset, keys: comparison.curves[name, case] + error_db)
+    assert [row["verdict"] for row in rows] == ["miss"] * (comparison.table["set"] != "budgets").sum()
+
+
+@pytest.mark.parametrize("error_db", [-5, 5, math.nan])
+def test_every_budget_can_miss(error_db):
+    ours = published("budgets").dropna(subset="mapl_db")
+    ours[list(comparisons.BUDGET_TOLERANCES_DB)] += error_db
+    verdicts = [row["verdict"] for row in comparisons.budget_rows(ours) if not math.isnan(row["theirs_db"])]
+    assert verdicts == ["miss"] * 29 * 3
+
+
 @pytest.mark.parametrize(
-    ("ours_db", "known", "verdict"),
-    [(10.49, "", "ok"), (9.49, "", "miss"), (12, "why", "known"), (math.nan, "", "miss"), (math.nan, "why", "miss")],
+    ("point", "gap_db", "verdict"),
+    [
+        ("10 %", 1.19, "ok"),
+        ("10 %", -1.21, "miss"),
+        ("10 %", -3.3, "miss"),
+        ("90 %", -3.3, "known"),
+        ("90 %", -3.7, "miss"),
+        ("90 %", -2.9, "miss"),
+        ("90 %", 3.3, "miss"),
+    ],
 )
-def test_verdicts(ours_db, known, verdict):
-    assert comparisons.judged(ours_db, 10, 0.5, known)["verdict"] == verdict
+def test_a_known_difference_excuses_its_own_point_and_size(point, gap_db, verdict):
+    place = Place("r1_1909704", "inf-dl 3.5 GHz", point, "coupling_gain_db")
+    assert judged(place, gap_db - 60, -60, 1.2)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("ours_db", "verdict"), [(1.99, "miss"), (2, "ok"), (7, "ok"), (7.01, "miss")])
+def test_a_lopsided_range_holds_at_both_ends(ours_db, verdict):
+    place = Place("r1_2506406", "uma 7 GHz", "50 %", "dl_sir_db")
+    assert judged_by_range(place, ours_db, mean_db=6, least_db=2, greatest_db=7)["verdict"] == verdict
 
 
 def test_a_studys_folder_is_refused(tmp_path):

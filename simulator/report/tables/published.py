@@ -18,7 +18,10 @@ def published_beside(case: Case, direction: str) -> dict[str, Row]:
     rows = [row for row in _published() if (row["environment"], row["direction"]) == (name, direction)]
     if not rows or _physics(case.study) != _preset(name):
         return {}
-    return {row["service"]: {**row, "remark": KNOWN_DIFFERENCES.get((name, direction, row["service"]))} for row in rows}
+    notes = {place: known.note for place, known in KNOWN_DIFFERENCES.items()}
+    return {
+        row["service"]: {**row, "remark": notes.get(("budgets", f"{name} {direction}", row["service"]))} for row in rows
+    }
 
 
 @cache
