@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
@@ -118,3 +119,32 @@ def test_tr38901_indoor_stays_right_at_other_carriers(carrier_ghz):
         [20 * math.log10(carrier_ghz / 6)] * 99, abs=2 / 128
     )
     assert other["dl_sir_db"].tolist() == pytest.approx(six["dl_sir_db"].tolist(), abs=2 / 128)
+
+
+@pytest.mark.parametrize(("hall", "isd_m", "mast_m"), [("sl", 20, 1.5), ("dl", 50, 1.5), ("sh", 50, 8), ("dh", 20, 8)])
+def test_a_factory_follows_the_carrier_and_the_site_spacing(hall, isd_m, mast_m):
+    """Tables 7.8-7 and 7.4.1-1: a hall of 6 by 3 spacings, the LoS loss, and -174 + 80 + 9 dBm of noise."""
+    keys = {"users": 2000, "carrier_ghz": 28, "layout.isd_m": 2 * isd_m, "propagation.los": "always"}
+    users = simulator.cdf(f"calibration-inf-{hall}", keys, per_user=True).users
+    assert simulator.load_study(f"calibration-inf-{hall}").layout.isd_m == isd_m
+    assert [users["x_m"].max(), users["y_m"].max()] == pytest.approx([12 * isd_m, 6 * isd_m], rel=0.01)
+    loss_db = 31.84 + 21.5 * np.log10(np.hypot(users["distance_m"], mast_m - 1.5)) + 19 * math.log10(28)
+    assert users["path_loss_db"].to_numpy() == pytest.approx(loss_db, abs=0.02)
+    assert [users["dl_tx_power_dbm"][0], users["dl_noise_dbm"][0]] == pytest.approx([30, -85], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("place", "users_of", "rise_db", "power_dbm"),
+    [("uma", "high", 2.680, 49), ("umi", "high", 2.680, 44), ("sma", "indoor", 3.717, 49)],
+)
+def test_release_19_walls_follow_the_carrier(place, users_of, rise_db, power_dbm):
+    """Table 7.4.3-2 at 7 and 28 GHz: high loss is 32.349 and 35.029 dB, and low-loss A 7.542 and 11.258.
+
+    Both carriers see the same users. The noise is -174 + 73.01 + 9 dBm."""
+    seven, other = (
+        simulator.cdf(f"calibration-r19-{place}", {"users": 500, "carrier_ghz": ghz}, per_user=True).users
+        for ghz in (7, 28)
+    )
+    rises_db = (other["penetration_loss_db"] - seven["penetration_loss_db"])[seven["user_class"].str.contains(users_of)]
+    assert [rises_db.min(), rises_db.max()] == pytest.approx([rise_db] * 2, abs=0.005)
+    assert [other["dl_tx_power_dbm"][0], other["dl_noise_dbm"][0]] == pytest.approx([power_dbm, -91.99], abs=0.03)
