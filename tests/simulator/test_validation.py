@@ -66,8 +66,9 @@ def test_every_published_figure_is_met_and_a_miss_exits_1(comparison, monkeypatc
 
 @pytest.mark.parametrize("error_db", [-25, 25, math.nan])
 def test_every_point_of_a_distribution_can_miss(comparison, error_db):
-    """The companies' widest range reaches 21 dB from their mean."""
-    rows = comparisons.percentile_rows(lambda name, case, preset, keys: comparison.curves[name, case] + error_db)
+    """No end of the companies' range is 25 dB from our curve."""
+    wrong = {key: curve.select_dtypes("number") + error_db for key, curve in comparison.curves.items()}
+    rows = comparisons.percentile_rows(lambda name, case, preset, keys: wrong[name, case])
     assert [row["verdict"] for row in rows] == ["miss"] * (comparison.table["set"] != "budgets").sum()
 
 
