@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from engine_tools import assert_twins_agree, sample
+from engine_tools import assert_twins_agree, conditions, sample
 
 from linkmodels import MODELS, PathLossModel, SectorAntenna, write_pattern
 from linkmodels.files.documents import preset_names
+from simulator.engine.sampler import Sampler
+from simulator.engine.twin import Twin
 from simulator.study import load_plan, load_study
 
 SINGLE = [name for name in preset_names("studies") if len(load_plan(name)) == 1]
@@ -17,8 +19,19 @@ GRID_DB = 0.15
 def test_presets(preset):
     """On a straight line and with one column, where the two agree user by user. test_beams.py has the rest."""
     one_column = {"antenna.columns": 1, "antenna.beams": [], "antenna.fan_beams": 1, "antenna.fan_tilts_deg": []}
+    if preset == "calibration-r19-sma":  # the grid blurs a tall column's nulls: see the next test
+        one_column["antenna.tilt_kind"] = "electrical"
     study = load_study(preset, one_column | {"scattering.enabled": False})
     assert_twins_agree(study, GRID_DB if "imt2020-indoor" in preset else 0.005)
+
+
+def test_a_tall_column_on_the_grid_has_the_twins_percentiles():
+    study, percents = load_study("calibration-r19-sma"), [5, 25, 50, 75, 95]
+    rows = conditions(study, [1], ["dl", "ul"])
+    ours, theirs = (engine(study, study.layout.isd_m).batch(0, 6000, rows) for engine in (Sampler, Twin))
+    for way in ("dl", "ul"):
+        found, expected = (np.percentile(batch.links[way].sinr_db, percents) for batch in (ours, theirs))
+        assert found == pytest.approx(expected, abs=GRID_DB)
 
 
 @pytest.mark.parametrize("model", MODELS)
