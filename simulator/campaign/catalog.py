@@ -1,9 +1,11 @@
 """Checks every case of a plan, and keeps the little that is needed of each."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 from linkmodels.errors import InputError
 from linkmodels.files.documents import Overrides, Source
@@ -13,8 +15,10 @@ from simulator.campaign.effort import effort
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.monitor import Monitor
 from simulator.store.studies import Studies, StudyPool
-from simulator.study import Plan, Study, load_plan, study_record
-from simulator.study.sweep import Choice, Label, Sweep
+from simulator.study import Plan, Study, load_plan
+from simulator.study.quick_plan import Question, QuickPlan
+from simulator.study.record import recorded
+from simulator.study.sweep import Label, Sweep
 from simulator.version import __version__
 
 _QUICK_CASES = 1000
@@ -45,13 +49,11 @@ class Catalog:
 
     def study(self, case: int) -> Study:
         """Built again, as holding every study would take too much memory."""
-        axes: list[dict[str, tuple[Choice, ...]]] = []
-        place = case
-        for axis in reversed(self.plan.sweep.axes):
-            place, step = divmod(place, len(next(iter(axis.values()))))
-            axes.insert(0, {key: choices[step : step + 1] for key, choices in axis.items()})
-        [only] = replace(self.plan, environments=(self.plan.environments[place],), sweep=Sweep(tuple(axes)))
-        return only.study
+        return self._quick.study(case)
+
+    @cached_property
+    def _quick(self) -> QuickPlan:
+        return QuickPlan(self.plan)
 
     def warnings(self) -> list[str]:
         """Those known before any work, each once."""
@@ -66,23 +68,24 @@ def check_study(job: Job, source: Source, overrides: Overrides | None, monitor: 
     command = command_line(job.kind, source, overrides, job.per_user)
     job = replace(job, maps=job.maps and not plan.sweep.keys)
     digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
-    pool, entries, exported = StudyPool(), [], 0
+    pool, entries, exported, total = StudyPool(), [], 0, len(plan)
     notes: dict[tuple[str, ...], tuple[str, ...]] = {}
     _check_each_value(plan)
-    for case in plan:
-        study = case.study
-        key = hashlib.sha256(pool.add(study_record(study)).encode()).hexdigest()[:32]
-        warnings, swept = notes.setdefault(case.warnings, case.warnings), tuple(case.swept.values())
-        entries.append(Entry(key, study.environment, swept, study.seed, warnings, effort(study, job)))
+    keys = list(Study.model_fields)
+    questions: list[Question] = [partial(effort, job=job), *(partial(_json_text, key) for key in keys)]
+    for study, swept, found, (cost, *texts) in QuickPlan(plan).checked(questions):
+        key = hashlib.sha256(pool.add_texts(keys, texts).encode()).hexdigest()[:32]
+        warnings = notes.setdefault(found, found)
+        entries.append(Entry(key, study.environment, swept, study.seed, warnings, cost))
         digest.update(ascii((key, swept, warnings)).encode())
         exported += (study.users or CDF_USERS) * job.per_user
         if exported > MAX_EXPORTED_USERS:
-            most = MAX_EXPORTED_USERS // len(plan)
+            most = MAX_EXPORTED_USERS // total
             raise InputError(
-                f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {len(plan):,} cases. "
+                f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {total:,} cases. "
                 f"Set users={most} or fewer, or leave out the per-user terms."
             )
-        monitor.checking(len(entries), len(plan))
+        monitor.checking(len(entries), total)
     return Catalog(plan, job, command, entries, pool.studies(), digest.hexdigest()[:32])
 
 
@@ -93,11 +96,14 @@ def check_source(source: object) -> None:
         raise InputError(f"study is a {kind}: give a preset's name or a TOML file, and any changes as overrides.")
 
 
+def _json_text(key: str, study: Study) -> str:
+    return json.dumps(recorded(study, key))
+
+
 def _check_each_value(plan: Plan) -> None:
-    """Tries every swept value once, so that a mistake in a large sweep is not found only minutes in."""
+    """Tries every swept value once, so that a mistake in a large sweep is found at once."""
     axes = plan.sweep.axes
     if len(axes) > 1 and len(plan) > _QUICK_CASES:
         firsts = [{key: choices[:1] for key, choices in axis.items()} for axis in axes]
         for at, axis in enumerate(axes):
-            for _ in replace(plan, sweep=Sweep((*firsts[:at], axis, *firsts[at + 1 :]))):
-                pass
+            QuickPlan(replace(plan, sweep=Sweep((*firsts[:at], axis, *firsts[at + 1 :])))).check()

@@ -1,7 +1,9 @@
 """The resolved studies of many cases, with each distinct value held once."""
 
+import itertools
 import json
 from array import array
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, overload
@@ -39,15 +41,18 @@ class StudyPool:
 
     def __init__(self) -> None:
         self._keys: list[str] = []
-        self._places: dict[str, int] = {}
+        self._places: dict[str, int] = defaultdict(itertools.count().__next__)  # a new text takes the next place
         self._choices = array("i")
 
     def add(self, record: dict[str, Any]) -> str:
         """Takes a study as plain data, and returns one text that only an equal study has."""
-        self._keys = list(record)
-        texts = [json.dumps(value) for value in record.values()]
-        self._choices.extend(self._places.setdefault(text, len(self._places)) for text in texts)
-        return "\n".join(self._keys + texts)
+        return self.add_texts(list(record), [json.dumps(value) for value in record.values()])
+
+    def add_texts(self, keys: list[str], texts: list[str]) -> str:
+        """The same, from the JSON text of each top-level key."""
+        self._keys = keys
+        self._choices.fromlist(list(map(self._places.__getitem__, texts)))
+        return "\n".join(keys + texts)
 
     def studies(self) -> Studies:
         """All that were added."""

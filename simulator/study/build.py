@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
@@ -15,7 +15,7 @@ from linkmodels.errors import InputError, nearest_hint
 from linkmodels.files.curves import CURVE_CHOICES
 from linkmodels.files.documents import Setting
 from linkmodels.link_curve import LinkCurve
-from simulator.study.checks import check, check_budgets
+from simulator.study.checks import checks
 from simulator.study.files import DataFile, with_files_read
 from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_stock, key_path
 from simulator.study.resources import outage
@@ -24,6 +24,7 @@ from simulator.study.schema import Study, UplinkService
 from simulator.study.services import KeyedError
 
 Settings = Mapping[str, Setting]
+Changes = Mapping[str, Any]  # new values of a study's top-level keys
 
 _FREE_TEXT = ("environment", "description", "caveats", "file_entry", *(f"link_curve_{name}" for name in CURVE_CHOICES))
 
@@ -63,20 +64,11 @@ def _convert(declared: Key, setting: Setting, lower: bool) -> Any:
 def build_study(settings: Settings, *, budgets: bool) -> Study:
     """The study that prepared settings describe. `budgets` adds the checks that only a budget needs."""
     settings = with_files_read(settings)
-    tree: dict[str, Any] = {}
-    for key, setting in settings.items():
-        *tables, last = key_path(key)
-        branch = tree
-        for table in tables:
-            branch = branch.setdefault(table, {})
-        branch[last] = setting.value
     try:
-        study = _with_full_power_share(Study.model_validate(tree))
-        if "scattering.enabled" in settings and is_stock(settings["scattering.enabled"]):
-            study = _with_scattering_if_possible(study)
-        check(study)
-        if budgets:
-            check_budgets(study)
+        written = Study.model_validate(key_tree(settings))
+        study = with_changes(written, [change(written) for change in implied_changes(settings)])
+        for check in checks(budgets=budgets):
+            check(study)
     except ValidationError as error:
         raise _refusal(settings, ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]["msg"]) from None
     except KeyedError as error:
@@ -86,11 +78,34 @@ def build_study(settings: Settings, *, budgets: bool) -> Study:
     return study
 
 
-def _with_full_power_share(study: Study) -> Study:
+def key_tree(settings: Settings) -> dict[str, Any]:
+    """The values, nested by table."""
+    tree: dict[str, Any] = {}
+    for key, setting in settings.items():
+        *tables, last = key_path(key)
+        branch = tree
+        for table in tables:
+            branch = branch.setdefault(table, {})
+        branch[last] = setting.value
+    return tree
+
+
+def implied_changes(settings: Settings) -> list[Callable[[Study], Changes]]:
+    """What follows from a study as it is written. Each changes top-level keys that no other does."""
+    stock_scattering = "scattering.enabled" in settings and is_stock(settings["scattering.enabled"])
+    return [_full_power_share, *[_scattering_if_possible] * stock_scattering]
+
+
+def with_changes(study: Study, changes: list[Changes]) -> Study:
+    """A copy, with all of them made."""
+    return study.model_copy(update={key: value for change in changes for key, value in change.items()})
+
+
+def _full_power_share(study: Study) -> Changes:
     """Fewer terminals at full power than are at the edge would hold the edge users down."""
     ul = study.ul
     if ul.full_power_share is not None:
-        return study
+        return {}
 
     def followed(service: UplinkService) -> UplinkService:
         if service.reliability is None or service.full_power_share is not None:
@@ -102,10 +117,10 @@ def _with_full_power_share(study: Study) -> Study:
         "control": followed(ul.control),
         "services": {name: followed(service) for name, service in ul.services.items()},
     }
-    return study.model_copy(update={"ul": ul.model_copy(update=shares)})
+    return {"ul": ul.model_copy(update=shares)}
 
 
-def _with_scattering_if_possible(study: Study) -> Study:
+def _scattering_if_possible(study: Study) -> Changes:
     """A preset's scattering gives way to a model that the user has chosen, and says so."""
     with suppress(InputError):  # a faulty model is refused later, with its keys
         if lacks_spreads(study):
@@ -114,8 +129,8 @@ def _with_scattering_if_possible(study: Study) -> Study:
                 "scattering.azimuth_spread_deg and scattering.zenith_spread_deg."
             )
             off = study.scattering.model_copy(update={"enabled": False})
-            return study.model_copy(update={"scattering": off, "caveats": (*study.caveats, caveat)})
-    return study
+            return {"scattering": off, "caveats": (*study.caveats, caveat)}
+    return {}
 
 
 def _shown(setting: Setting) -> Setting:

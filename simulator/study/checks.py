@@ -1,5 +1,6 @@
 """Checks that span several keys."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -21,18 +22,25 @@ LEAST_EDGE_USERS = 20
 LEAST_CLASS_USERS = 100  # so that no batch lacks a class
 
 
-def check(study: Study) -> None:
-    """Raises a KeyedError if the keys cannot hold together."""
+def checks(*, budgets: bool) -> list[Callable[[Study], None]]:
+    """In order. Each raises a KeyedError if the keys cannot hold together, and may rely on those before it."""
+    always = [_check_shares, _check_directions, _check_buildings, _check_sites, _check_propagation, _check_beams]
+    return [*always, _check_spreads, _check_services, *[_check_budgets] * budgets]
+
+
+def _check_shares(study: Study) -> None:
     if study.ue.building_share + study.ue.car_share > 1 + 1e-9:
         raise KeyedError(
             "ue.building_share and ue.car_share must add up to 1 at most.", "ue.building_share", "ue.car_share"
         )
+
+
+def _check_directions(study: Study) -> None:
     if len(set(study.directions)) < len(study.directions):
         raise KeyedError("name each direction once.", "directions")
-    _check_buildings(study)
-    _check_layout(study.layout)
-    _check_propagation(study)
-    _check_beams(study)
+
+
+def _check_services(study: Study) -> None:
     for direction in study.directions:
         channel, names = study.channel(direction), [need.name for need in needs(study, direction)]
         if taken := [name for name in names if names.count(name) > 1 or name == CONTROL in channel.services]:
@@ -48,7 +56,7 @@ def check(study: Study) -> None:
             raise KeyedError(reason, f"{direction}.link_curve", f"{direction}.rates_mbps")
 
 
-def check_budgets(study: Study) -> None:
+def _check_budgets(study: Study) -> None:
     """What budgets need beyond what distributions do."""
     if not any(needs(study, direction) for direction in study.directions):
         raise KeyedError("there is no service to make a budget for.", "dl.rates_mbps", "ul.rates_mbps", "directions")
@@ -91,6 +99,10 @@ def _check_buildings(study: Study) -> None:
         raise KeyedError(f"two classes of users would be called {twice[0]!r}. Rename a kind.", "building.kinds")
 
 
+def _check_sites(study: Study) -> None:
+    _check_layout(study.layout)
+
+
 @lru_cache(maxsize=256)
 def _check_layout(layout: Layout) -> None:
     spans = (layout.floor_columns - 1, layout.floor_rows - 1)
@@ -120,6 +132,9 @@ def _check_beams(study: Study) -> None:
         raise KeyedError("one column cannot steer a beam in azimuth: set antenna.columns.", *keys)
     if antenna.elements == 1 and len({tilt_deg for _, tilt_deg in directions}) > 1:
         raise KeyedError("one row cannot steer a beam in elevation: set antenna.elements.", *keys, "antenna.elements")
+
+
+def _check_spreads(study: Study) -> None:
     if lacks_spreads(study):
         reason = (
             f"{radio.path_loss_model(study).name} has no angular spreads of its own: set "

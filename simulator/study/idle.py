@@ -1,7 +1,8 @@
 """The keys that change no result in a study, and why."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,19 +23,46 @@ _SIGMAS = ("shadowing.los_sigma_db", "shadowing.nlos_sigma_db", "building.shadow
 
 
 def idle_keys(
-    study: Study, keys: Iterable[str], model: PathLossModel | None, *, budgets: bool, own_isd: bool = False
+    study: Study, keys: Collection[str], model: PathLossModel | None, *, budgets: bool, own_isd: bool = False
 ) -> dict[str, str]:
     """The reason for each of these keys that is idle. The flags are a `Plan`'s; a stored study may lack its model."""
-    rules = [*(_labels(study, own_isd) if budgets else _only_for_budgets(study)), *_directions(study), *_network(study)]
-    rules += [*_antenna(study), *_users(study), *_buildings(study), *_power_control(study)]
-    rules += _propagation(study, model) if model else ()
-    rules += [rule for direction in study.directions for rule in _services(study, direction)]
-    holding = [(pattern, reason) for holds, reason, patterns in reversed(rules) if holds for pattern in patterns]
-    return {key: reason for key in keys for pattern, reason in holding if _matches(key, pattern)}
+    groups = rule_groups(lambda _: model, budgets=budgets, own_isd=own_isd)
+    return first_reasons(keys, [pair for group in groups for pair in idle_by(group(study), keys)])
 
 
-def _matches(key: str, pattern: str) -> bool:
-    return key.startswith(pattern[:-1]) if pattern.endswith("*") else key == pattern
+def rule_groups(
+    model_of: Callable[[Study], PathLossModel | None], *, budgets: bool, own_isd: bool
+) -> list[Callable[[Study], Iterable[Rule]]]:
+    """All the rules. Of several that hold for a key, the first gives the reason."""
+    return [
+        partial(_labels, own_isd=own_isd) if budgets else _only_for_budgets,
+        _directions,
+        _network,
+        _antenna,
+        _users,
+        _buildings,
+        _power_control,
+        lambda study: _propagation(study, model) if (model := model_of(study)) else (),
+        lambda study: (rule for direction in study.directions for rule in _services(study, direction)),
+    ]
+
+
+def idle_by(rules: Iterable[Rule], keys: Collection[str]) -> list[tuple[str, str]]:
+    """A key and a reason, for each rule that holds for one of these keys."""
+    holding = [(pattern, reason) for holds, reason, patterns in rules if holds for pattern in patterns]
+    return [(key, reason) for pattern, reason in holding for key in _matching(keys, pattern)]
+
+
+def first_reasons(keys: Iterable[str], idle: list[tuple[str, str]]) -> dict[str, str]:
+    """One reason for each key that has any, in the order of the keys."""
+    reasons = dict(reversed(idle))
+    return {key: reasons[key] for key in keys if key in reasons}
+
+
+def _matching(keys: Collection[str], pattern: str) -> list[str]:
+    if pattern.endswith("*"):
+        return [key for key in keys if key.startswith(pattern[:-1])]
+    return [pattern] if pattern in keys else []
 
 
 def _labels(study: Study, own_isd: bool) -> Iterator[Rule]:

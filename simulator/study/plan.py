@@ -1,6 +1,6 @@
 """A study file as the list of its cases: each environment at each point of the sweep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -18,8 +18,8 @@ from linkmodels.files.documents import (
 from simulator.study.build import Settings, build_study, prepare
 from simulator.study.keys import is_from_preset, is_stock
 from simulator.study.schema import Study
-from simulator.study.study_warnings import study_warnings
-from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
+from simulator.study.study_warnings import finders, worded
+from simulator.study.sweep import PREFIX, Choice, Label, Sweep, read_sweep
 
 KIND = "studies"
 DEFAULT_STUDY = "imt-advanced"
@@ -50,15 +50,23 @@ class Plan:
         return len(self.environments) * len(self.sweep)
 
     def __iter__(self) -> Iterator[Case]:
-        points = ((settings, point) for settings in self.environments for point in self.sweep)
-        for index, (base, point) in enumerate(points):
-            settings = {**base, **{key: choice.setting for key, choice in point.items()}}
-            used = _with_own_sinrs(_with_own_tilt(settings))
-            study = build_study(used, budgets=self.budgets)
-            given = [key for key, own in settings.items() if own.value is not None and not is_stock(own)]
-            swept = {key: choice.label for key, choice in point.items()}
-            warnings = study_warnings(study, given, budgets=self.budgets, own_isd=self.own_isd)
-            yield Case(index, study, swept, tuple(warnings), used)
+        return map(self.case, range(len(self)))
+
+    def case(self, index: int) -> Case:
+        """Built and checked from nothing. `QuickPlan` gives the same in less time a case."""
+        environment, place = divmod(index, len(self.sweep))
+        point = self.sweep.point(place)
+        settings = self.settings(environment, point)
+        used = in_force(settings)
+        study = build_study(used, budgets=self.budgets)
+        given = [key for key in own_keys(settings) if settings[key].value is not None]
+        findings = [find(study) for find in finders(given, budgets=self.budgets, own_isd=self.own_isd)]
+        warnings = worded(findings, given, budgets=self.budgets, own_isd=self.own_isd)
+        return Case(index, study, {key: choice.label for key, choice in point.items()}, warnings, used)
+
+    def settings(self, environment: int, point: Mapping[str, Choice]) -> Settings:
+        """Those of an environment, with the swept values on top."""
+        return {**self.environments[environment], **{key: choice.setting for key, choice in point.items()}}
 
 
 def load_plan(
@@ -116,21 +124,23 @@ def _own_words(settings: Settings) -> Settings:
     return {key: setting for key, setting in settings.items() if not (renamed and key == "description")}
 
 
-def _with_own_tilt(settings: Settings) -> Settings:
-    """A tilt that the user gives takes the place of a preset's rule for it."""
-    tilt, rule = settings.get("antenna.tilt_deg"), settings.get("antenna.tilt_range_share")
-    if tilt is None or rule is None or is_stock(tilt) or not is_stock(rule):
-        return settings
-    return {key: setting for key, setting in settings.items() if setting is not rule}
+def own_keys(settings: Settings) -> list[str]:
+    """Those that the user has given."""
+    return [key for key, setting in settings.items() if not is_stock(setting)]
 
 
-def _with_own_sinrs(settings: Settings) -> Settings:
-    """A required SINR that the user gives is no longer the preset's example."""
-    given = [
-        key.removesuffix("sinr_db") for key, own in settings.items() if key.endswith(".sinr_db") and not is_stock(own)
-    ]
-    marks = {f"{table}example" for table in given}
-    return {key: setting for key, setting in settings.items() if not (key in marks and is_stock(setting))}
+def in_force(settings: Settings) -> Settings:
+    """Without the preset's keys that give way to the user's."""
+    own = set(own_keys(settings))
+    dropped = _superseded(own) - own
+    return {key: setting for key, setting in settings.items() if key not in dropped}
+
+
+def _superseded(own: set[str]) -> set[str]:
+    """It sees no values, and so holds for a whole sweep."""
+    # A required SINR that the user gives is no longer the preset's example, and a tilt replaces its rule for one.
+    examples = {f"{key.removesuffix('sinr_db')}example" for key in own if key.endswith(".sinr_db")}
+    return examples | ({"antenna.tilt_range_share"} if "antenna.tilt_deg" in own else set())
 
 
 def _named(document: Document) -> dict[str, Setting]:

@@ -19,10 +19,15 @@ AnySection = TypeVar("AnySection", bound=Section)
 
 def study_record(study: Study) -> dict[str, Any]:
     """Nested dicts, lists, text, numbers and None. Link curves and antenna files are there by their content."""
-    record: dict[str, Any] = _plain(study)
-    if isinstance(model := study.propagation.model, PathLossModel):
-        record["propagation"]["model"] = {"name": model.name, "values_sha256": _digest(study, model)}
-    return record
+    return {key: recorded(study, key) for key in Study.model_fields}
+
+
+def recorded(study: Study, key: str) -> Any:
+    """The part of that record under one top-level key."""
+    part = _plain(getattr(study, key))
+    if key == "propagation" and isinstance(model := study.propagation.model, PathLossModel):
+        part["model"] = {"name": model.name, "values_sha256": _digest(study, model)}
+    return part
 
 
 def stored_study(record: Mapping[str, Any]) -> Study:
@@ -52,6 +57,8 @@ def _section(kind: type[AnySection], record: Mapping[str, Any]) -> AnySection:
 
 
 def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, (float, int, str)):
+        return value
     if isinstance(value, PathLossModel):
         return None
     if isinstance(value, Section | dict):

@@ -1,13 +1,13 @@
 """Warnings about a study that is allowed, but may not be what its author means."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 
-from linkmodels.propagation import PathLossModel
 from linkmodels.rates import efficiency_bound
 from linkmodels.sheets.plausible import MOST_POWER_DBM
 from linkmodels.units import THERMAL_NOISE_DBM_HZ, to_db
 from simulator.study import radio
-from simulator.study.idle import idle_keys
+from simulator.study.idle import Rule, first_reasons, idle_by, rule_groups
 from simulator.study.population import user_classes
 from simulator.study.resources import outage
 from simulator.study.schema import Direction, Study
@@ -22,28 +22,36 @@ WIDEST_BAND = 0.25  # of the carrier
 # A model's parameters that describe the place, so that no default can be right.
 _DESCRIPTIVE = ("area", "exponent")
 
-
-def study_warnings(study: Study, given: Collection[str], *, budgets: bool, own_isd: bool = False) -> list[str]:
-    """Models outside their valid ranges, changes made to users' files, impossible values, and idle `given` keys."""
-    model = radio.path_loss_model(study)
-    notes = [note for user in user_classes(study, model) for note in model.validity_notes(user.exposure.link)]
-    notes += [
-        *_default_notes(study, model),
-        *_release_notes(study, model),
-        *_antenna_notes(study),
-        *_radio_notes(study),
-    ]
-    for direction in study.directions if budgets else ():
-        notes += _service_notes(study, direction)
-    notes += _time_notes(study) if budgets else ()
-    notes += _power_control_notes(study, own_isd) if budgets and "ul" in study.directions else ()
-    return list(dict.fromkeys([*notes, *_idle_notes(study, given, model, budgets, own_isd)]))
+Findings = tuple[str | tuple[str, str], ...]  # warnings, and idle keys with their reasons
 
 
-def _idle_notes(
-    study: Study, given: Collection[str], model: PathLossModel, budgets: bool, own_isd: bool
-) -> Iterator[str]:
-    reasons = idle_keys(study, given, model, budgets=budgets, own_isd=own_isd) if given else {}
+def finders(keys: Collection[str], *, budgets: bool, own_isd: bool) -> list[Callable[[Study], Findings]]:
+    """Of models outside their valid ranges, changes made to users' files, impossible values, and idle `keys`."""
+    notes: list[Callable[[Study], Iterable[str]]]
+    notes = [_validity_notes, _default_notes, _release_notes, _antenna_notes, _radio_notes]
+    if budgets:
+        notes += [_all_service_notes, _time_notes, partial(_power_control_notes, own_isd=own_isd)]
+    groups = rule_groups(radio.path_loss_model, budgets=budgets, own_isd=own_isd) if keys else []
+    return [*(partial(_noted, own) for own in notes), *(partial(_idle, group, keys) for group in groups)]
+
+
+def worded(findings: Iterable[Findings], given: Iterable[str], *, budgets: bool, own_isd: bool) -> tuple[str, ...]:
+    """A case's warnings, each once, from what the finders found. Only `given` keys are called idle."""
+    found = [item for items in findings for item in items]
+    reasons = first_reasons(given, [item for item in found if not isinstance(item, str)])
+    notes = [item for item in found if isinstance(item, str)]
+    return tuple(dict.fromkeys([*notes, *_idle_notes(reasons, budgets, own_isd)]))
+
+
+def _noted(notes: Callable[[Study], Iterable[str]], study: Study) -> Findings:
+    return tuple(notes(study))
+
+
+def _idle(rules: Callable[[Study], Iterable[Rule]], keys: Collection[str], study: Study) -> Findings:
+    return tuple(idle_by(rules(study), keys))
+
+
+def _idle_notes(reasons: dict[str, str], budgets: bool, own_isd: bool) -> Iterator[str]:
     result = "coverage" if own_isd else "MAPL" if budgets else "the distributions"
     for reason in dict.fromkeys(reasons.values()):
         keys = [key for key in reasons if reasons[key] == reason]
@@ -51,7 +59,14 @@ def _idle_notes(
         yield f"{subject} no effect on {result}, as {reason}."
 
 
-def _default_notes(study: Study, model: PathLossModel) -> Iterator[str]:
+def _validity_notes(study: Study) -> Iterator[str]:
+    model = radio.path_loss_model(study)
+    for user in user_classes(study, model):
+        yield from model.validity_notes(user.exposure.link)
+
+
+def _default_notes(study: Study) -> Iterator[str]:
+    model = radio.path_loss_model(study)
     for name in _DESCRIPTIVE if isinstance(study.propagation.model, str) else ():
         if getattr(study.propagation, name) is None and hasattr(model, name):
             yield (
@@ -60,7 +75,8 @@ def _default_notes(study: Study, model: PathLossModel) -> Iterator[str]:
             )
 
 
-def _release_notes(study: Study, model: PathLossModel) -> Iterator[str]:
+def _release_notes(study: Study) -> Iterator[str]:
+    model = radio.path_loss_model(study)
     spreads_unset = study.scattering.enabled and study.propagation.release is None and hasattr(model, "release")
     if spreads_unset and study.building.release == 19:
         yield "The walls are Release 19's, but the angular spreads are Release 16's. Set propagation.release."
@@ -108,6 +124,11 @@ def _radio_notes(study: Study) -> Iterator[str]:
             yield f"{way}.resource_blocks span {width_hz / 1e6:g} MHz, which no band at {study.carrier_ghz:g} GHz has."
 
 
+def _all_service_notes(study: Study) -> Iterator[str]:
+    for direction in study.directions:
+        yield from _service_notes(study, direction)
+
+
 def _service_notes(study: Study, direction: Direction) -> Iterator[str]:
     channel = study.channel(direction)
     curves = [channel.link_curve, *(keys.link_curve for keys in service_keys(study, direction).values())]
@@ -144,7 +165,7 @@ def _time_notes(study: Study) -> Iterator[str]:
 
 def _power_control_notes(study: Study, own_isd: bool) -> Iterator[str]:
     ul = study.ul
-    for need in needs(study, "ul") if ul.power_control and ul.alpha > 0 else ():
+    for need in needs(study, "ul") if "ul" in study.directions and ul.power_control and ul.alpha > 0 else ():
         own, at_edge = need.resources, outage(need.resources.reliability)
         by_share = ul.target_dbm is None and not own_isd
         if by_share and own.full_power_share is not None and own.full_power_share < 0.99 * at_edge:

@@ -1,9 +1,8 @@
 """The `[sweep]` table: every combination of lists of values, some of them in step."""
 
-import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,9 +17,9 @@ MAX_CASES = 100_000
 Label = float | int | bool | str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Choice:
-    """One value of a swept key: as the schema takes it, and as tables show it."""
+    """One value of a swept key: as the schema takes it, and as tables show it. It equals only itself."""
 
     setting: Setting
     label: Label
@@ -40,9 +39,14 @@ class Sweep:
     def __len__(self) -> int:
         return math.prod(len(next(iter(axis.values()))) for axis in self.axes)
 
-    def __iter__(self) -> Iterator[dict[str, Choice]]:
-        for steps in itertools.product(*(zip(*axis.values(), strict=True) for axis in self.axes)):
-            yield dict(zip(self.keys, itertools.chain(*steps), strict=True))
+    def point(self, place: int) -> dict[str, Choice]:
+        """Each key's value at this place in the sweep. The last axis moves fastest."""
+        return {key: choices[place // stride % len(choices)] for key, choices, stride in self._strides}
+
+    @cached_property
+    def _strides(self) -> list[tuple[str, tuple[Choice, ...], int]]:
+        strides = [len(Sweep(self.axes[at + 1 :])) for at in range(len(self.axes))]
+        return [(*item, stride) for axis, stride in zip(self.axes, strides, strict=True) for item in axis.items()]
 
 
 def read_sweep(settings: Settings, environments: int) -> Sweep:
@@ -72,9 +76,9 @@ def read_sweep(settings: Settings, environments: int) -> Sweep:
 
 
 def _choices(key: str, setting: Setting) -> tuple[Choice, ...]:
-    choices = []
+    choices, origin = [], f"{setting.origin}, [sweep]"
     for value in setting.value:
-        prepared = prepare(key, replace(setting, value=value, origin=f"{setting.origin}, [sweep]"))
+        prepared = prepare(key, Setting(value, origin, setting.folder, setting.copied))
         label = prepared.value
         if isinstance(label, tuple):
             label = ", ".join(map(str, label))
