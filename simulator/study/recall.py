@@ -68,7 +68,7 @@ class Recall(Generic[Answer]):
             answer = question(study)
         reads = frozenset(read)
         answers = self._known[at].setdefault(reads, {})
-        if len(answers) < MOST_ANSWERS:
+        if len(reads) < len(self._marks) and len(answers) < MOST_ANSWERS:  # no two cases share all their values
             answers[self._marks_of(reads)] = answer
         return reads, answer
 
