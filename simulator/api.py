@@ -42,7 +42,7 @@ def run(
     With `out`, that folder gets results.h5 and the report, and a second call resumes the first. Without, nothing is
     written. `overwrite` lets the run replace other results there.
 
-    Cases run on `workers` threads, by default one per core, or on the Dask cluster of `scheduler` or `client`, which
+    Cases run on `workers` cores, by default all, or on the Dask cluster of `scheduler` or `client`, which
     may be without workers for `wait_s` seconds. `figure_formats` and `case_figures` are as for
     `rebuild_report`.
 

@@ -34,8 +34,7 @@ class Done:
 
 def execute(catalog: Catalog, machines: Machines, output: Output | None, monitor: Monitor) -> Done:
     """Simulates what is not yet stored, and writes the results and the report. With no output, it writes nothing."""
-    local = partial(run_locally, count=machines.workers)
-    backend = partial(machines.cluster.run, monitor=monitor) if machines.cluster else local
+    backend = machines.cluster.run if machines.cluster else partial(run_locally, count=machines.workers)
     if output is None:
         return Done(run_in_memory(catalog, backend, monitor))
     with _claimed(catalog, output) as claimed:

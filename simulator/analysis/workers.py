@@ -1,6 +1,5 @@
 """Threads that run batches side by side. The kernels release the interpreter's lock."""
 
-import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -10,6 +9,7 @@ from typing import Self, TypeVar
 from threadpoolctl import threadpool_limits
 
 from linkmodels.errors import InputError
+from simulator.analysis.machine import usable_cores
 
 MAX_WORKERS = 1024
 
@@ -20,7 +20,7 @@ Answer = TypeVar("Answer")
 def worker_count(workers: int | None) -> int:
     """The number asked for, checked, or else the cores that this process may use."""
     if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     if isinstance(workers, bool) or not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"workers = {workers!r}: give a whole number from 1 to {MAX_WORKERS}.")
     return workers
@@ -30,8 +30,14 @@ class Workers:
     """A pool that several cases may share. With one worker, each caller does its own work."""
 
     def __init__(self, count: int = 1) -> None:
-        self._pool = ThreadPoolExecutor(count, "imtsim-batch") if count > 1 else None
-        self._cancelled, self._undo = threading.Event(), ExitStack()
+        self._count, self._cancelled, self._undo = 1, threading.Event(), ExitStack()
+        self._pool: ThreadPoolExecutor | None = None
+        self.resize(count)
+
+    def resize(self, count: int) -> None:
+        """For every later `map`. One that is under way keeps its threads, which end after it."""
+        if count != self._count:
+            self._count, self._pool = count, ThreadPoolExecutor(count, "imtsim-batch") if count > 1 else None
 
     def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """The answers in the items' order. Raises CancelledError once `cancel` has been called."""
@@ -41,7 +47,8 @@ class Workers:
                 raise CancelledError
             return function(item)
 
-        return list((self._pool.map if self._pool else map)(guarded, items))
+        pool = self._pool
+        return list((pool.map if pool else map)(guarded, items))
 
     def cancel(self) -> None:
         """Stops all work at the end of the batches in hand."""

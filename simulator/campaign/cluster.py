@@ -16,8 +16,8 @@ from typing import Any
 from linkmodels.errors import InputError
 from simulator.analysis.outcome import Job, Outcome
 from simulator.campaign import cluster_worker
-from simulator.campaign.local import POLL_S, Finished, Task, reason
 from simulator.campaign.monitor import Monitor
+from simulator.campaign.tasks import POLL_S, Finished, Task, Tasks, reason
 from simulator.errors import RunError
 
 CONNECT_S = 5.0
@@ -48,8 +48,9 @@ class Cluster:
         if isinstance(self.wait_s, bool) or not isinstance(self.wait_s, int | float) or not self.wait_s >= 0:
             raise InputError(f"wait = {self.wait_s!r}: give a number of seconds, 0 or more.")
 
-    def run(self, tasks: Iterable[Task], job: Job, monitor: Monitor) -> Finished:
+    def run(self, tasks: Tasks, monitor: Monitor) -> Finished:
         """Cases in the order that they finish. Dask gives those of a lost worker to another."""
+        job = tasks.catalog.job
         with self._connected() as client:
             watch = _WorkerWatch(client, self.wait_s, monitor)
             suspects: list[Task] = []

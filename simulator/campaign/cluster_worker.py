@@ -3,13 +3,13 @@
 import pickle
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 from linkmodels.errors import InputError
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.workers import Workers
 from simulator.campaign.fingerprint import ENGINE
-from simulator.campaign.local import attempt, reason
+from simulator.campaign.packing import pickled
+from simulator.campaign.tasks import attempt, reason
 from simulator.study import Study
 from simulator.version import __version__
 
@@ -32,28 +32,11 @@ def refusal(worker: str, found: str) -> str:
 
 
 def pack(study: Study, job: Job) -> bytes:
-    """The case as bytes. A user's model goes with the code of its module, which a worker may not have."""
-    import cloudpickle  # type: ignore[import-untyped]
-
-    registered = cloudpickle.list_registry_pickle_by_value()
-    names = {kind.__module__ for kind in type(study.propagation.model).__mro__}
-    modules = [sys.modules[name] for name in names - registered if _is_users_own(name)]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
+    """The case as bytes."""
     try:
-        return bytes(cloudpickle.dumps((study, job)))
+        return pickled((study, job), [study.propagation.model])
     except Exception as error:
         raise InputError(f"propagation.model cannot be sent to a cluster: {reason(error)}.") from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-
-
-def _is_users_own(module: str) -> bool:
-    file = getattr(sys.modules.get(module), "__file__", None)
-    if file is None or module.partition(".")[0] in ("linkmodels", "simulator", *sys.stdlib_module_names):
-        return False
-    return not {"site-packages", "dist-packages"} & set(Path(file).parts)
 
 
 def compute(expected: str, case: bytes) -> Outcome | str | Refused:

@@ -1,21 +1,21 @@
 """A campaign from its checked cases to its results file."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import closing
 
-from simulator.analysis.outcome import Job, Outcome
+from simulator.analysis.outcome import Outcome
 from simulator.analysis.results import Results
 from simulator.campaign.catalog import Catalog
-from simulator.campaign.local import Finished, Task
 from simulator.campaign.monitor import Monitor
 from simulator.campaign.output_folder import Claim
 from simulator.campaign.rows import case_tables, header, provenance
+from simulator.campaign.tasks import Finished, Tasks
 from simulator.store.file_format import JOURNAL_FILE, RESULTS_FILE
 from simulator.store.frames import in_memory
 from simulator.store.reader import read_outcomes, read_results
 from simulator.store.writer import replacing, write_results
 
-Backend = Callable[[Iterable[Task], Job], Finished]
+Backend = Callable[[Tasks, Monitor], Finished]
 
 
 def run_in_memory(catalog: Catalog, backend: Backend, monitor: Monitor) -> Results:
@@ -64,8 +64,7 @@ def _compute(
     if not missing:
         return errors
     effort = sum(entry.effort for entry in catalog.entries if entry.key in missing)
-    tasks = ((key, catalog.study(cases[0])) for key, cases in missing.items())
-    with closing(backend(tasks, catalog.job)) as finished:
+    with closing(backend(Tasks(catalog, [cases[0] for cases in missing.values()]), monitor)) as finished:
         for key, outcome in finished:
             if isinstance(outcome, str):
                 errors[key] = outcome

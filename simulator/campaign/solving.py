@@ -6,7 +6,7 @@ The case's key is that of the question, so a folder is claimed, reused and refus
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -24,11 +24,12 @@ from simulator.analysis.workers import Workers
 from simulator.campaign.catalog import Catalog, Entry, check_source
 from simulator.campaign.command import command_line, shell_line
 from simulator.campaign.fingerprint import ENGINE
-from simulator.campaign.local import Finished, Task, run_locally
+from simulator.campaign.local import run_locally
 from simulator.campaign.monitor import Monitor
 from simulator.campaign.output_folder import Claim
 from simulator.campaign.rows import provenance
 from simulator.campaign.runner import run_in_folder, run_in_memory
+from simulator.campaign.tasks import Finished, Tasks
 from simulator.errors import RunError
 from simulator.store.file_format import RESULTS_FILE
 from simulator.store.reader import read_outcomes
@@ -160,9 +161,9 @@ class _Search:
         lines = study_lines(self._question.case_at(winner.values).settings)
         return from_columns("study_file", {"line": [heading, *lines]})
 
-    def finish(self, tasks: Iterable[Task], job: Job) -> Finished:
+    def finish(self, tasks: Tasks, monitor: Monitor) -> Finished:
         """As a backend: runs the winner's study as `run` does, and adds the solution."""
-        for key, outcome in run_locally(tasks, job, self._count):
+        for key, outcome in run_locally(tasks, monitor, self._count):
             yield key, outcome if isinstance(outcome, str) else self._with_solution(outcome)
 
     def _with_solution(self, outcome: Outcome) -> Outcome:

@@ -43,5 +43,6 @@ def _options(
 def main() -> None:
     """Runs the command line, and ends the process."""
     os.environ["MPLBACKEND"] = "agg"  # figures only go to files, and a notebook's backend may not be installed here
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # it would start a thread on every core, whatever --workers says
     # Typer would expand wildcards, ~ and %NAME% in every argument on Windows.
     sys.exit(guarded(lambda: app(prog_name="imtsim", windows_expand_args=False)))

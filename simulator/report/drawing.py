@@ -6,7 +6,6 @@ guard is safe. Whatever they fail to draw, the caller draws.
 
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -17,6 +16,7 @@ from typing import Any
 import loky
 
 from simulator.analysis.workers import worker_count
+from simulator.campaign.children import can_start
 from simulator.plot.style import figure_bytes, styled
 from simulator.report.pictures import Picture
 
@@ -36,16 +36,19 @@ def draw(picture: Picture, formats: Sequence[str]) -> Files:
 
 @contextmanager
 def drawing(
-    pictures: Sequence[Picture], formats: Sequence[str], workers: int | None
+    pictures: Sequence[Picture], formats: Sequence[str], workers: int | None, busy: int = 0
 ) -> Iterator[Iterator[tuple[str, bytes]]]:
-    """Starts to draw, and gives the files as they come. No process is left afterwards."""
-    count = min(worker_count(workers), worker_count(None), MOST_PROCESSES, len(pictures) // LEAST_FIGURES)
-    # In a frozen or embedding program, `sys.executable` is not an interpreter.
-    can_start = not getattr(sys, "frozen", False) and "python" in os.path.split(sys.executable or "")[1].lower()
+    """Starts to draw, and gives the files as they come. No process is left afterwards.
+
+    The caller is first `busy` with long tables, for the time of so many figures.
+    """
+    worth = min((len(pictures) + busy) // LEAST_FIGURES, len(pictures) + 1)
+    count = min(worker_count(workers), worker_count(None), MOST_PROCESSES, worth)
     futures: dict[str, Future[Files]] = {}
-    own = (len(pictures) + HEAD_START * (count - 1)) // max(count, 1)  # the caller draws the first so many
+    # The caller draws the first so many.
+    own = max((len(pictures) + (HEAD_START - busy) * (count - 1)) // max(count, 1), 0)
     with ExitStack() as stack:
-        if count > 1 and can_start:
+        if count > 1 and can_start():
             with suppress(Exception), _quiet_on_interrupt():  # such as a system without semaphores
                 watched, _held = map(stack.enter_context, Pipe(duplex=False))
                 pool = loky.ProcessPoolExecutor(count - 1, initializer=_end_with_caller, initargs=[watched])

@@ -31,8 +31,8 @@ def checksum(texts: Iterable[str]) -> int:
 
 def encode(texts: Sequence[str] | NDArray[Any]) -> NDArray[np.bytes_]:
     """Text of one width in UTF-8, which HDF5 compresses and checksums, as it does not text of varying length."""
-    places: dict[str, int] = {}
-    chosen = np.fromiter((places.setdefault(text, len(places)) for text in texts), np.intp, len(texts))
+    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    chosen = np.fromiter(map(places.__getitem__, texts), np.intp, len(texts))
     distinct = np.array([storable(text).encode() for text in places], "S")
     return distinct.astype(h5py.string_dtype("utf-8", distinct.itemsize))[chosen]
 

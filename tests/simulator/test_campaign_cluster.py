@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 from commands import QUICK, QUICK_SET, ROOT, assert_same_bits, copy_packages, imtsim, start, wait_until
@@ -17,6 +18,7 @@ import simulator
 from simulator.analysis.outcome import Job
 from simulator.campaign import cluster, cluster_worker
 from simulator.campaign.monitor import Monitor
+from simulator.campaign.tasks import Tasks
 from simulator.store.journal import Journal
 
 distributed = pytest.importorskip("distributed")
@@ -137,8 +139,9 @@ def test_a_case_that_waited_on_a_dying_worker_is_tried_again_alone(processes, mo
     monkeypatch.setattr(cluster_worker, "compute", compute)
     monkeypatch.setattr(cluster_worker, "pack", lambda study, _: study)
     monkeypatch.setattr(cluster, "LOOK_EVERY_S", 0)
-    tasks = [("a", "fatal"), ("b", "healthy")]
-    found = dict(cluster.Cluster(None, processes.client, 60).run(tasks, Job("run"), Replacing()))
+    entries = [SimpleNamespace(key="a"), SimpleNamespace(key="b")]
+    tasks = Tasks(SimpleNamespace(job=Job("run"), entries=entries, study=["fatal", "healthy"].__getitem__), [0, 1])
+    found = dict(cluster.Cluster(None, processes.client, 60).run(tasks, Replacing()))
     assert found["a"].startswith("KilledWorker")
     assert found["b"] == "computed"
 
