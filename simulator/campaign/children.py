@@ -8,6 +8,7 @@ The child imports this module before it can notice its parent's death, so it imp
 """
 
 import ctypes
+import gc
 import importlib
 import multiprocessing
 import os
@@ -121,6 +122,7 @@ def _live(module: str, pipe: Any) -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
+    gc.set_threshold(20_000)  # imports are quicker so
     try:
         importlib.import_module(module).serve(messages, pipe.send)
     finally:

@@ -22,7 +22,7 @@ from simulator.campaign.monitor import Monitor
 from simulator.campaign.pace import Pace, most_processes
 from simulator.campaign.tasks import POLL_S, Finished, Tasks, attempt, reason
 
-MOST_BESIDE_CALLER = 8  # with more processes, this one has enough to do in storing their cases
+MOST_BESIDE_CALLER = 7  # with more workers, this one has enough to do in storing their cases
 
 
 def run_locally(tasks: Tasks, monitor: Monitor, count: int) -> Finished:
@@ -59,8 +59,7 @@ class _Run:
         self._processes: list[_Process] = []
         self._cores = min(count, usable_cores())
         self._most = most_processes(self._cores) if self._cores > 1 and can_start() else 0
-        # A user's model may crash the process that it is in, which had better not be this one.
-        self._computes_too = self._most <= MOST_BESIDE_CALLER and not local_worker.own_models(tasks.catalog.plan)
+        self._has_own_model = bool(local_worker.own_models(tasks.catalog.plan))
         self._packed = b""
         self._told: set[str] = set()
         self._turns_to_compile, self._has_kernels = 1, False
@@ -73,6 +72,7 @@ class _Run:
                 case, how = self._suspects.popitem()
                 return case, f"Its worker process died ({how}), and no other could be started."
             self._deal()
+            self._stop_latecomers()
             self._share_cores()
             self._give_turns()
             with suppress(Empty):
@@ -83,7 +83,9 @@ class _Run:
 
     def _start_processes(self) -> None:
         worth = min(self._pace.processes(len(self._waiting)), self._most)
-        wanted = max(worth - self._computes_too if worth > 1 else 0, bool(self._suspects) and self._most > 0)
+        wanted = max(
+            worth - self._computes_beside(worth - 1) if worth > 1 else 0, bool(self._suspects) and self._most > 0
+        )
         if wanted > len(self._processes):
             try:
                 self._packed = self._packed or local_worker.pack(self._catalog)
@@ -91,6 +93,10 @@ class _Run:
                     self._processes.append(_Process(self._packed, self._events))
             except Exception as error:  # a model that cannot be pickled, or a system with no thread to spare
                 self._do_without_processes(reason(error))
+
+    def _computes_beside(self, workers: int) -> bool:
+        """A user's model may crash the process that it is in, which had better not be this one."""
+        return workers <= MOST_BESIDE_CALLER and not self._has_own_model
 
     def _do_without_processes(self, why: str) -> None:
         self._monitor.note(f"Going on in threads, as worker processes cannot be used ({why}).")
@@ -127,7 +133,7 @@ class _Run:
         """The cases that this process should be computing."""
         if not self._processes:
             return self._count
-        return int(self._computes_too or not any(process.ready for process in self._processes))
+        return int(self._computes_beside(len(self._processes)) or not any(process.ready for process in self._processes))
 
     def _give(self, process: _Process, case: int) -> None:
         process.cases.append(case)
@@ -139,14 +145,21 @@ class _Run:
         future.add_done_callback(lambda done: self._events.put((case, done)))
         self._own_cases += 1
 
+    def _stop_latecomers(self) -> None:
+        """With no case left for it, a worker that is still starting only takes a core from the others."""
+        if not (self._waiting or self._suspects):
+            for process in [process for process in self._processes if not process.ready]:
+                self._dismiss(process)
+
     def _share_cores(self) -> None:
         """The cores of those with nothing to do go to the cases in hand, as threads for their batches."""
-        busy = [process for process in self._processes if process.cases or (self._waiting and not process.ready)]
-        cores = self._cores if busy else self._count
+        busy = [process for process in self._processes if process.cases]
+        starting = sum(not process.ready for process in self._processes)
+        cores = max(self._cores - starting, 1) if self._processes else self._count
         threads = math.ceil(cores / max(len(busy) + bool(self._own_cases), 1))
         self._workers.resize(threads)
         for process in busy:
-            if process.ready and process.threads != threads:
+            if process.threads != threads:
                 process.threads = threads
                 process.child.send(Threads(threads))
 

@@ -7,7 +7,7 @@ from simulator.campaign.tasks import Tasks
 
 LEAST_CASES = 4  # fewer are shared out by their batches of users, which threads do well
 LEAST_WORK_S = 6.0  # on one core; threads end less before a process, which takes 2 s to start, has paid its way
-WORK_PER_PROCESS_S = 2.0
+WORK_PER_PROCESS_S = 1.0
 PROCESS_BYTES = 400e6  # 250 MB measured, and room for the results
 LEAST_S_PER_EFFORT = 1e-9  # about half of what is measured, so that a fast machine starts no process in vain
 LEAST_TIMED_S = 0.3

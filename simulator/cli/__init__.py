@@ -1,5 +1,6 @@
 """The `imtsim` command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,5 +45,8 @@ def main() -> None:
     """Runs the command line, and ends the process."""
     os.environ["MPLBACKEND"] = "agg"  # figures only go to files, and a notebook's backend may not be installed here
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # it would start a thread on every core, whatever --workers says
+    gc.set_threshold(20_000)  # by default, half a second goes in searching freshly imported modules for garbage
     # Typer would expand wildcards, ~ and %NAME% in every argument on Windows.
-    sys.exit(guarded(lambda: app(prog_name="imtsim", windows_expand_args=False)))
+    status = guarded(lambda: app(prog_name="imtsim", windows_expand_args=False))
+    gc.freeze()  # and as much again at the exit
+    sys.exit(status)

@@ -102,7 +102,7 @@ class Display(Monitor):
     def show(self, text: str, share: float, always: bool = False) -> None:
         """The bar or, in a log, a line if one is due."""
         if self._live:
-            self._bar.update(self._task, description=text, completed=share)
+            self._bar.update(self._task, description=text, completed=share, refresh=always)
             self._bar.start()
         elif always or time.monotonic() - self._logged > LOG_EVERY_S:
             self._logged = time.monotonic()

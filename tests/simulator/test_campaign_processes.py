@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from types import SimpleNamespace
 
 import psutil
@@ -18,8 +18,11 @@ from stored_runs import store
 
 import simulator
 from simulator.analysis import machine
+from simulator.analysis.outcome import Job
 from simulator.analysis.workers import Workers, worker_count
 from simulator.campaign import children, local, local_worker, pace
+from simulator.campaign.catalog import check_study
+from simulator.campaign.monitor import Monitor
 from simulator.campaign.tasks import Tasks
 from simulator.store.journal import Journal
 
@@ -72,7 +75,7 @@ def paced(cases, each_s):
 
 
 @pytest.mark.parametrize(
-    ("cases", "each_s", "processes"), [(1, 600, 1), (3, 600, 1), (8, 600, 8), (40, 0.1, 1), (1000, 0.125, 62)]
+    ("cases", "each_s", "processes"), [(1, 600, 1), (3, 600, 1), (8, 600, 8), (40, 0.1, 1), (1000, 0.1255, 125)]
 )
 def test_processes_are_for_much_work_in_several_cases(cases, each_s, processes):
     assert paced(cases, each_s).processes(cases) == processes
@@ -85,7 +88,38 @@ def test_slow_cases_call_for_processes_and_compiling_does_not(monkeypatch):
     for case in range(3):
         timed.finished(case, 1)
         wanted.append(timed.processes(23 - case))
-    assert wanted == [1, 1, 5]  # at last 21 cases of 0.5 s, and a process for each 2 s
+    assert wanted == [1, 1, 10]  # at last 21 cases of 0.5 s, and a process for each second
+
+
+class Pretended:
+    """A worker that starts no process, and notes what it is told."""
+
+    def __init__(self, module, first_message, hear):
+        self.hear, self.told, self.alive = hear, [], True
+        self.send = self.told.append
+
+    def kill(self):
+        self.alive = False
+
+    close = kill
+
+
+def test_on_64_cores_the_last_cases_get_the_idle_ones(monkeypatch):
+    monkeypatch.setattr(local, "Child", Pretended)
+    catalog = check_study(Job("cdf"), "inh", {"sweep.seed": list(range(16))}, Monitor())
+    with eager(64), closing(local._Run(Tasks(catalog, range(16)), 64, Workers(), Monitor())) as run:
+        run._start_processes()
+        workers = [process.child for process in run._processes]
+        for worker in workers:
+            worker.hear(local_worker.Ready())
+        for worker in workers[:15]:
+            worker.hear("an answer")
+        assert [run.next_answer()[0] for _ in range(15)] == list(range(15))
+        workers[15].hear("an answer")
+        assert run.next_answer()[0] == 15
+    threads = [order.count for order in workers[15].told if isinstance(order, local_worker.Threads)]
+    assert (threads[0], threads[-1]) == (64 // 16, 64)
+    assert not any(worker.alive for worker in workers)
 
 
 def test_a_case_in_hand_takes_the_cores_that_fall_idle():
