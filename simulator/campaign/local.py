@@ -83,9 +83,9 @@ class _Run:
 
     def _start_processes(self) -> None:
         worth = min(self._pace.processes(len(self._waiting)), self._most)
-        wanted = max(
-            worth - self._computes_beside(worth - 1) if worth > 1 else 0, bool(self._suspects) and self._most > 0
-        )
+        wanted = worth - self._computes_beside(worth - 1) if worth > 1 else 0
+        if self._suspects and self._most > 0:
+            wanted = max(wanted, 1)
         if wanted > len(self._processes):
             try:
                 self._packed = self._packed or local_worker.pack(self._catalog)
