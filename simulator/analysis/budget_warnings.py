@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simulator.analysis.search import Crossing
+from simulator.analysis.crossing import Crossing
 from simulator.study import Study, radio
 
 HOLE_REACH = 0.7  # decades: a hole at a fifth of the range or less would not be built
@@ -38,13 +38,13 @@ def _shape_notes(study: Study, crossing: Crossing, target_db: float) -> Iterator
     """Where the curve is not the usual falling one, the largest range is not the whole story."""
     found = crossing.edge.lg_range
     shorter = [edge for edge in crossing.curve if found - HOLE_REACH < edge.lg_range < found]
-    if holes := [edge for edge in shorter if edge.sinr_db + 2 * edge.half_width_db < target_db]:
+    if holes := [edge for edge in shorter if edge.sinr_db + 1.5 * edge.half_width_db < target_db]:
         worst = min(holes, key=lambda edge: edge.sinr_db)
         place = _place(study, 10**worst.lg_range)
         yield f"is not met at every shorter range: it is {target_db - worst.sinr_db:.1f} dB short at {place}."
     longer = [edge for edge in crossing.curve if edge.lg_range > found]
     for dip, edge in itertools.combinations(longer, 2):
-        if edge.sinr_db > max(target_db - NEAR_MISS_DB, dip.sinr_db + 3 * dip.half_width_db):
+        if edge.sinr_db > max(target_db - NEAR_MISS_DB, dip.sinr_db + dip.half_width_db):  # they share their users
             yield f"is almost met again at {_place(study, 10**edge.lg_range)}, so a small change can move its MAPL far."
             return
 

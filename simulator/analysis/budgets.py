@@ -1,11 +1,13 @@
 """Budget rows and curves from the edges of one study."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from linkmodels.units import floats
+from simulator.analysis.crossing import Crossing
 from simulator.analysis.edge import Edge
-from simulator.analysis.search import Crossing
 from simulator.analysis.terms import BUDGET_TERMS, mil_and_mcl
 from simulator.analysis.textbook import textbook_columns
 from simulator.study import Direction, Study, radio
@@ -31,27 +33,31 @@ class BudgetTerms:
             "penetration_loss_db": mean_penetration_db(study, self._worst),
         }
 
-    def curve_row(self, condition: Condition, edge: Edge) -> Row:
-        """One point of the curves."""
-        direction, range_m, fixed = condition.direction, 10**edge.lg_range, self._fixed
-        iot_db, power_dbm, at_full_power = edge.edge_users(radio.full_power_dbm(self.study, direction))
-        path_loss_db, lost_db = self._loss_db(range_m), edge.scattering_loss_db(at_full_power=at_full_power)
-        reference_gain_db = sum(BUDGET_TERMS[key].sign * value for key, value in fixed.items()) - path_loss_db
-        edge_gain_db = edge.sinr_db + condition.noise_dbm + iot_db - power_dbm
-        return {
-            "direction": direction,
-            "curve_load": condition.load,
-            "range_m": range_m,
-            "isd_m": range_m * isd_per_range(self.study.layout),
-            "path_loss_db": path_loss_db,
-            "edge_sinr_db": edge.sinr_db,
-            "edge_sinr_half_width_db": edge.half_width_db,
-            "edge_rate_mbps": float(rate_mbps(self.study, direction, edge.sinr_db)),
-            "iot_db": iot_db,
-            "margin_db": reference_gain_db - lost_db - edge_gain_db,
-            "scattering_loss_db": lost_db,
-            "tx_power_dbm": power_dbm,
-        }
+    def curve_rows(self, condition: Condition, edges: Sequence[Edge]) -> Iterator[Row]:
+        """The points of one curve."""
+        study, direction = self.study, condition.direction
+        ranges_m, full_dbm = [10**edge.lg_range for edge in edges], radio.full_power_dbm(study, direction)
+        losses_db = self._street.loss_db(floats(ranges_m), los=False).tolist()
+        rates_mbps = rate_mbps(study, direction, [edge.sinr_db for edge in edges]).tolist()
+        fixed_gain_db = sum(BUDGET_TERMS[key].sign * value for key, value in self._fixed.items())
+        for edge, range_m, path_loss_db, edge_rate_mbps in zip(edges, ranges_m, losses_db, rates_mbps, strict=True):
+            iot_db, power_dbm, at_full_power = edge.edge_users(full_dbm)
+            lost_db = edge.scattering_loss_db(at_full_power=at_full_power)
+            edge_gain_db = edge.sinr_db + condition.noise_dbm + iot_db - power_dbm
+            yield {
+                "direction": direction,
+                "curve_load": condition.load,
+                "range_m": range_m,
+                "isd_m": range_m * isd_per_range(study.layout),
+                "path_loss_db": path_loss_db,
+                "edge_sinr_db": edge.sinr_db,
+                "edge_sinr_half_width_db": edge.half_width_db,
+                "edge_rate_mbps": edge_rate_mbps,
+                "iot_db": iot_db,
+                "margin_db": fixed_gain_db - path_loss_db - lost_db - edge_gain_db,
+                "scattering_loss_db": lost_db,
+                "tx_power_dbm": power_dbm,
+            }
 
     def service_columns(self, direction: Direction, need: Need) -> Row:
         """What a service's budget has at any range, at full power."""
@@ -92,7 +98,7 @@ class BudgetTerms:
         }
         if crossing.lg_interval is None:
             return row
-        point, served = self.curve_row(condition, edge), edge.served_shares
+        [point], served = self.curve_rows(condition, [edge]), edge.served_shares
         row |= {key: point[key] for key in ("margin_db", "scattering_loss_db", "iot_db", "range_m", "isd_m")}
         row |= {
             "tx_power_dbm": point["tx_power_dbm"] if direction == "ul" else full_power_dbm,

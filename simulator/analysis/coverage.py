@@ -10,7 +10,8 @@ from scipy.special import stdtrit
 from linkmodels.units import Floats, floats, to_db
 from simulator.analysis.budgets import BudgetTerms
 from simulator.analysis.columns import ALL, from_rows
-from simulator.analysis.edge import CONFIDENCE, batching, half_width
+from simulator.analysis.edge import CONFIDENCE, half_width
+from simulator.analysis.edge_sampler import batching
 from simulator.analysis.outcome import Outcome, coverage_users
 from simulator.analysis.served import BEARABLE, IOT_DB, LOST_DB, SERVED, SINR_DB, USERS, Groups, figures
 from simulator.analysis.terms import BUDGET_TERMS

@@ -9,9 +9,10 @@ from linkmodels.units import Floats, floats
 from simulator.analysis.columns import SAMPLED, Table, from_columns
 from simulator.analysis.outcome import CDF_USERS, Outcome
 from simulator.analysis.workers import Workers
-from simulator.engine.batches import Batch, Samples, full_power_target_dbm
+from simulator.engine.batches import Batch, full_power_target_dbm
 from simulator.engine.histogram import Histogram
 from simulator.engine.sampler import Sampler
+from simulator.engine.tails import Samples
 from simulator.study import Study, radio
 from simulator.study.conditions import Condition, condition
 from simulator.study.geometry import isd_per_range

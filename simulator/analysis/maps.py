@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from linkmodels.units import Floats, floats
 from simulator.analysis.columns import Table, from_columns
-from simulator.analysis.edge import edge_band
 from simulator.analysis.workers import Workers
 from simulator.engine.sampler import Sampler
+from simulator.engine.tails import edge_band
 from simulator.study import Study
 from simulator.study.conditions import condition
 from simulator.study.geometry import Geometry, geometry

@@ -7,15 +7,15 @@ is measured with the same users and on the same ranges, so that two of them diff
 import math
 from typing import NamedTuple
 
-from simulator.analysis.edge import Edge, EdgeSampler, Point, batching
+from simulator.analysis.edge import Edge, Point
+from simulator.analysis.edge_sampler import EdgeSampler
 from simulator.analysis.scan import LONGEST_LG_RANGE, STEP, beyond_beam, first_step
 from simulator.analysis.search import FINE_STEP, OTHER_USERS
 from simulator.analysis.solver import Reach
 from simulator.analysis.workers import Workers
 from simulator.study import Study
-from simulator.study.conditions import condition
-from simulator.study.population import tail_share
-from simulator.study.services import needs
+from simulator.study.conditions import Condition, condition
+from simulator.study.services import Need, needs
 
 FIRST_BATCH = OTHER_USERS // 2  # `run` takes none of these users, so that it measures the winner on fresh ones
 ROUGH_TAIL_USERS = 200
@@ -47,15 +47,19 @@ class Gauge:
 
     def spare(self, lg_range: float, tail_users: float) -> Spare:
         """From a sample with about so many users beyond the edge, unless the study allows fewer."""
-        study, conditions = self._study, list(dict.fromkeys(one for _, one in self._services))
-        tail = min(tail_share(study, one.reliability) for one in conditions)
-        batches, size = batching(min(round(tail_users / tail), study.users or study.max_users), tail)
-        point = Point(lg_range, range(FIRST_BATCH, FIRST_BATCH + len(batches)), size)
+        conditions = list(dict.fromkeys(one for _, one in self._services))
+        tail = self._sampler.tail(conditions)
+        point = self._sampler.point(lg_range, tail_users / tail, tail)
+        point = point._replace(batches=range(FIRST_BATCH, FIRST_BATCH + len(point.batches)))
         if point not in self._known:
             [edges] = self._sampler.edges([point], conditions)
-            own = [_spare(edges[one], need.threshold_db, one.direction, need.name) for need, one in self._services]
+            own = [self._spare(need, one, edges[one]) for need, one in self._services]
             self._known[point] = min(own)._replace(noise_db=min(spare.noise_db for spare in own))
         return self._known[point]
+
+    def _spare(self, need: Need, one: Condition, edge: Edge) -> Spare:
+        noise_db = self._sampler.snr_db(one, edge) - need.threshold_db
+        return Spare(edge.sinr_db - need.threshold_db, one.direction, need.name, edge.half_width_db, noise_db)
 
     def reach(self, tail_users: float) -> Reach:
         """The last range at which nothing is short or, if there is none, the least shortfall."""
@@ -94,10 +98,6 @@ class Gauge:
         near_db = self.spare(near * FINE_STEP, tail_users).db
         lg_range = FINE_STEP * (near + near_db / (near_db - beyond.db))
         return Reach(10**lg_range, beyond.direction, beyond.service, 0.0)
-
-
-def _spare(edge: Edge, threshold_db: float, direction: str, service: str) -> Spare:
-    return Spare(edge.sinr_db - threshold_db, direction, service, edge.half_width_db, edge.snr_db - threshold_db)
 
 
 def _stride(short_db: float) -> int:

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from simulator.analysis.edge import Edge, EdgeSampler, Point, batching
+from simulator.analysis.edge import Edge
+from simulator.analysis.edge_sampler import BATCHES, EdgeSampler
 from simulator.study import Study
 from simulator.study.conditions import Condition
 from simulator.study.geometry import isd_per_range
-from simulator.study.population import tail_share
 
 STEP = 0.08  # decades of range: about 3 dB
-USERS = 32_000
+USERS = 16_000
 TAIL_USERS = 100
+USUAL_USERS, USUAL_PRECISION_DB, MOST_REFINEMENT = 50_000, 0.1, 16
 AHEAD = 3  # ranges measured at a time
 LONGEST_LG_RANGE = 7.0
 FADED_DB = 6.0  # the scan ends this far below the easiest service
 STRONG_DB = 32.0  # this far above the hardest, noise is of no account and no figure shows the curve
-STRONG_SAVING = 4
 
 
 def first_step(study: Study) -> int:
@@ -30,33 +30,37 @@ def beyond_beam(study: Study) -> float:
     return math.log10(30 * max(abs(study.bs.height_m - study.ue.height_m), 1.0))
 
 
+def _refinement(study: Study) -> float:
+    """A study that asks for sharper budgets than usual gets sharper curves too."""
+    asked = study.users / USUAL_USERS if study.users else USUAL_PRECISION_DB / study.precision_db
+    return min(max(asked, 1.0), MOST_REFINEMENT)
+
+
 def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) -> dict[Condition, list[Edge]]:
     """Edges at even steps of lg range, from the shortest out to where noise alone defeats every service.
 
     `needs_db` has the SINR of each service under a condition, and none for one that is only drawn as a curve.
     """
     study = sampler.study
-    tail = min(tail_share(study, one.reliability) for one in needs_db)
-    batches, size = batching(min(max(USERS, round(TAIL_USERS / tail)), study.users or study.max_users), tail)
-    small = size // STRONG_SAVING if size * tail >= TAIL_USERS else size
+    tail = sampler.tail(needs_db)
+    full = sampler.point(0.0, _refinement(study) * max(USERS / sampler.worth, TAIL_USERS / tail), tail)
+    few = full._replace(batches=full.batches[: BATCHES[0]], draws=1)
     found: dict[Condition, list[Edge]] = {one: [] for one in needs_db}
-    first, sizes = first_step(study), {one.direction: small for one in needs_db}
-    while sizes:
+    first, samples = first_step(study), {one.direction: few for one in needs_db}
+    while samples:
         if STEP * first > LONGEST_LG_RANGE:
             raise RuntimeError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
-        for users in set(sizes.values()):
-            points = [Point(STEP * step, batches, users) for step in range(first, first + AHEAD)]
-            for edges in sampler.edges(points, [one for one in needs_db if sizes.get(one.direction) == users]):
+        for sample in set(samples.values()):
+            points = [sample._replace(lg_range=STEP * step) for step in range(first, first + AHEAD)]
+            for edges in sampler.edges(points, [one for one in needs_db if samples.get(one.direction) == sample]):
                 for one, edge in edges.items():
                     found[one].append(edge)
         first += AHEAD
-        spare_db = {
-            way: [found[one][-1].snr_db - db for one in needs_db if one.direction == way for db in needs_db[one]]
-            for way in sizes
-        }
-        sizes = {
-            way: small if min(spare_db[way]) > STRONG_DB else size
-            for way in sizes
-            if max(spare_db[way]) > -FADED_DB or STEP * first < beyond_beam(study)  # a weak start is no end
-        }
+        for way in list(samples):
+            services = [(one, db) for one in needs_db if one.direction == way for db in needs_db[one]]
+            spare_db = [sampler.snr_db(one, found[one][-1]) - db for one, db in services]
+            met = all(edge.sinr_db - edge.half_width_db > db for one, db in services for edge in found[one][-AHEAD:])
+            samples[way] = few if met and min(spare_db) > STRONG_DB else full
+            if max(spare_db) <= -FADED_DB and STEP * first >= beyond_beam(study):  # a weak start is no end
+                del samples[way]
     return found

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from linkmodels.units import Floats
 from simulator.analysis.columns import ALL
-from simulator.analysis.edge import edge_band
-from simulator.engine.batches import Batch, LinkSamples, Samples, lowest, quantile
+from simulator.engine.batches import Batch, LinkSamples
+from simulator.engine.tails import Samples, edge_band, row_quantiles
 from simulator.study import Study, radio
 from simulator.study.population import class_shares, user_classes
 from simulator.study.services import Need
@@ -62,7 +62,7 @@ def figures(study: Study, need: Need, link: LinkSamples, members: Members, lost_
         )
         if not count:
             continue
-        own[:, SINR_DB] = quantile(lowest(sinr_db, share), count, share)
+        own[:, SINR_DB] = row_quantiles(sinr_db, share)
         if lost_db is not None:
             own[:, BEARABLE], at_edge = edge_band(bearable[:, users], need.resources.reliability, study.edge_band)
             for row in np.flatnonzero(own[:, BEARABLE] > 0):
@@ -70,5 +70,5 @@ def figures(study: Study, need: Need, link: LinkSamples, members: Members, lost_
                 own[row, IOT_DB] = np.log1p(inr).mean() / _NEPERS_PER_DB
                 own[row, LOST_DB] = lost_db[users][at_edge[row]].mean()
         else:
-            own[:, BEARABLE] = quantile(lowest(bearable[:, users], share), count, share)
+            own[:, BEARABLE] = row_quantiles(bearable[:, users], share)
     return found

@@ -4,12 +4,13 @@ from simulator.analysis.budget_warnings import budget_warnings
 from simulator.analysis.budgets import BudgetTerms
 from simulator.analysis.columns import from_rows
 from simulator.analysis.coverage import coverage
+from simulator.analysis.crossing import Crossing
 from simulator.analysis.distributions import distributions
-from simulator.analysis.edge import EdgeSampler
+from simulator.analysis.edge_sampler import EdgeSampler
 from simulator.analysis.maps import map_tables
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.scan import scan
-from simulator.analysis.search import Crossing, Search
+from simulator.analysis.search import Search
 from simulator.analysis.workers import Workers
 from simulator.study import Study
 from simulator.study.conditions import Condition, condition
@@ -47,5 +48,5 @@ def _budgets(study: Study, workers: Workers) -> Outcome:
         found[one].append(crossing)
         budgets.append(terms.budget_row(one, need, crossing))
         warnings += budget_warnings(study, crossing, budgets[-1])
-    curves = (terms.curve_row(one, edge) for one in drawn for edge in scanned[one])
+    curves = (row for one in drawn for row in terms.curve_rows(one, scanned[one]))
     return Outcome({"budgets": from_rows("budgets", budgets), "curves": from_rows("curves", curves)}, tuple(warnings))

@@ -17,7 +17,7 @@ from simulator.engine.patterns import Patterns
 from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream, draw_words
 from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
-from simulator.engine.users import Users, drop_users
+from simulator.engine.users import Users, drop_users, further_loss_db
 
 TERMS = (
     "x_m",
@@ -41,17 +41,17 @@ class Radio(NamedTuple):
 
 
 class Served(NamedTuple):
-    """What the kernel fills, with users along the last axis."""
+    """What the kernel fills. The last axes of each are (batch, draw of the penetration loss, user)."""
 
-    cell: NDArray[np.uint32]  # (batch, user)
-    user_class: NDArray[np.uint32]  # (batch, user)
-    coupling_gain_db: Singles  # (batch, user)
-    beam: NDArray[np.uint32]  # (batch, user); this and the next are filled only with patterns
-    scattering_loss_db: Singles  # (batch, user)
-    sinr_db: Singles  # (row, batch, user)
-    iot_db: Singles  # (row, batch, user)
-    sir_db: Singles  # (row, batch, user)
-    terms: Singles  # (TERMS or none, batch, user), of the serving link
+    cell: NDArray[np.uint32]
+    user_class: NDArray[np.uint32]
+    coupling_gain_db: Singles
+    beam: NDArray[np.uint32]  # this and the next are filled only with patterns
+    scattering_loss_db: Singles
+    sinr_db: Singles  # (row, ...)
+    iot_db: Singles  # (row, ...)
+    sir_db: Singles  # (row, ...)
+    terms: Singles  # (TERMS or none, ...), of the serving link
 
 
 @inlined
@@ -98,7 +98,9 @@ def _find_site(network: Network, cell: Words, scratch: Scratch) -> None:
 
 
 @inlined
-def _store_terms(network: Network, users: Users, gain: Reals, scratch: Scratch, out: Singles, row: int) -> None:
+def _store_terms(
+    network: Network, users: Users, gain: Reals, draw: int, scratch: Scratch, out: Singles, row: int
+) -> None:
     classes, step = network.classes, out.size // len(out) // WIDTH
     loss_db = -DB_PER_OCTAVE * _serving(scratch.median, scratch.serving)
     depth_m = _serving(scratch.depth_m, scratch.serving)
@@ -111,7 +113,7 @@ def _store_terms(network: Network, users: Users, gain: Reals, scratch: Scratch, 
         _serving(scratch.los, scratch.serving),
         loss_db,
         shadowing_db,
-        users.penetration_db + classes.loss_db_per_m * depth_m,
+        users.penetration_db + classes.loss_db_per_m * depth_m + load(scratch.further_db, draw),
         network.reference_loss_db - path_db - DB_PER_OCTAVE * log2(gain),
     )
     for term in range(len(values)):
@@ -123,14 +125,16 @@ def serve(
     network: Network, patterns: Patterns | None, radio: Radio, first: Stream, scratch: Scratch, out: Served
 ) -> None:
     """Drops as many batches, from the first on, and as many users of each as `out` holds: a multiple of WIDTH."""
-    rows, batch_rows = out.cell.size // WIDTH, out.cell.shape[1] // WIDTH
+    batches, draws, pool = out.cell.shape
+    rows, batch_rows = out.cell.size // WIDTH, pool // WIDTH
     word_count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
     random = False
     for share in radio.loads:
         random |= 0 < share < 1 and not radio.scaled
-    for row in range(rows):
-        stream = Stream(first.seed, first.batch + row // batch_rows)
-        users = drop_users(network.sites, network.classes, stream, counting(row % batch_rows * WIDTH), scratch)
+    for step in range(batches * batch_rows):
+        batch, place = divmod(step, batch_rows)
+        stream, row = Stream(first.seed, first.batch + batch), batch * draws * batch_rows + place
+        users = drop_users(network.sites, network.classes, stream, counting(place * WIDTH), scratch)
         if patterns is not None:
             store(scratch.beam, 0, words(patterns.meshes.shape[1] - 1))  # the envelope
         cell = serving_cell(network, users, link_gains(network, patterns, stream, users, scratch), scratch)
@@ -140,8 +144,9 @@ def serve(
             _find_site(network, cell, scratch)
         if patterns is not None:
             beam, gain, lost_db = serving_beam(network, patterns, scratch)
-            store(out.beam, row, beam)
-            store(out.scattering_loss_db, row, lost_db)
+            for draw in range(draws):
+                store(out.beam, row + draw * batch_rows, beam)
+                store(out.scattering_loss_db, row + draw * batch_rows, lost_db)
             if patterns.beams > 1 and len(radio.loads):
                 interfering_gains(network, patterns, stream, users.number, scratch)
             store(scratch.indices, 0, cell * WIDTH + counting(0))
@@ -150,11 +155,15 @@ def serve(
         for lane in range(WIDTH):  # subtracting it from the sum of all would lose a weak interferer in rounding
             scratch.gain[scratch.indices[lane]] = 0
         wanted_db = coupling_db(network, users, gain)
-        store(out.cell, row, cell)
-        store(out.user_class, row, users.kind)
-        store(out.coupling_gain_db, row, wanted_db)
-        if len(out.terms):
-            _store_terms(network, users, gain, scratch, out.terms, row)
+        for draw in range(1, draws):
+            store(scratch.further_db, draw, further_loss_db(users, draw, draws))
+        for draw in range(draws):
+            at = row + draw * batch_rows
+            store(out.cell, at, cell)
+            store(out.user_class, at, users.kind)
+            store(out.coupling_gain_db, at, wanted_db - load(scratch.further_db, draw))
+            if len(out.terms):
+                _store_terms(network, users, gain, draw, scratch, out.terms, at)
         if random:
             draw_words(stream, users.number, DL_ACTIVITY, word_count, scratch.random)
         for index in range(len(radio.loads)):
@@ -165,7 +174,9 @@ def serve(
                 else share * _all_on(network.cells, scratch)
             )
             sir_db = where(others > 0.0, wanted_db - coupling_db(network, users, others), np.inf)
-            iot_db = rise_db(snr_db - sir_db)
-            store(out.sir_db, index * rows + row, sir_db)
-            store(out.iot_db, index * rows + row, iot_db)
-            store(out.sinr_db, index * rows + row, snr_db - iot_db)
+            for draw in range(draws):  # a wall weakens signal and interference alike
+                at, own_db = index * rows + row + draw * batch_rows, snr_db - load(scratch.further_db, draw)
+                iot_db = rise_db(own_db - sir_db)
+                store(out.sir_db, at, sir_db)
+                store(out.iot_db, at, iot_db)
+                store(out.sinr_db, at, own_db - iot_db)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkmodels.units import Floats, floats
-from simulator.engine.batches import Samples, rank
 from simulator.engine.compiling import kernel
 from simulator.engine.tables import Singles
+from simulator.engine.tails import Samples, rank
 
 BINS_PER_DB = 128
 LIMIT_DB = 512  # the two end bins stand for all beyond, as infinite

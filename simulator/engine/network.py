@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from linkmodels.units import from_db
+from linkmodels.units import Floats, from_db
 from simulator.engine.arithmetic import OCTAVES_PER_DB, TURN
 from simulator.engine.patterns import PatternBuilder, Patterns
 from simulator.engine.tables import Singles, TableBuilder, Tables, parabola_of, singles, turn_steps
@@ -70,6 +70,7 @@ class NetworkBuilder:
         self._farthest = float(np.hypot(*corners.T).max() + np.hypot(*self._plan.sites_m.T).max())
         shifts = self._plan.shifts_m
         self._side = complex(*shifts[1]) if len(shifts) > 1 else complex(2.1 * self._farthest)
+        self._unit_sites = self._sites_at_unit_isd()
         self._builder: TableBuilder | None = None
         beams = radio.beams(study, 1e4)
         gridded = study.scattering.enabled or len(beams) > 1
@@ -83,6 +84,7 @@ class NetworkBuilder:
             azimuths_deg = self._plan.azimuths_deg - np.angle(self._side, deg=True)
             reach_m = max(SPARE_REACH * self._farthest * isd_m, 1.0)
             self._builder = TableBuilder([user.exposure for user in self._users], azimuths_deg, reach_m)
+            self._classes = self._classes_at(self._builder.row_offset)
             if self._patterns:
                 self._placed = (
                     self._builder.placed(self._patterns.elevations_deg),
@@ -91,7 +93,7 @@ class NetworkBuilder:
         beams, loss_db = radio.beams(study, range_m), self._street.reference_loss_db(range_m)
         network = Network(
             self._sites(isd_m),
-            self._classes(self._builder.row_offset),
+            self._classes,
             self._placed[0] if self._placed else self._builder.tables(beams[0]),
             len(self._plan.sites_m) * len(self._plan.azimuths_deg),
             radio.equipment_gain_db(study, beams[0]) - loss_db,
@@ -103,19 +105,29 @@ class NetworkBuilder:
         return network, self._patterns.patterns(beams, self._placed[1]) if self._patterns and self._placed else None
 
     def _sites(self, isd_m: float) -> Sites:
-        plan, side = self._plan, self._side
-        per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
-        offsets = plan.sites_m - plan.tiles_m[0, 0]
+        places, per_isd, tiles, keep_off = self._unit_sites
         return Sites(
-            turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
-            singles(per_isd / isd_m),
-            abs(side) * isd_m / TURN,
-            singles(isd_m * plan.tiles_m[:, [0, 1, 2, 2]]),
-            singles(isd_m * (offsets if len(plan.tiles_m) == 1 else offsets[:1])),  # a rhombus starts at its own site
+            places,
+            np.ascontiguousarray(per_isd / isd_m, np.float32),
+            abs(self._side) * isd_m / TURN,
+            singles(isd_m * tiles),
+            np.ascontiguousarray(isd_m * keep_off, np.float32),
             float(self._study.layout.min_distance_m),
         )
 
-    def _classes(self, row_offset: NDArray[np.uint32]) -> Classes:
+    def _sites_at_unit_isd(self) -> tuple[NDArray[np.uint32], Floats, Floats, Floats]:
+        plan, side = self._plan, self._side
+        per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
+        offsets = plan.sites_m - plan.tiles_m[0, 0]
+        keep_off = offsets if len(plan.tiles_m) == 1 else offsets[:1]  # a rhombus starts at its own site
+        return (
+            turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
+            per_isd,
+            plan.tiles_m[:, [0, 1, 2, 2]],
+            keep_off,
+        )
+
+    def _classes_at(self, row_offset: NDArray[np.uint32]) -> Classes:
         building, users = self._study.building, self._users
         traits = singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
         traits.view(np.uint32)[:, 3] = row_offset

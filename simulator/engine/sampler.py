@@ -1,12 +1,15 @@
 """Runs the kernels on batches of users."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linkmodels.units import floats
 from simulator.engine.batches import Batch, LinkSamples, by_direction, pool_size, power_targets_dbm, snapshot_count
 from simulator.engine.downlink import TERMS, Radio, Served, serve
+from simulator.engine.edge_figures import batch_quantiles
 from simulator.engine.lanes import WIDTH
 from simulator.engine.network import NetworkBuilder
 from simulator.engine.philox import Stream
@@ -23,10 +26,10 @@ def _empty(*shape: int) -> Singles:
     return np.empty(shape, np.float32)
 
 
-def _received(served: Served, rows: int, cells: int, beams: int) -> Received:
-    shape, snapshots = served.cell.shape, snapshot_count(served.cell.shape[1], cells, beams)
+def _received(served: Served, outputs: Singles, cells: int, beams: int) -> Received:
+    rows, snapshots = outputs.shape[1], snapshot_count(served.cell.shape[-1], cells, beams)
     scheduled, rise = np.empty((snapshots + 1, cells), np.uint32), _empty(snapshots // WIDTH, rows, cells, WIDTH)
-    return Received(served.cell, served.coupling_gain_db, served.beam, scheduled, rise, *_empty(3, rows, *shape))
+    return Received(served.cell, served.coupling_gain_db, served.beam, scheduled, rise, *outputs)
 
 
 class Sampler:
@@ -42,39 +45,51 @@ class Sampler:
             assert serving is not None
             self._patterns = self._patterns.drawing(np.bincount(serving, minlength=self._beams) / PILOT_USERS)
 
-    def batch(self, batch: int | range, users: int, conditions: Sequence[Condition], terms: bool = False) -> Batch:
-        """The first `users` users of a batch, or of each in a run of batches, under each condition."""
+    def batch(
+        self, batch: int | range, users: int, conditions: Sequence[Condition], terms: bool = False, draws: int = 1
+    ) -> Batch:
+        """The first `users` users of a batch, or of each in a run of batches, under each condition.
+
+        They come `draws` times over (1, 2 or 4), each time behind another draw of their penetration loss.
+        """
         numbers, (dl, ul) = batch if isinstance(batch, range) else range(batch, batch + 1), by_direction(conditions)
         network, stream = self._network, Stream(self.study.seed, numbers[0])
-        shape = len(numbers), pool_size(users, network.cells, bool(ul))
-        kept = ..., slice(None) if isinstance(batch, range) else 0, slice(users)
+        shape = len(numbers), draws, pool_size(users, network.cells, bool(ul))
+
+        def kept(values: NDArray[Any]) -> NDArray[Any]:
+            joined = values[..., :users].reshape(*values.shape[:-2], draws * users)
+            return joined if isinstance(batch, range) else joined[..., 0, :]
+
         scratch, (cell, user_class, beam) = new_scratch(network.cells, self._beams), np.empty((3, *shape), np.uint32)
-        sinr_db, iot_db, sir_db = _empty(3, len(dl), *shape)
-        gain_db, lost_db = _empty(2, *shape)
+        block = _empty(2 + 3 * len(conditions), *shape)  # apart, they would go back to the system at each call
+        gain_db, lost_db = block[:2]
+        sinr_db, iot_db, sir_db = block[2 : 2 + 3 * len(dl)].reshape(3, len(dl), *shape)
         served = Served(
             cell, user_class, gain_db, beam, lost_db, sinr_db, iot_db, sir_db, _empty(len(TERMS) * terms, *shape)
         )
         serve(network, self._patterns, self._radio("dl", dl), stream, scratch, served)
         links: dict[Direction, LinkSamples] = {}
+        gain_db = kept(gain_db)
         if dl:
-            power_dbm = np.broadcast_to(np.float32(self.study.bs.power_dbm), sinr_db.shape)
-            links["dl"] = LinkSamples(sinr_db[kept], iot_db[kept], power_dbm[kept])
+            power_dbm = np.broadcast_to(np.float32(self.study.bs.power_dbm), (len(dl), *gain_db.shape))
+            links["dl"] = LinkSamples(kept(sinr_db), kept(iot_db), power_dbm)
         if ul:
-            received = _received(served, len(ul), network.cells, self._beams)
-            targets_dbm = power_targets_dbm(self.study, ul, served.coupling_gain_db[:, :users])
+            received = _received(
+                served, block[2 + 3 * len(dl) :].reshape(3, len(ul), *shape), network.cells, self._beams
+            )
+            targets_dbm = power_targets_dbm(self.study, ul, np.atleast_2d(gain_db), batch_quantiles)
             control = PowerControl(targets_dbm, float(self.study.ul.alpha))
             receive(network, self._patterns, self._radio("ul", ul), control, stream, scratch, received)
-            links["ul"] = LinkSamples(received.sinr_db[kept], received.iot_db[kept], received.power_dbm[kept])
-        named = dict(zip(TERMS, served.terms[kept], strict=False))
+            links["ul"] = LinkSamples(kept(received.sinr_db), kept(received.iot_db), kept(received.power_dbm))
         return Batch(
-            cell[kept],
-            user_class[kept],
-            served.coupling_gain_db[kept],
-            sir_db[kept],
+            kept(cell),
+            kept(user_class),
+            gain_db,
+            kept(sir_db),
             links,
-            named,
-            lost_db[kept] if self.study.scattering.enabled else None,
-            beam[kept] if self._beams > 1 else None,
+            dict(zip(TERMS, kept(served.terms), strict=False)),
+            kept(lost_db) if self.study.scattering.enabled else None,
+            kept(beam) if self._beams > 1 else None,
         )
 
     def _radio(self, direction: Direction, conditions: Sequence[Condition]) -> Radio:

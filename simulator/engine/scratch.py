@@ -32,6 +32,7 @@ class Scratch(NamedTuple):
     shadowing: Singles  # first standard normal, then a loss in octaves
     path: Singles  # both together and a column's loss, relative to the reference
     vertical: Singles
+    further_db: Singles  # by draw of the penetration loss: what it adds to the first
     gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss
 
 

@@ -15,7 +15,7 @@ from linkmodels.antennas.scattering import scattered_gain_dbi
 from linkmodels.antennas.sector import parabolic_db
 from linkmodels.propagation.spreads import WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG
 from linkmodels.units import Floats, floats, from_db, to_db
-from simulator.engine import philox as draws
+from simulator.engine import philox as rng
 from simulator.engine.batches import Batch, LinkSamples, by_direction, pool_size, power_targets_dbm, snapshot_count
 from simulator.engine.patterns import DRAWN_BITS
 from simulator.engine.tables import NEAREST_M
@@ -32,10 +32,15 @@ Indices = NDArray[np.intp]
 def philox(seed: int, *counter: ArrayLike) -> Words:
     """The four words of each counter, along a new last axis."""
     a, b, c, d = np.broadcast_arrays(*(np.asarray(part, np.uint64) for part in counter))
-    for step in range(draws.ROUNDS):
-        low, high = ((half + step * add) % 2**32 for half, add in zip((seed, seed >> 32), draws.KEY_STEPS, strict=True))
-        first, second = a * draws.MULTIPLIERS[0], c * draws.MULTIPLIERS[1]
-        a, b, c, d = (second >> 32) ^ b ^ low, second & draws.LOW_BITS, (first >> 32) ^ d ^ high, first & draws.LOW_BITS
+    for step in range(rng.ROUNDS):
+        low, high = ((half + step * add) % 2**32 for half, add in zip((seed, seed >> 32), rng.KEY_STEPS, strict=True))
+        first, second = a * rng.MULTIPLIERS[0], c * rng.MULTIPLIERS[1]
+        a, b, c, d = (
+            (second >> 32) ^ b ^ low,
+            second & rng.LOW_BITS,
+            (first >> 32) ^ d ^ high,
+            first & rng.LOW_BITS,
+        )
     return np.stack([a, b, c, d], axis=-1).astype(np.uint32)
 
 
@@ -54,15 +59,20 @@ class Twin:
         self.sites, self.sectors = len(self.plan.sites_m), len(self.plan.azimuths_deg)
         self.cells = self.sites * self.sectors
 
-    def batch(self, batch: int, users: int, conditions: Sequence[Condition], terms: bool = False) -> Batch:
-        """The first `users` users of a batch, under each condition."""
+    def batch(
+        self, batch: int, users: int, conditions: Sequence[Condition], terms: bool = False, draws: int = 1
+    ) -> Batch:
+        """The first `users` users of a batch, under each condition, behind each draw of their penetration loss."""
         study, (dl, ul) = self.study, by_direction(conditions)
-        everyone = np.arange(pool_size(users, self.cells, bool(ul)))
-        by_beam_db, kind, link_terms = self._coupling(batch, everyone)
+        pool = pool_size(users, self.cells, bool(ul))
+        everyone = np.arange(draws * pool)
+        draw, number = np.divmod(everyone, pool)
+        kept = number < users
+        by_beam_db, kind, link_terms = self._coupling(batch, number, draw * (2**32 // draws))
         gain_db = by_beam_db.max(axis=0)
 
         near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
-        pick = uniform(self._words(batch, everyone, draws.TRAITS, 4)[:, 3]) * near_best.sum(axis=1)
+        pick = uniform(self._words(batch, number, rng.TRAITS, 4)[:, 3]) * near_best.sum(axis=1)
         cell = (near_best.cumsum(axis=1) > pick[:, None]).argmax(axis=1)
         wanted_db, beam = gain_db[everyone, cell], by_beam_db[:, everyone, cell].argmax(axis=0)
         bearings_deg = np.repeat(link_terms.pop("bearing_deg")[..., 0], self.sectors, axis=1)
@@ -71,38 +81,39 @@ class Twin:
         others *= np.arange(self.cells) != cell[:, None]
 
         links: dict[Direction, LinkSamples] = {}
-        sir_db = np.empty((0, users))
+        sir_db = np.empty((0, len(everyone)))
         if dl:
-            sent = np.take_along_axis(others, self._interfering_beams(batch, everyone, beam)[None], axis=0)[0]
-            active = np.array([(sent * self._dl_activity(batch, everyone, one.load)).sum(axis=1) for one in dl])
+            sent = np.take_along_axis(others, self._interfering_beams(batch, number, beam)[None], axis=0)[0]
+            active = np.array([(sent * self._dl_activity(batch, number, one.load)).sum(axis=1) for one in dl])
             with np.errstate(divide="ignore"):
                 sir_db = wanted_db - to_db(active)
             power_dbm = np.full(active.shape, study.bs.power_dbm)
-            links["dl"] = _link(dl, power_dbm, wanted_db, active * from_db(power_dbm), users)
+            links["dl"] = _link(dl, power_dbm, wanted_db, active * from_db(power_dbm), kept)
         if ul:
-            targets_dbm = power_targets_dbm(study, ul, wanted_db[:users])
+            targets_dbm = power_targets_dbm(study, ul, wanted_db[kept])
             power_dbm = np.minimum(study.ue.power_dbm, targets_dbm[:, None] - study.ul.alpha * wanted_db)
-            interference_mw = [
-                self._ul_interference_mw(batch, cell, beam, from_db(own_dbm)[:, None] * others, one.load)
-                for one, own_dbm in zip(ul, power_dbm, strict=True)
-            ]
-            links["ul"] = _link(ul, power_dbm, wanted_db, floats(interference_mw), users)
+            interference_mw = []
+            for one, own_dbm in zip(ul, power_dbm, strict=True):
+                total_mw = self._ul_interference_mw(batch, cell[:pool], from_db(own_dbm)[:, None] * others, one.load)
+                snapshot = beam + len(self.beams) * ((number ^ draw) % (len(total_mw) // len(self.beams)))
+                interference_mw.append(total_mw[snapshot, cell])
+            links["ul"] = _link(ul, power_dbm, wanted_db, floats(interference_mw), kept)
 
         shape, at = (
             (len(self.beams), len(cell), self.sites, self.sectors),
             (beam, everyone, *np.divmod(cell, self.sectors)),
         )
-        serving = {name: np.broadcast_to(term, shape)[at][:users] for name, term in link_terms.items()}
+        serving = {name: np.broadcast_to(term, shape)[at][kept] for name, term in link_terms.items()}
         lost_db = serving.pop("scattering_loss_db")
         return Batch(
-            cell[:users],
-            kind[:users],
-            wanted_db[:users],
-            sir_db[:, :users],
+            cell[kept],
+            kind[kept],
+            wanted_db[kept],
+            sir_db[:, kept],
             links,
             serving if terms else {},
             lost_db if study.scattering.enabled else None,
-            beam[:users] if len(self.beams) > 1 else None,
+            beam[kept] if len(self.beams) > 1 else None,
         )
 
     def _words(self, batch: int, users: Indices, purpose: np.int64, count: int) -> Words:
@@ -110,16 +121,16 @@ class Twin:
         return blocks.reshape(len(users), -1)[:, :count]
 
     def _drop(self, batch: int, users: Indices) -> Floats:
-        place_m, waiting, attempt = np.empty((len(users), 2)), users, 0
+        place_m, waiting, attempt = np.empty((len(users), 2)), np.arange(len(users)), 0
         while len(waiting):
-            tile, a, b, _ = uniform(philox(self.study.seed, waiting, batch, draws.POSITION, attempt)).T
+            tile, a, b, _ = uniform(philox(self.study.seed, users[waiting], batch, rng.POSITION, attempt)).T
             corner, first, second = self.plan.tiles_m[(tile * len(self.plan.tiles_m)).astype(int)].transpose(1, 0, 2)
             place_m[waiting] = corner + a[:, None] * first + b[:, None] * second
             nearest_m = np.linalg.norm(place_m[waiting, None] - self.plan.sites_m, axis=-1).min(axis=1)
             waiting, attempt = waiting[nearest_m < self.study.layout.min_distance_m], attempt + 1
         return place_m
 
-    def _coupling(self, batch: int, users: Indices) -> tuple[Floats, Indices, dict[str, Floats]]:
+    def _coupling(self, batch: int, users: Indices, wall_turn: Indices) -> tuple[Floats, Indices, dict[str, Floats]]:
         """Coupling gain as (beam, user, cell), each user's class, and terms that fit (beam, user, site, sector)."""
         study, building = self.study, self.study.building
         x_m, y_m = self._drop(batch, users).T
@@ -128,14 +139,16 @@ class Twin:
         offset = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=-1)[..., None], axis=-1)[..., 0]
         d2d_m = np.maximum(np.abs(offset), NEAREST_M)
 
-        traits = uniform(self._words(batch, users, draws.TRAITS, 6))
-        link = self._words(batch, users, draws.LINK, self.sites)
+        words = self._words(batch, users, rng.TRAITS, 6)
+        words[:, 2] += wall_turn.astype(np.uint32)  # each draw of the wall lies in another equal share of its law
+        traits = uniform(words)
+        link = self._words(batch, users, rng.LINK, self.sites)
         kind = np.searchsorted(np.cumsum([user.share for user in self.classes])[:-1], traits[:, 0], side="right")
         rho = study.shadowing.site_correlation
         shadowing = np.sqrt(rho) * ndtri(traits[:, 1:2]) + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
         depths = traits[:, 4:5], traits[:, 5:6]
         if building.depth_per == "link":
-            word = self._words(batch, users, draws.DEPTH, self.sites)
+            word = self._words(batch, users, rng.DEPTH, self.sites)
             depths = uniform(word), uniform(word.byteswap())
         depth = np.minimum(*depths) if building.model == "38901" else depths[0]
 
@@ -171,7 +184,7 @@ class Twin:
 
     def _spreads(self, batch: int, users: Indices, kind: Indices, d2d_m: Floats, los: Floats) -> dict[str, Floats]:
         """Of each link, as `scattered_gain_dbi` takes them. They are drawn from the normal laws, with no levels."""
-        word, found = self._words(batch, users, draws.SPREAD, self.sites), np.empty((5, *d2d_m.shape))
+        word, found = self._words(batch, users, rng.SPREAD, self.sites), np.empty((5, *d2d_m.shape))
         for (index, user), clear in itertools.product(enumerate(self.classes), (False, True)):
             own = (kind == index)[:, None] & (los == clear)
             if spreads := link_spreads(self.study, user.exposure, d2d_m[own], clear):
@@ -188,39 +201,41 @@ class Twin:
         counts = counts if self.study.antenna.interfering_beams == "served" else np.ones_like(counts)
         if len(counts) == 1:
             return np.zeros((len(users), self.cells), np.intp)
-        index, part = np.divmod(np.arange(self.cells), draws.CELLS_PER_WORD)
-        drawn = (
-            self._words(batch, users, draws.BEAM, int(index[-1]) + 1)[:, index] >> DRAWN_BITS * part
-        ) % 2**DRAWN_BITS
+        index, part = np.divmod(np.arange(self.cells), rng.CELLS_PER_WORD)
+        drawn = (self._words(batch, users, rng.BEAM, int(index[-1]) + 1)[:, index] >> DRAWN_BITS * part) % 2**DRAWN_BITS
         return np.asarray(np.searchsorted(np.cumsum(counts)[:-1] / counts.sum(), (drawn + 0.5) / 2**DRAWN_BITS))
 
     def _dl_activity(self, batch: int, users: Indices, load: float) -> ArrayLike:
         if self.study.load_model == "scaled" or load in (0, 1):
             return load
-        index, turn = np.divmod(np.arange(self.cells, dtype=np.uint64), draws.CELLS_PER_WORD)
-        word = self._words(batch, users, draws.DL_ACTIVITY, int(index[-1]) + 1)[:, index].astype(np.uint64)
-        turned = (word << draws.ROTATION_BITS * turn) | (word >> 32 - draws.ROTATION_BITS * turn)
+        index, turn = np.divmod(np.arange(self.cells, dtype=np.uint64), rng.CELLS_PER_WORD)
+        word = self._words(batch, users, rng.DL_ACTIVITY, int(index[-1]) + 1)[:, index].astype(np.uint64)
+        turned = (word << rng.ROTATION_BITS * turn) | (word >> 32 - rng.ROTATION_BITS * turn)
         return np.asarray(turned % 2**32 < load * 2**32)
 
-    def _ul_interference_mw(self, batch: int, cell: Indices, beam: Indices, leak_mw: Floats, load: float) -> Floats:
-        """At each user's cell, from each user's power through each beam of each cell but its own."""
+    def _ul_interference_mw(self, batch: int, cell: Indices, leak_mw: Floats, load: float) -> Floats:
+        """As (snapshot, cell), from each user's power through each beam of each cell but its own."""
         pool, beams = len(cell), len(self.beams)
         snapshots = np.arange(snapshot_count(pool, self.cells, beams))
         total_mw = np.zeros((len(snapshots), self.cells))
         for sender in np.unique(cell):
             served = np.flatnonzero(cell == sender)
             scheduled = served[np.searchsorted(served, snapshots * pool // len(snapshots)) % len(served)]
-            word = philox(self.study.seed, snapshots, batch, draws.UL_ACTIVITY, sender)[:, :1]
+            word = philox(self.study.seed, snapshots, batch, rng.UL_ACTIVITY, sender)[:, :1]
             total_mw += leak_mw[snapshots % beams, scheduled] * (
                 load if self.study.load_model == "scaled" else word < load * 2**32
             )
-        return floats(total_mw[beam + beams * (np.arange(pool) % (len(snapshots) // beams)), cell])
+        return floats(total_mw)
 
 
 def _link(
-    conditions: Sequence[Condition], power_dbm: Floats, gain_db: Floats, interference_mw: Floats, users: int
+    conditions: Sequence[Condition],
+    power_dbm: Floats,
+    gain_db: Floats,
+    interference_mw: Floats,
+    kept: NDArray[np.bool_],
 ) -> LinkSamples:
     noise_dbm = floats([[one.noise_dbm] for one in conditions])
     iot_db = to_db(1 + interference_mw / from_db(noise_dbm))
     sinr_db = power_dbm + gain_db - noise_dbm - iot_db
-    return LinkSamples(sinr_db[:, :users], iot_db[:, :users], power_dbm[:, :users])
+    return LinkSamples(sinr_db[:, kept], iot_db[:, kept], power_dbm[:, kept])

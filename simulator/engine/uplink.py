@@ -5,6 +5,9 @@ once, against the noise rise of its own cell in snapshot (user mod snapshots). T
 the two are independent, and every user counts equally whether its cell is crowded or not.
 
 With a beam set, all cells listen through beam (snapshot mod beams), and a user takes a snapshot of its own beam.
+
+A user interferes with the first draw of its penetration loss. Each later draw is studied in another snapshot, that of
+the user whose number differs by the bits of the draw's.
 """
 
 from typing import NamedTuple
@@ -39,14 +42,14 @@ class PowerControl(NamedTuple):
 class Received(NamedTuple):
     """What the kernel reads, works in and fills."""
 
-    cell: NDArray[np.uint32]  # (batch, user), given
-    coupling_gain_db: Singles  # (batch, user), given
-    beam: NDArray[np.uint32]  # (batch, user), given if there are patterns
+    cell: NDArray[np.uint32]  # (batch, draw, user), given
+    coupling_gain_db: Singles  # (batch, draw, user), given
+    beam: NDArray[np.uint32]  # (batch, draw, user), given if there are patterns
     scheduled: NDArray[np.uint32]  # (snapshot + 1, cell)
     rise: Singles  # (snapshot / WIDTH, row, cell, WIDTH)
-    power_dbm: Singles  # (row, batch, user)
-    sinr_db: Singles  # (row, batch, user)
-    iot_db: Singles  # (row, batch, user)
+    power_dbm: Singles  # (row, batch, draw, user)
+    sinr_db: Singles  # (row, batch, draw, user)
+    iot_db: Singles  # (row, batch, draw, user)
 
 
 @inlined
@@ -83,12 +86,12 @@ def _add_user(radio: Radio, index: int, weight: Reals, word: Words, gain: Single
 
 
 @inlined
-def _places_by_beam(beams: int, out: Received, batch: int, row: int, scratch: Scratch) -> Words:
+def _places_by_beam(beams: int, out: Received, batch: int, draw: int, row: int, scratch: Scratch) -> Words:
     """Where in `out.rise` each user's snapshot starts."""
     groups, conditions, cells, _ = out.rise.shape
     for lane in range(WIDTH):
         user = row * WIDTH + lane
-        snapshot = out.beam[batch, user] + beams * (user % (groups * WIDTH // beams))
+        snapshot = out.beam[batch, draw, user] + beams * ((user ^ draw) % (groups * WIDTH // beams))
         scratch.indices[lane] = snapshot // WIDTH * conditions * cells * WIDTH + snapshot % WIDTH
     return load(scratch.indices, 0)
 
@@ -105,10 +108,10 @@ def receive(
 ) -> None:
     """The users and the snapshots of a batch both number a multiple of WIDTH."""
     groups, conditions, cells, _ = out.rise.shape
-    rows, batch_rows = out.cell.size // WIDTH, out.cell.shape[1] // WIDTH
+    rows, draws, batch_rows = out.cell.size // WIDTH, out.cell.shape[1], out.cell.shape[2] // WIDTH
     for batch in range(len(out.cell)):
         stream = Stream(first.seed, first.batch + batch)
-        _schedule(out.cell[batch], out.scheduled)
+        _schedule(out.cell[batch, 0], out.scheduled)
         for group in range(groups):
             snapshot, sums = counting(group * WIDTH), out.rise[group]
             for row in range(conditions * cells):
@@ -122,7 +125,7 @@ def receive(
                 users = drop_users(network.sites, network.classes, stream, number, scratch)
                 link_gains(network, patterns, stream, users, scratch)
                 store(scratch.indices, 0, where(number != NOBODY, number, words(0)))
-                coupling_gain_db = gather(out.coupling_gain_db[batch], scratch.indices, 0)
+                coupling_gain_db = gather(out.coupling_gain_db[batch, 0], scratch.indices, 0)
                 if network.terminal_parabola:
                     face_site(network, load(scratch.bearing, cell // len(network.tables.azimuths)), scratch)
                 store(scratch.gain, cell, reals(0))
@@ -137,11 +140,12 @@ def receive(
                 for row in range(index * cells, (index + 1) * cells):
                     total = load(sums, row)
                     store(sums, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
-        for row in range(batch * batch_rows, (batch + 1) * batch_rows):
-            coupling_gain_db, group = load(out.coupling_gain_db, row), row % batch_rows % groups
-            place = counting(group * conditions * cells * WIDTH)
+        for step in range(draws * batch_rows):
+            row, (draw, user_row) = batch * draws * batch_rows + step, divmod(step, batch_rows)
+            coupling_gain_db = load(out.coupling_gain_db, row)
+            place = counting(user_row % groups * conditions * cells * WIDTH) ^ draw
             if patterns is not None:
-                place = _places_by_beam(patterns.beams, out, batch, row % batch_rows, scratch)
+                place = _places_by_beam(patterns.beams, out, batch, draw, user_row, scratch)
             for index in range(conditions):
                 store(scratch.indices, 0, place + (load(out.cell, row) + index * cells) * WIDTH)
                 power_dbm = _power_dbm(radio, control, index, batch, coupling_gain_db)

@@ -23,6 +23,8 @@ class Users(NamedTuple):
     row_offset: Words
     common_shadowing: Reals  # standard normal
     penetration_db: Reals  # without a depth that is drawn per link
+    wall: Words  # the word behind the normal term of that loss
+    wall_sigma_db: Reals
     max_depth_m: Reals
     depth_m: Reals
     pick: Reals  # uniform
@@ -69,5 +71,22 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
         depth_m = max_depth_m * depth_share(classes, first, second)
     penetration_db = loss_db + sigma_db * normal(wall) + classes.loss_db_per_m * depth_m
     return Users(
-        number, x_m, y_m, kind, bits_of(row_offset), normal(common), penetration_db, max_depth_m, depth_m, uniform(pick)
+        number,
+        x_m,
+        y_m,
+        kind,
+        bits_of(row_offset),
+        normal(common),
+        penetration_db,
+        wall,
+        sigma_db,
+        max_depth_m,
+        depth_m,
+        uniform(pick),
     )
+
+
+@inlined
+def further_loss_db(users: Users, draw: int, draws: int) -> Reals:
+    """How much more a later draw of the wall loses than the first. One falls in each equal share of its law."""
+    return users.wall_sigma_db * (normal(users.wall + draw * (2**32 // draws)) - normal(users.wall))

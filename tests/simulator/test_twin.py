@@ -34,6 +34,12 @@ def test_a_tall_column_on_the_grid_has_the_twins_percentiles():
         assert found == pytest.approx(expected, abs=GRID_DB)
 
 
+@pytest.mark.parametrize("users", [700, 3001])
+def test_four_draws_of_the_penetration_loss(users):
+    study = load_study("nr-n78-uma", {"scattering.enabled": False, "ue.car_share": 0.1})
+    assert_twins_agree(study, users=users, draws=4)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_models(model):
     assert_twins_agree(load_study("rma", {"propagation.model": model, "layout.isd_m": 3000}))

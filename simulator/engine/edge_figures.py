@@ -1,0 +1,200 @@
+"""The kernels that reduce each batch to a few figures on its edge users.
+
+Only the tail matters. Counting in lanes finds a level that just holds it, and all else looks at those users alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linkmodels.units import Floats
+from simulator.engine import tails
+from simulator.engine.compiling import inlined, kernel, stage
+from simulator.engine.lanes import WIDTH, load, total, where, words
+from simulator.engine.tables import Singles
+
+# A batch's figures: quantiles, and sums over all its edge users and over those at full power. From CLASSES on come
+# the number of each class's users who are below the edge, and then of all its users.
+SINR, GAIN, COUNT, IOT, POWER, FULL_COUNT, FULL_IOT, LOST, FULL_LOST, CLASSES = range(10)
+MOST_STEPS = 400  # enough to close in on any float32
+EVERYONE = -1
+
+_rank, _edge_ranks = inlined(tails.rank), inlined(tails.edge_ranks)
+
+
+class Users(NamedTuple):
+    """Batches of users in one direction."""
+
+    user_class: NDArray[np.uint32]  # (batch, user)
+    coupling_gain_db: Singles  # (batch, user)
+    scattering_loss_db: Singles  # (batch or none, user)
+    sinr_db: Singles  # (row, batch, user)
+    iot_db: Singles  # (row, batch, user)
+    power_dbm: Singles  # (row, batch, user), or empty if all is at full power
+    draws: int  # of the penetration loss: a batch holds each user so many times
+
+
+class Wanted(NamedTuple):
+    """Which edges."""
+
+    rows: NDArray[np.intp]  # (condition,)
+    shares: Floats  # (condition,): of the users who may be below the edge
+    width: float  # of the band of edge users
+    full_power_dbm: float
+    classes: NDArray[np.intp]  # the class that each `user_class` is counted in
+    each_class: bool  # whether each is a group with an edge of its own
+
+
+class Sieve(NamedTuple):
+    """Working memory. Values end in infinities, up to a multiple of WIDTH."""
+
+    values: Singles
+    tail: Singles
+    places: NDArray[np.intp]  # of the tail among the values
+    levels: Floats  # where the last tails ended: a guess, which changes no result
+
+
+def new_sieve(users: int, levels: int) -> Sieve:
+    """For rows of up to so many users."""
+    size = users + WIDTH
+    return Sieve(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.intp), np.zeros(levels))
+
+
+@stage
+def _level(values: Singles, size: int, least: int, most: int, guess: float) -> float:
+    """One that from `least` to `most` of the values are at or under; or if ties allow none, the next above."""
+    low, high, level, step = -math.inf, math.inf, float(np.float32(guess)), 0.125
+    for _ in range(MOST_STEPS):
+        counts = words(0)
+        for row in range((size + WIDTH - 1) // WIDTH):
+            counts = where(level >= load(values, row), counts + 1, counts)
+        count, step = total(counts), 2 * step
+        if least <= count <= most:
+            return level
+        low, high = (level, high) if count < least else (low, level)
+        middle = low + step if high == math.inf else high - step if low == -math.inf else (low + high) / 2
+        level = float(np.float32(middle))
+        if not low < level < high:
+            break
+    return high
+
+
+@stage
+def _sift(sieve: Sieve, size: int, least: int, slot: int) -> int:
+    """Gathers a tail of at least so many values, and returns its size."""
+    values, tail, places, found = sieve.values, sieve.tail, sieve.places, 0
+    for place in range(size, size + WIDTH):
+        values[place] = np.inf
+    sieve.levels[slot] = level = _level(values, size, least, least + least // 2 + WIDTH, sieve.levels[slot])
+    for place in range(size):
+        places[found] = place
+        found += values[place] <= level
+    for place in range(found):
+        tail[place] = values[places[place]]
+    for place in range(found, found + WIDTH):
+        tail[place] = np.inf
+    return found
+
+
+@stage
+def _ranked(tail: Singles, size: int, rank: int, guess: float) -> float:
+    """The value with this rank, from 0."""
+    level, found = _level(tail, size, rank + 1, rank + 1, guess), -math.inf
+    for place in range(size):
+        found = max(found, tail[place] if tail[place] <= level else -math.inf)
+    return found
+
+
+@stage
+def _quantile(tail: Singles, size: int, place: float, guess: float) -> float:
+    low = _ranked(tail, size, int(place), guess)
+    return low + (_ranked(tail, size, math.ceil(place), low) - low) * (place % 1)
+
+
+@stage
+def _take(values: Singles, size: int, user_class: NDArray[np.uint32], wanted: Wanted, group: int, sieve: Sieve) -> int:
+    """Copies the first values, with infinity for users outside the group. Returns how many are in it."""
+    out, members = sieve.values, size
+    for user in range(size):
+        out[user] = values[user]
+    for user in range(0 if group == EVERYONE else size):
+        outside = wanted.classes[user_class[user]] != group
+        out[user], members = np.float32(np.inf) if outside else out[user], members - outside
+    return members
+
+
+@kernel
+def _quantiles(values: Singles, share: float, sieve: Sieve, out: Floats) -> None:
+    size = values.shape[1]
+    place = _rank(size, share)
+    for batch in range(len(values)):
+        for user in range(size):
+            sieve.values[user] = values[batch, user]
+        out[batch] = _quantile(sieve.tail, _sift(sieve, size, math.ceil(place) + 1, 0), place, sieve.levels[0])
+
+
+def batch_quantiles(values: tails.Samples, share: float) -> Floats:
+    """As `tails.row_quantiles`, of (batch, user)."""
+    out = np.empty(len(values))
+    _quantiles(np.ascontiguousarray(values, np.float32), share, new_sieve(values.shape[1], 1), out)
+    return out
+
+
+@inlined
+def _add_edge_user(users: Users, wanted: Wanted, row: int, batch: int, user: int, out: Floats) -> None:
+    full_dbm = np.float32(wanted.full_power_dbm)
+    power_dbm = users.power_dbm[row, batch, user] if len(users.power_dbm) else full_dbm
+    lost_db = users.scattering_loss_db[batch, user] if len(users.scattering_loss_db) else np.float32(0)
+    iot_db, full = users.iot_db[row, batch, user], power_dbm >= full_dbm
+    out[COUNT] += 1
+    out[IOT] += iot_db
+    out[POWER] += power_dbm
+    out[LOST] += lost_db
+    out[FULL_COUNT] += full
+    out[FULL_IOT] += full * iot_db
+    out[FULL_LOST] += full * lost_db
+
+
+@inlined
+def _count_classes(users: Users, wanted: Wanted, batch: int, group: int, out: Floats) -> None:
+    """The group's users by class, the same for each condition."""
+    for user in range(users.user_class.shape[1] // users.draws):
+        out[0, wanted.classes[users.user_class[batch, user]]] += users.draws
+    for condition in range(len(out)):
+        for kind in range(out.shape[1]):
+            out[condition, kind] = out[0, kind] if group in (EVERYONE, kind) else 0
+
+
+@kernel
+def edge_figures(users: Users, wanted: Wanted, sieve: Sieve, out: Floats) -> None:
+    """Adds to zeros, as (condition, group, batch, figure). The gain's quantile is that of the first draw."""
+    conditions, groups, batches, figures = out.shape
+    size, kinds = users.user_class.shape[1], (figures - CLASSES) // 2
+    dropped = size // users.draws
+    for index in range(groups):
+        group = index if wanted.each_class else EVERYONE
+        for batch in range(batches):
+            classes = users.user_class[batch]
+            _count_classes(users, wanted, batch, group, out[:, index, batch, CLASSES + kinds :])
+            for condition in range(conditions):
+                row, share, own = wanted.rows[condition], wanted.shares[condition], out[condition, index, batch]
+                if condition and share == wanted.shares[condition - 1]:
+                    own[GAIN] = out[condition - 1, index, batch, GAIN]
+                else:
+                    place = _rank(_take(users.coupling_gain_db[batch], dropped, classes, wanted, group, sieve), share)
+                    found = _sift(sieve, dropped, math.ceil(place) + 1, conditions)
+                    own[GAIN] = _quantile(sieve.tail, found, place, float(sieve.levels[conditions]))
+
+                members = _take(users.sinr_db[row, batch], size, classes, wanted, group, sieve)
+                place, (first, last) = _rank(members, share), _edge_ranks(members, share, wanted.width)
+                found = _sift(sieve, size, max(last, math.ceil(place)) + 1, condition)
+                high_db = _ranked(sieve.tail, found, last, sieve.levels[condition])
+                own[SINR] = edge_db = _quantile(sieve.tail, found, place, high_db)
+                low_db = _ranked(sieve.tail, found, first, edge_db)
+                for at in range(found):
+                    user, sinr_db = sieve.places[at], sieve.tail[at]
+                    own[CLASSES + wanted.classes[classes[user]]] += sinr_db < np.float32(edge_db)
+                    if low_db <= sinr_db <= high_db:
+                        _add_edge_user(users, wanted, row, batch, user, own)
