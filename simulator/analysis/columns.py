@@ -56,7 +56,9 @@ TABLES: dict[str, dict[str, Column]] = {
         "isd_m": _ISD,
         "status": Column("", "`ok`, `extrapolated` (outside the model's valid distances) or `unreachable`.", object),
         "edge_sinr_db": Column("dB", "Edge SINR at that range or, if unreachable, the best found."),
-        "sample_users": Column("", "Users sampled at each range round the crossing.", np.int64),
+        "sample_users": Column(
+            "", "Users dropped at the better sampled of the two ranges round the crossing.", np.int64
+        ),
         "rate_mbps": Column("Mbit/s", "The service's bit rate, if it has one."),
         "error_rate": Column("", "Its target block error rate, if given."),
         "bandwidth_hz": Column("Hz", "Occupied bandwidth."),

@@ -10,7 +10,7 @@ from linkmodels.units import Floats, floats
 from simulator.analysis.edge import Edge, Point
 from simulator.analysis.workers import Workers
 from simulator.engine.batches import by_direction
-from simulator.engine.edge_figures import CLASSES, Users, Wanted, edge_figures, new_sieve
+from simulator.engine.edge_figures import CLASSES, Batches, Wanted, edge_figures, new_sieve
 from simulator.engine.lanes import WIDTH
 from simulator.engine.network import NetworkBuilder
 from simulator.engine.sampler import Sampler
@@ -97,7 +97,7 @@ class EdgeSampler:
                 self._class_of,
                 each_class,
             )
-            users = Users._make([*map(np.ascontiguousarray, samples), point.draws])
+            users = Batches._make([*map(np.ascontiguousarray, samples), point.draws])
             edge_figures(users, wanted, sieve, out[done : done + len(own)])
             done += len(own)
         return out

@@ -70,22 +70,22 @@ class Search:
 
     def _refined(self) -> Crossing:
         """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
-        edges = self._scanned
+        edges, users = self._scanned, 0
         while stretch := doubtful_stretch(edges, self._target_db):
             crossing, scanning = crossing_of(edges, self._target_db), edges is self._scanned
             largest = max((edge.point for edge in edges), key=lambda point: point.users)
+            users = max(users, largest.users)  # it never falls, so the search ends
             spent, excess = self._is_spent(largest) and not scanning, self._excess(crossing)
             if crossing and not scanning and _is_fine(crossing) and (spent or excess <= 1):
                 return replace(crossing, settled=excess <= 1 or bool(self._study.users))
             if crossing and (spent or (excess <= 1 and not scanning)):
-                near, far = neighbours(edges, crossing.edge.lg_range)
-                edges = self._with_point(edges, largest, (near.lg_range + far.lg_range) / 2)
+                edges = self._with_point(edges, largest, _middle(crossing))
             elif spent:
                 return Crossing(_best(edges), None, settled=False)
             elif crossing and stretch[1] - stretch[0] <= LOCATED and not self._study.users:
                 edges = self._sharpened(self._pair(crossing))
             else:
-                edges = self._bracketed(self._resampled(edges, stretch, largest.users))
+                edges = self._bracketed(self._resampled(edges, stretch, users))
         return Crossing(_best(edges), None, settled=True)
 
     def _resampled(self, edges: list[Edge], stretch: tuple[float, float], users: int) -> list[Edge]:
@@ -112,17 +112,18 @@ class Search:
 
     def _sharpened(self, edges: list[Edge]) -> list[Edge]:
         """Adds users to close points, and points where the crossing has moved, until it is sharp or can be no more."""
-        while crossing := crossing_of(edges := self._bracketed(edges, own=True, surely=False), self._target_db):
-            near, far = neighbours(edges, crossing.edge.lg_range)
+        while True:
+            edges = self._bracketed(edges, own=True, surely=False)
+            if not (crossing := crossing_of(edges, self._target_db)):
+                return edges
             if not _is_fine(crossing):
-                edges = self._with_point(edges, _first_of_new(edges), (near.lg_range + far.lg_range) / 2)
-                continue
-            more = self._topped_up(crossing) if self._excess(crossing) > 1 else None
-            more = more or self._bracketed(edges, own=True)
-            if more is edges:
-                break
-            edges = more
-        return edges
+                edges = self._with_point(edges, _first_of_new(edges), _middle(crossing))
+            elif self._excess(crossing) > 1 and (more := self._topped_up(crossing)):
+                edges = more
+            elif len(wider := self._bracketed(edges, own=True)) > len(edges):
+                edges = wider
+            else:
+                return edges
 
     def _topped_up(self, crossing: Crossing) -> list[Edge] | None:
         """More batches, or None if the point that needs them most can have none.
@@ -192,6 +193,11 @@ def _first_of_new(edges: Sequence[Edge]) -> Point:
 def _is_fine(crossing: Crossing) -> bool:
     near, far = neighbours(crossing.measured, crossing.edge.lg_range)
     return far.lg_range - near.lg_range <= 1.01 * FINE_STEP
+
+
+def _middle(crossing: Crossing) -> float:
+    near, far = neighbours(crossing.measured, crossing.edge.lg_range)
+    return (near.lg_range + far.lg_range) / 2
 
 
 def _best(edges: Sequence[Edge]) -> Edge:

@@ -6,12 +6,12 @@ from simulator.study.services import reliabilities
 
 # Typical of the M.2135 environments. A cost is counted in links, a user's to one site.
 _USER_COST = 10
-_RANGE_COST = 250_000
+_RANGE_COST = 120_000
 _SCAN_RANGES = 28
-_SCAN_USERS = 20_000
+_SCAN_USERS = 10_000
 _RANGES_PER_SERVICE = 2
-_TAIL_USERS_AT_ONE_DB = 50
-_LEAST_TAIL_USERS = 3200
+_TAIL_USERS_AT_ONE_DB = 20
+_LEAST_TAIL_USERS = 800
 
 
 def effort(study: Study, job: Job) -> float:

@@ -24,7 +24,7 @@ EVERYONE = -1
 _rank, _edge_ranks = inlined(tails.rank), inlined(tails.edge_ranks)
 
 
-class Users(NamedTuple):
+class Batches(NamedTuple):
     """Batches of users in one direction."""
 
     user_class: NDArray[np.uint32]  # (batch, user)
@@ -143,7 +143,7 @@ def batch_quantiles(values: tails.Samples, share: float) -> Floats:
 
 
 @inlined
-def _add_edge_user(users: Users, wanted: Wanted, row: int, batch: int, user: int, out: Floats) -> None:
+def _add_edge_user(users: Batches, wanted: Wanted, row: int, batch: int, user: int, out: Floats) -> None:
     full_dbm = np.float32(wanted.full_power_dbm)
     power_dbm = users.power_dbm[row, batch, user] if len(users.power_dbm) else full_dbm
     lost_db = users.scattering_loss_db[batch, user] if len(users.scattering_loss_db) else np.float32(0)
@@ -158,7 +158,7 @@ def _add_edge_user(users: Users, wanted: Wanted, row: int, batch: int, user: int
 
 
 @inlined
-def _count_classes(users: Users, wanted: Wanted, batch: int, group: int, out: Floats) -> None:
+def _count_classes(users: Batches, wanted: Wanted, batch: int, group: int, out: Floats) -> None:
     """The group's users by class, the same for each condition."""
     for user in range(users.user_class.shape[1] // users.draws):
         out[0, wanted.classes[users.user_class[batch, user]]] += users.draws
@@ -168,7 +168,7 @@ def _count_classes(users: Users, wanted: Wanted, batch: int, group: int, out: Fl
 
 
 @kernel
-def edge_figures(users: Users, wanted: Wanted, sieve: Sieve, out: Floats) -> None:
+def edge_figures(users: Batches, wanted: Wanted, sieve: Sieve, out: Floats) -> None:
     """Adds to zeros, as (condition, group, batch, figure). The gain's quantile is that of the first draw."""
     conditions, groups, batches, figures = out.shape
     size, kinds = users.user_class.shape[1], (figures - CLASSES) // 2

@@ -173,9 +173,9 @@ def test_95_percent_of_intervals_hold_the_true_value(direction, sinr_db):
     rows = [table("budgets", "uma", keys | {"seed": seed, "users": 8000}).iloc[0] for seed in range(1, 101)]
     held = sum(row["mapl_low_db"] <= true_db <= row["mapl_high_db"] for row in rows)
     assert held >= stats.binom.ppf(0.002, 100, 0.95)
-    # Nor are they needlessly wide: with 4 batches, a mean half-width is 3.18 x 0.92 standard deviations.
+    # Nor are they needlessly wide: with 8 batches, a mean half-width is 2.36 x 0.965 standard deviations.
     half_width_db = np.mean([row["mapl_high_db"] - row["mapl_low_db"] for row in rows]) / 2
-    assert half_width_db / np.std([row["mapl_db"] for row in rows]) < 2.93 * (1 + SIGMAS * 0.082)
+    assert half_width_db / np.std([row["mapl_db"] for row in rows]) < 2.28 * (1 + SIGMAS * 0.082)
 
 
 def test_our_pattern_written_out_and_read_back_gives_the_same_mapl(tmp_path):

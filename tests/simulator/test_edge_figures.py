@@ -36,7 +36,7 @@ def test_every_figure_is_numpys(seed):
     power_dbm = np.minimum(random.normal(23, 3, sinr_db.shape), 23).astype(np.float32)
     rows, shares = np.array([1, 0, 1]), np.array([0.05, 0.05, random.choice([0.001, 0.5, 0.99])])
     out = np.zeros((3, 3 if each_class else 1, 2, kernel.CLASSES + 6))
-    users = kernel.Users(user_class, gain_db, lost_db, sinr_db, iot_db, power_dbm, draws)
+    users = kernel.Batches(user_class, gain_db, lost_db, sinr_db, iot_db, power_dbm, draws)
     kernel.edge_figures(
         users, kernel.Wanted(rows, shares, width, 23.0, classes, each_class), kernel.new_sieve(size, 4), out
     )
