@@ -38,9 +38,7 @@ NEEDS |= {key: {"antenna.columns": 4, "antenna.fan_beams": 3} for key in ("anten
 NEEDS |= {"building.release": {"building.model": "38901", "building.high_loss_share": 0.5}}
 NEEDS |= {"building.kinds.NAME.share": {"building.kinds.NAME.wall": "high", "building.kinds.rest.wall": "low"} | SHARE}
 NEEDS |= {"propagation.veg": {"propagation.model": "38901-sma"}, "propagation.release": NEEDS["scattering."]}
-NEEDS |= {
-    "propagation.clutter": {"propagation.model": "38901-inf-sh", "propagation.clutter_height_m": 2, "bs.height_m": 8}
-}
+NEEDS |= {"propagation.clutter": {"propagation.model": "38901-inf-sh", "bs.height_m": 8, "ue.loss_db": 45}}
 NEEDS |= {"layout.kind": {"layout.min_distance_m": 3}, "reliability_of": {"users": 4000}}
 VALUES = {
     "load_model": "scaled",
