@@ -113,7 +113,7 @@ class Checkout:
             found["stored_s"] = found["stored_at"] - start
             found["digest"] = hashlib.sha256((folder / RESULTS_FILE).read_bytes()).hexdigest()
         print(f"{kind} on {workers}: {seconds:.1f} s", file=sys.stderr)
-        return dict(found, seconds=seconds, peak_mb=peak_mb)
+        return dict(found, seconds=seconds, peak_mb=max(peak_mb, found["own_peak_mb"]))
 
 
 def case_s(run: Record, cases: int) -> float:
