@@ -73,6 +73,7 @@ class PathLossModel(ABC):
     source: ClassVar[str] = ""
     valid_ranges: ClassVar[ValidRanges] = {}
     valid_distances_m: ClassVar[Interval] = (0.0, math.inf)
+    base_station_indoors: ClassVar[bool] = False  # so that no outer wall is on the path
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

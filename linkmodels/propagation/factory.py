@@ -46,6 +46,7 @@ class _Factory(PathLossModel):
     """What the five share."""
 
     source = RELEASE_19_SOURCE
+    base_station_indoors = True
     nlos_lines: ClassVar[tuple[Line, ...]]  # the model's own, then its floors
     shadowing_db: ClassVar[float]  # without line of sight
 

@@ -118,6 +118,7 @@ class M2135InH(PathLossModel):
     source = SOURCE
     valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": (2.0, 6.0), "h_bs_m": (3.0, 6.0), "h_ut_m": (1.0, 2.5)}
     valid_distances_m = (10.0, 150.0)
+    base_station_indoors = True
 
     def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
         return floats(inh_nlos_db(floats(d2d_m), link.fc_ghz))

@@ -213,6 +213,7 @@ class TR38901InH(PathLossModel):
     """Indoor open office."""
 
     name = "38901-inh"
+    base_station_indoors = True
     source = SOURCE
     valid_ranges: ClassVar[ValidRanges] = {"fc_ghz": CARRIERS_GHZ}
 

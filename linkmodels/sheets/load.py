@@ -14,7 +14,7 @@ from linkmodels.sheets.evaluate import Evaluation
 from linkmodels.sheets.forms import lte, template, wcdma, wimax
 from linkmodels.sheets.idle import Name, idle_warnings
 from linkmodels.sheets.keys import Entry, given_values, text_value
-from linkmodels.sheets.plausible import implausible
+from linkmodels.sheets.plausible import implausible, leftover_walls
 from linkmodels.sheets.preset_gains import with_preset_gains
 from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import Form
@@ -51,7 +51,9 @@ class Sheet:
         given = given_values(self.form, self.entries)
         evaluation = Evaluation(self.form, given, self.origin)
         budget = with_bypassed_noted(evaluation.budget(self.title), given)
-        budget = with_preset_gains(budget, self.form, given, SIMULATION if self.is_copy else EXTENDED)
+        chosen_rank = SIMULATION if self.is_copy else EXTENDED
+        budget = with_preset_gains(budget, self.form, given, chosen_rank)
+        budget = budget.warned(leftover_walls(budget, given, chosen_rank))
         budget = budget.warned(
             [*implausible(budget, given), *(text for check in self.checks for text in check(budget))]
         )

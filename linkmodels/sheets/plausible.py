@@ -10,6 +10,7 @@ from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Given
 
 MOST_POWER_DBM = {DOWNLINK: 60.0, UPLINK: 36.0}  # 1 kW and 4 W: beyond a cellular base station and terminal
 MOST_RX_ANTENNAS = 8  # for the LTE sheet, which does not count them
+WALL = ("penetration_loss_db", "penetration_sigma_db")
 
 
 def implausible(budget: Budget, given: Mapping[Place, Given]) -> Iterator[str]:
@@ -26,6 +27,19 @@ def implausible(budget: Budget, given: Mapping[Place, Given]) -> Iterator[str]:
             yield (
                 f"cell_range_m is {values['cell_range_m']:g}, but the {budget.limiting} reaches only "
                 f"{values['range_m']:.0f} m. The sites are counted for the range that you gave."
+            )
+
+
+def leftover_walls(budget: Budget, given: Mapping[Place, Given], chosen_rank: int) -> Iterator[str]:
+    """A warning where an indoor model has the preset's wall. From `chosen_rank` on, a value is the user's choice."""
+    for direction in DIRECTIONS:
+        model, values = given[direction, "propagation"].attached, budget.values(direction)
+        walls = {key: given[direction, key] for key in WALL if values.get(key)}
+        left = [f"{key} = {own.value:g}" for key, own in walls.items() if not own.changed and own.rank < chosen_rank]
+        if model.base_station_indoors and left:
+            yield (
+                f"{model.name} has the base station indoors, but the {direction} keeps the preset's "
+                f"{' and '.join(left)}. Set 0 if no wall is on the path, or else your own value."
             )
 
 

@@ -28,7 +28,7 @@ Findings = tuple[str | tuple[str, str], ...]  # warnings, and idle keys with the
 def finders(keys: Collection[str], *, budgets: bool, own_isd: bool) -> list[Callable[[Study], Findings]]:
     """Of models outside their valid ranges, changes made to users' files, impossible values, and idle `keys`."""
     notes: list[Callable[[Study], Iterable[str]]]
-    notes = [_validity_notes, _default_notes, _release_notes, _antenna_notes, _radio_notes]
+    notes = [_validity_notes, _default_notes, _release_notes, _wall_notes, _antenna_notes, _radio_notes]
     if budgets:
         notes += [_all_service_notes, _time_notes, partial(_power_control_notes, own_isd=own_isd)]
     groups = rule_groups(radio.path_loss_model, budgets=budgets, own_isd=own_isd) if keys else []
@@ -80,6 +80,18 @@ def _release_notes(study: Study) -> Iterator[str]:
     spreads_unset = study.scattering.enabled and study.propagation.release is None and hasattr(model, "release")
     if spreads_unset and study.building.release == 19:
         yield "The walls are Release 19's, but the angular spreads are Release 16's. Set propagation.release."
+
+
+def _wall_notes(study: Study) -> Iterator[str]:
+    model = radio.path_loss_model(study)
+    if not model.base_station_indoors:
+        return
+    for name, barrier in (("building_share", "an outer wall"), ("car_share", "a car")):
+        if (share := getattr(study.ue, name)) > 0:
+            yield (
+                f"{model.name} has the base station indoors, but ue.{name} = {share:g} adds the loss of {barrier}. "
+                "Set it to 0 for users in the same room or hall."
+            )
 
 
 def _antenna_notes(study: Study) -> Iterator[str]:

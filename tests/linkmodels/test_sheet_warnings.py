@@ -190,3 +190,25 @@ def test_a_budget_that_is_typed_in_is_told_of_them(tmp_path):
     cleared = sheet("lte", f"{typed} harq_gain_db=0 diversity_gain_db=0 scheduling_gain_db=0 amplifier_gain_db=0")
     assert sheet("lte", typed).uplink["mapl_db"] - cleared.uplink["mapl_db"] == pytest.approx(15.02, abs=0.005)
     assert not any("preset" in text for text in cleared.warnings)
+
+
+def walls(budget):
+    return [text for text in budget.warnings if "base station indoors" in text]
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_an_indoor_model_names_the_wall_left_from_the_preset(name):
+    indoors = "propagation.model=38901-inf-dh bs_height_m=8 cell_range_m=50"
+    budget = sheet(name, indoors)
+    for direction, warning in zip(("downlink", "uplink"), walls(budget), strict=True):
+        loss_db = budget.values(direction)["penetration_loss_db"]
+        assert f"the {direction} keeps the preset's penetration_loss_db = {loss_db:g}" in warning
+    no_sigma = " penetration_sigma_db=0" * ("penetration_sigma_db" in budget.uplink)
+    for own_db in (0, loss_db):
+        assert not walls(sheet(name, f"{indoors} penetration_loss_db={own_db}{no_sigma}"))
+    assert not walls(sheet(name))
+
+
+def test_only_the_indoor_models_do_so_and_also_for_the_sigma():
+    warned = {name for name in lm.MODELS if walls(sheet("itu", f"propagation.model={name} penetration_loss_db=0"))}
+    assert warned == {"m2135-inh", "38901-inh", *(f"38901-inf-{end}" for end in ("sl", "dl", "sh", "dh", "hh"))}

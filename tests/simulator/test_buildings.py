@@ -111,3 +111,10 @@ def test_walls_and_spreads_of_different_releases_are_warned_of_unless_both_are_c
     for keys, warned in (({}, True), ({"propagation.release": 16}, False), ({"scattering.enabled": False}, False)):
         [case] = load_plan("nr-n78-uma", keys | {"building.release": 19})
         assert any("Set propagation.release" in warning for warning in case.warnings) == warned
+
+
+@pytest.mark.parametrize("key", ["ue.building_share", "ue.car_share"])
+def test_a_wall_or_a_car_is_warned_of_where_the_base_station_is_indoors(key):
+    for name, share, warned in (("factory", 0.5, True), ("factory", 0, False), ("calibration-38901-uma", 0.1, False)):
+        [case] = load_plan(name, {key: share})
+        assert any(f"indoors, but {key} = {share}" in warning for warning in case.warnings) == warned
