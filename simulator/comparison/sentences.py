@@ -13,7 +13,7 @@ from simulator.comparison.tables import Tables
 
 FEW_PAIRS = 10
 MOST_LISTED = 20
-QUANTITIES = {"run": "MAPL", "coverage": "spare margin"}
+QUANTITIES = {"run": "MAPL", "coverage": "spare loss"}
 
 
 def answer_lines(kind: str, pairs: Sequence[Pair], *, partial: bool) -> list[str]:

@@ -24,7 +24,7 @@ _LEAST_REACH_DB = 0.5  # of the axis, so that noise looks like noise
 
 
 def comparison(compared: Comparison, *, pair: int | None = None, ax: UserAxes = None) -> Figure:
-    """Each service's change in MAPL or spare margin with its 95 % interval, and the terms that add up to it.
+    """Each service's change in MAPL or spare loss with its 95 % interval, and the terms that add up to it.
 
     `compared` is what `simulator.compare` gives. `pair` is a number in its `changes`, if there are several.
     """

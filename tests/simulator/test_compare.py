@@ -110,6 +110,7 @@ def test_coverage_has_the_path_loss_as_a_term_and_a_row_for_each_class():
         feet.append(figure.axes[0].get_position().y0)
     assert feet[2] == pytest.approx(feet[1], abs=1e-3)  # the axes do not shrink each time that they are drawn
     assert compared.answer[0].startswith("At an inter-site distance of 1,000 m, B meets")
+    assert "spare loss" in compared.answer[0]  # as `coverage` calls it
 
 
 def test_a_lone_class_is_not_shown_twice():

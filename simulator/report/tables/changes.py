@@ -17,14 +17,14 @@ _MARK = "~"
 
 
 def change_grids(kind: str, pairs: Sequence[Pair]) -> list[Grid]:
-    """The change of every service: in MAPL and range, or in spare margin and share served."""
+    """The change of every service: in MAPL and range, or in spare loss and share served."""
     if kind == "run":
         header = ["MAPL A", "MAPL B", "Change", "95 % interval", "Range A", "Range B", "Change"]
         return [_grid("MAPL in dB and range in m, from A to B", header, pairs, _budget_cells, "verdict")]
     header = ["A", "B", "Change", "95 % interval"]
     return [
         _grid("Users served in %, from A to B", header, pairs, _served_cells, "served_verdict"),
-        _grid("Spare margin in dB, from A to B", header, pairs, lambda row: _db_cells(row, "spare_db"), "verdict"),
+        _grid("Spare loss in dB, from A to B", header, pairs, lambda row: _db_cells(row, "spare_db"), "verdict"),
     ]
 
 
