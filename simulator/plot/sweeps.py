@@ -118,6 +118,9 @@ def _budget_panel(axes: Axes, axis: SweepAxis, lines: Lines, looks: Mapping[str,
         axes.axhline(0, color=rcParams["text.color"], linewidth=0.8)
     if column == "range_m" and axes.get_ylim()[0] < 0:
         axes.set_ylim(bottom=0)
+    if column == "served_share":
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(top=min(top, 100 + 0.05 * (100 - bottom)))  # room for a marker, but for no tick above 100
 
 
 def _with_interval(rows: pd.DataFrame, column: str) -> Floats:

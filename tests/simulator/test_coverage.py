@@ -1,5 +1,7 @@
 """`coverage`: the share served and the spare loss on a given grid."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -150,6 +152,9 @@ def test_a_sweep_is_stored_resumed_reported_and_names_its_best_case(tmp_path):
         simulator.run("uma", {"users": 4000}, out=tmp_path)
     drawn = plot.sweep(first).axes[0].lines[0].get_ydata()
     assert list(drawn) == pytest.approx((100 * first.coverage["served_share"][:1]).tolist() * 3)
+    everyone = first.coverage.assign(served_share=1.0, served_low=0.9995, served_high=1.0)
+    axes = plot.sweep(dataclasses.replace(first, coverage=everyone)).axes[0]
+    assert max(tick for tick in axes.get_yticks() if tick <= axes.get_ylim()[1]) == pytest.approx(100)
 
 
 def test_a_sweep_of_budgets_names_the_case_of_the_longest_range():
