@@ -1,5 +1,6 @@
 """Warnings about a study that is allowed, but may not be what its author means."""
 
+import difflib
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
@@ -19,6 +20,7 @@ SPARE_GAIN_DB = 3.0  # M.2135's own antenna has 1.1 dB more than that
 COLD_SKY_DB = 6.0  # a density this far under 290 K is no terrestrial receiver's
 WIDEST_APERTURE = 30  # wavelengths, against half a degree: the azimuth's grid is half as fine
 WIDEST_BAND = 0.25  # of the carrier
+MISSPELT = 0.8  # difflib's ratio, from which two names may be meant as one
 # A model's parameters that describe the place, so that no default can be right.
 _DESCRIPTIVE = ("area", "exponent")
 
@@ -28,7 +30,7 @@ Findings = tuple[str | tuple[str, str], ...]  # warnings, and idle keys with the
 def finders(keys: Collection[str], *, budgets: bool, own_isd: bool) -> list[Callable[[Study], Findings]]:
     """Of models outside their valid ranges, changes made to users' files, impossible values, and idle `keys`."""
     notes: list[Callable[[Study], Iterable[str]]]
-    notes = [_validity_notes, _default_notes, _release_notes, _wall_notes, _antenna_notes, _radio_notes]
+    notes = [_validity_notes, _default_notes, _release_notes, _wall_notes, _kind_notes, _antenna_notes, _radio_notes]
     if budgets:
         notes += [_all_service_notes, _time_notes, partial(_power_control_notes, own_isd=own_isd)]
     groups = rule_groups(radio.path_loss_model, budgets=budgets, own_isd=own_isd) if keys else []
@@ -61,8 +63,9 @@ def _idle_notes(reasons: dict[str, str], budgets: bool, own_isd: bool) -> Iterat
 
 def _validity_notes(study: Study) -> Iterator[str]:
     model = radio.path_loss_model(study)
-    for user in user_classes(study, model):
-        yield from model.validity_notes(user.exposure.link)
+    links = sorted((user.exposure.link for user in user_classes(study, model)), key=lambda link: link.h_ut_m)
+    for link in (links[0], links[-1]):  # the floors between would each repeat the warning
+        yield from model.validity_notes(link)
 
 
 def _default_notes(study: Study) -> Iterator[str]:
@@ -92,6 +95,15 @@ def _wall_notes(study: Study) -> Iterator[str]:
                 f"{model.name} has the base station indoors, but ue.{name} = {share:g} adds the loss of {barrier}. "
                 "Set it to 0 for users in the same room or hall."
             )
+
+
+def _kind_notes(study: Study) -> Iterator[str]:
+    kinds = study.building.kinds
+    for name, kind in kinds.items():
+        own = kind.model_dump(exclude_none=True)
+        alike = difflib.get_close_matches(name, [other for other in kinds if other != name], n=1, cutoff=MISSPELT)
+        if list(own) == ["share"] and alike:
+            yield f"building.kinds.{name} is a kind of its own, with only a share. Did you mean {alike[0]!r}?"
 
 
 def _antenna_notes(study: Study) -> Iterator[str]:

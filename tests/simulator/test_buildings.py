@@ -6,7 +6,11 @@ from engine_tools import SIGMAS, assert_twins_agree, sample
 from report_samples import AWKWARD
 
 import simulator
-from linkmodels import InputError
+from linkmodels import InputError, make_model
+from simulator.analysis.cases import finished_cases
+from simulator.report.tables.setting import setting_text
+from simulator.report.tables.single_cases import budget_grids
+from simulator.report.tables.templates import case_templates
 from simulator.study import load_plan, load_study, radio, study_record
 from simulator.study.population import class_shares, user_classes
 from simulator.study.record import stored_study
@@ -118,3 +122,37 @@ def test_a_wall_or_a_car_is_warned_of_where_the_base_station_is_indoors(key):
     for name, share, warned in (("factory", 0.5, True), ("factory", 0, False), ("calibration-38901-uma", 0.1, False)):
         [case] = load_plan(name, {key: share})
         assert any(f"indoors, but {key} = {share}" in warning for warning in case.warnings) == warned
+
+
+@pytest.mark.parametrize("end", ["sl", "dl", "sh", "dh", "hh"])
+def test_the_factory_takes_each_model_with_its_own_clutter(end):
+    [case] = load_plan("factory", {"propagation.model": f"38901-inf-{end}"})
+    assert radio.path_loss_model(case.study) == make_model(f"38901-inf-{end}") and not case.warnings
+
+
+def test_the_setting_gives_the_floor_as_it_is_scaled():
+    study = load_study("factory", {"layout.isd_m": 40})  # twice the preset's 20 m, in its hall of 120 by 60 m
+    assert "; 18 sites on a floor of 240 by 120 m;" in setting_text(study, wanted=True)
+    assert "; floor swept;" in setting_text(study, ["layout.isd_m"], budgets=False)
+    assert "floor" not in setting_text(study)  # `run` has another floor at each range
+
+
+def test_only_the_highest_floor_is_warned_of():
+    [case] = load_plan("nr-7ghz-sma", {"building.kinds.commercial.max_floors": 12})  # 1.5 m and 11 floors of 3 m
+    assert case.warnings == ("38901-sma is used at a terminal height of 34.5 m; it is valid for 1 to 14 m.",)
+
+
+def test_a_misspelt_kind_is_warned_of():
+    for keys, warned in (({"comercial.share": 0.3}, True), ({"flats.share": 0.3}, False)):
+        [case] = load_plan("nr-7ghz-sma", {f"building.kinds.{key}": value for key, value in keys.items()})
+        assert any("Did you mean 'commercial'?" in warning for warning in case.warnings) == warned
+
+
+def test_a_budget_and_its_template_say_whose_penetration_loss_they_hold():
+    keys = PLAIN | {"users": 2000, "directions": ["dl"]}
+    [case] = finished_cases(simulator.run("nr-7ghz-sma", keys, workers=1))
+    row_27 = next(case_templates(case)).budget.cells()["downlink.penetration_loss_db"][1]
+    # Low-loss A at 7 GHz, and a third of 25 m at 0.5 dB. A tenth of the 80 % indoors are there.
+    assert row_27.value == pytest.approx(7.54 + 0.5 * 25 / 3, abs=0.005)
+    assert "users indoors (commercial), who are 8 % of all" in row_27.note and "Release 19" in row_27.note
+    assert row_27.note in next(budget_grids(case, published_terms=False)).notes

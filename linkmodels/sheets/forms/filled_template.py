@@ -86,6 +86,7 @@ class Head:
     service_area_km2: float | None = 100.0
     reliability_note: str = ""  # whose reliability it is
     tilt_note: str = ""
+    penetration_note: str = ""  # whose loss row 27 is
     caveats: tuple[str, ...] = ()
     array_name: str = "fixed column"  # what gives `array_gain_db`
 
@@ -161,7 +162,6 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
         "rx_antennas": link.receive_antennas,
         "noise_figure_db": link.noise_figure_db,
         "noise_density_dbm_hz": head.noise_density_dbm_hz,
-        "penetration_loss_db": link.penetration_loss_db,
         "data_boost_loss_db": 0.0,
     }
     reached = [channel for channel in (link.data, link.control) if channel and _reached(channel)]
@@ -171,6 +171,7 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
     given = {key: _given(value) for key, value in values.items()}
     given |= _gains(link, head, column, lead.array_gain_db, receive_array=receive_array)
     given |= {
+        "penetration_loss_db": _given(link.penetration_loss_db, head.penetration_note),
         "diversity_gain_db": Given(0.0, COMBINED),
         "other_gain_db": _scattering(scattering_db),
         "implementation_margin_db": _beside_snr(lead.implementation_margin_db),

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection
 
+from linkmodels.propagation.power_law import FreeSpace
 from linkmodels.sheets.output.text import model_text
 from simulator.analysis.cases import Row, percent
 from simulator.study import Study, radio
 from simulator.study.buildings import INDOOR
-from simulator.study.population import class_shares
+from simulator.study.geometry import geometry
+from simulator.study.population import class_shares, worst_class
 from simulator.study.services import reliabilities
 
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
@@ -19,6 +21,7 @@ _WIDTH_KEYS = (
     "dl.subcarrier",
     "ul.subcarrier",
 )
+_FLOOR_KEYS = ("layout.kind", "layout.isd_m", "layout.floor_")
 _CLASSES = {
     "outdoor": "users outdoors",
     "car": "users in cars",
@@ -37,19 +40,27 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
     widths = (f"{radio.bandwidth_hz(study, way) / 1e6:g} MHz {_WAYS[way]}" for way in study.directions)
     times = (f"{percent(study.channel(way).time_share)} {_WAYS[way]}" for way in study.directions)
     tdd = any(study.channel(way).time_share < 1 for way in study.directions)
-    new_walls = study.building.release == 19 and study.ue.building_share > 0
     parts = [
         ("carrier", f"{study.carrier_ghz:g} GHz", ("carrier_ghz",)),
         ("bandwidth", " and ".join(widths), _WIDTH_KEYS),
         *[("time share", f"{' and '.join(times)} of the time", ("dl.time_share", "ul.time_share"))] * (budgets and tdd),
+        *[("floor", _floor_text(study), _FLOOR_KEYS)] * (study.layout.kind == "floor" and (wanted or not budgets)),
         ("load", f"{percent(study.load)} load", ("load",)),
         *[("reliability", share, ("reliability", "dl.reliability", "ul.reliability"))] * budgets,
         ("model", f"path loss of {_model_text(study)}", ("propagation.",)),
-        *[("walls", "Release 19's walls", ("building.release",))] * new_walls,
+        *[("walls", "Release 19's walls", ("building.release",))] * _has_new_walls(study),
         *_antenna_parts(study),
     ]
     texts = (f"{name} swept" if any(key.startswith(keys) for key in swept) else text for name, text, keys in parts)
     return f"{'; '.join(filter(None, texts))}."
+
+
+def _floor_text(study: Study) -> str:
+    """The floor as simulated: it scales with the inter-site distance."""
+    layout = study.layout
+    plan = geometry(layout, layout.isd_m)
+    (length_m, width_m), sites = plan.tiles_m[0].sum(axis=0), len(plan.sites_m)
+    return f"{sites} site{'s' * (sites > 1)} on a floor of {length_m:.5g} by {width_m:.5g} m"
 
 
 def antenna_texts(study: Study) -> list[str]:
@@ -81,6 +92,21 @@ def worst_class_text(row: Row) -> str:
     if not row["worst_class"]:
         return ""
     return f"{served_text(row['worst_class_served_share'])} % of the {class_text(row['worst_class'])}"
+
+
+def penetration_text(study: Study) -> str:
+    """Whose loss a budget's penetration loss is, where classes differ or the walls are Release 19's."""
+    shares, model = class_shares(study), radio.stored_model(study) or FreeSpace()  # no wall depends on the model
+    name = worst_class(study, model).name
+    whose = (
+        f"The penetration loss is the mean of the class that has the most: {class_text(name)}, who are "
+        f"{100 * shares[name]:.3g} % of all. The margin makes up for the other classes."
+    )
+    return " ".join([whose] * (len(shares) > 1) + ["The walls are Release 19's."] * _has_new_walls(study))
+
+
+def _has_new_walls(study: Study) -> bool:
+    return study.building.release == 19 and study.ue.building_share > 0
 
 
 def class_text(name: str) -> str:

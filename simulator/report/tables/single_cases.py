@@ -10,7 +10,7 @@ from simulator.analysis.results import Results
 from simulator.analysis.terms import BUDGET_TERMS
 from simulator.report.tables.grid import MISSING, PLUS_MINUS, Grid, Line, chunks, number
 from simulator.report.tables.published import SOURCE, published_beside
-from simulator.report.tables.setting import served_text, setting_text
+from simulator.report.tables.setting import penetration_text, served_text, setting_text
 from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import class_shares
@@ -126,7 +126,7 @@ def _budget_grid(
             line("  MAPL less published", "dB", lambda row: number(row["mapl_db"] - published_db(row), 1, "+"))
         )
     notes = [f"In brackets: {SOURCE}."] if beside else []
-    notes += [EXAMPLES] * examples
+    notes += [EXAMPLES] * examples + [penetration_text(study)] * (len(class_shares(study)) > 1)
     notes += [f"Known difference: {name} is {row['remark']}." for name, row in published.items() if row["remark"]]
     return Grid(title, ["Term", "Unit", *(row["service"] for row in rows)], "wl" + "r" * len(rows), lines, notes)
 

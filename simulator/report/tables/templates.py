@@ -10,7 +10,7 @@ from linkmodels.sheets.result import Budget
 from simulator.analysis.cases import DIRECTION_NAMES, Case, Row
 from simulator.analysis.limits import CONTROL, Pair, has_named_channels, pairs_of
 from simulator.report.tables.grid import Grid, Line, number
-from simulator.report.tables.setting import antenna_texts, reliability_text, worst_class_text
+from simulator.report.tables.setting import antenna_texts, penetration_text, reliability_text, worst_class_text
 from simulator.study import radio, schema
 from simulator.study.population import class_shares
 from simulator.study.services import EXAMPLE
@@ -93,6 +93,7 @@ def _head(case: Case, budgets: Sequence[Row]) -> Head:
         service_area_km2=None if on_floor else Head.service_area_km2,
         reliability_note=_served_note(case, budgets),
         tilt_note=_tilt_note(study, tilts),
+        penetration_note=penetration_text(study),
         array_name="beam" if radio.has_panel(study) else Head.array_name,
         caveats=study.caveats,
     )
