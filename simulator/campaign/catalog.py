@@ -74,7 +74,7 @@ def check_study(job: Job, source: Source, overrides: Overrides | None, monitor: 
     keys = list(Study.model_fields)
     questions: list[Question] = [partial(effort, job=job), *(partial(_json_text, key) for key in keys)]
     for study, swept, found, (cost, *texts) in QuickPlan(plan).checked(questions):
-        key = hashlib.sha256(pool.add_texts(keys, texts).encode()).hexdigest()[:32]
+        key = case_key(pool.add_texts(keys, texts))
         warnings = notes.setdefault(found, found)
         entries.append(Entry(key, study.environment, swept, study.seed, warnings, cost))
         digest.update(ascii((key, swept, warnings)).encode())
@@ -87,6 +87,11 @@ def check_study(job: Job, source: Source, overrides: Overrides | None, monitor: 
             )
         monitor.checking(len(entries), total)
     return Catalog(plan, job, command, entries, pool.studies(), digest.hexdigest()[:32])
+
+
+def case_key(study_text: str) -> str:
+    """What tells cases apart, from the whole study as a `StudyPool` writes it."""
+    return hashlib.sha256(study_text.encode()).hexdigest()[:32]
 
 
 def check_source(source: object) -> None:

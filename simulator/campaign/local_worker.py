@@ -1,6 +1,5 @@
 """What runs in a local worker process, and what it and its parent say to each other."""
 
-import hashlib
 import pickle
 import sys
 import threading
@@ -16,12 +15,12 @@ import numpy as np
 from linkmodels import PathLossModel
 from simulator.analysis.outcome import Job, Outcome
 from simulator.analysis.workers import Workers
-from simulator.campaign.catalog import Catalog
+from simulator.campaign.catalog import Catalog, case_key
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.packing import pickled
 from simulator.campaign.tasks import attempt, reason
 from simulator.store.studies import Studies, StudyPool
-from simulator.study import Plan, Study, load_study, study_record
+from simulator.study import Plan, load_study, study_record
 
 LOOK_EVERY_S = 1.0  # in the cache, for a kernel that another process is compiling
 
@@ -122,7 +121,7 @@ class _Worker:
     def _compute(self, order: Compute) -> Outcome | str:
         study, asked = self._catalog.study(order.case), False
         # A model may read what did not travel with it, such as a variable that the script has set in another module.
-        if _key(study) != order.key:
+        if case_key(StudyPool().add(study_record(study))) != order.key:
             raise RuntimeError("the study gives other values in another process")
         self._may_compile.clear()
         while True:
@@ -132,10 +131,6 @@ class _Worker:
                 self._send(NeedsKernel())
                 asked = True
             self._may_compile.wait(LOOK_EVERY_S)
-
-
-def _key(study: Study) -> str:
-    return hashlib.sha256(StudyPool().add(study_record(study)).encode()).hexdigest()[:32]
 
 
 def _forbid_compiling(unless: threading.Event) -> None:
