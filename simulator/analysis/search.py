@@ -25,7 +25,10 @@ LOCATING_GROWTH = (1.5, 16)
 SHARPENING_GROWTH = 4
 FIRST_BATCHES = 8  # of a close point
 LEAST_TAIL_USERS = 800  # in those
-MAX_BATCHES = 256  # beyond this, larger batches are quicker and less biased
+# Batches are sized for this share of the users that an interval seems to need. That guess is rough, and with too few
+# batches a chance run of close values ends the search early.
+PLANNED_SHARE = 0.2
+MAX_BATCHES = 512  # beyond this, larger batches are quicker and less biased
 PEAK_ROUNDS = 3
 OTHER_USERS = 2**30  # a batch number that no sample reaches
 OWN_BATCHES = 2**20  # the numbers that each close point has to itself
@@ -105,7 +108,7 @@ class Search:
 
     def _pair(self, crossing: Crossing) -> list[Edge]:
         """Two close points round the crossing, with a first few of the batches that its interval calls for."""
-        users = max(self._least, crossing.edge.point.users * self._excess(crossing) ** 2 / 2)
+        users = max(self._least, crossing.edge.point.users * self._excess(crossing) ** 2 * PLANNED_SHARE)
         lg_ranges = self._widened(crossing.edge.lg_range, crossing.edge.lg_range)
         points = [self._sampler.point(lg_range, users, self._tail) for lg_range in lg_ranges]
         return self._measure(_with_own_users([own._replace(batches=own.batches[:FIRST_BATCHES]) for own in points]))
