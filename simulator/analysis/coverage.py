@@ -74,7 +74,7 @@ def _service(sampler: Sampler, groups: Groups, direction: Direction, need: Need,
         targets = Targets(math.inf, dict.fromkeys(groups.places, SpareTarget(math.inf)))
         return _Service("dl", need, targets, {math.inf: condition(sampler.study, "dl", need.resources)})
     targets = uplink_targets(sampler, groups, need, searched)
-    targets_dbm = [targets.served_dbm, *(own.target_dbm for own in targets.spare.values() if own)]
+    targets_dbm = [targets.served_dbm, *(dbm for own in targets.spare.values() if own for dbm in own.tried_dbm)]
     return _Service("ul", need, targets, {dbm: at_target(sampler, need, dbm) for dbm in targets_dbm})
 
 
@@ -107,8 +107,18 @@ def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Ite
         if spare is None:
             yield row | {"status": "unreachable"}
             continue
-        candidates = found[list(rows).index(spare.target_dbm), deciding]
-        yield row | _spare(row, candidates[candidates[:, BEARABLE].mean(axis=-1).argmin()], spare)
+        by_target = (found[list(rows).index(dbm), deciding] for dbm in spare.tried_dbm)
+        tried = [_spare(row, own[own[:, BEARABLE].mean(axis=-1).argmin()], spare) for own in by_target]
+        yield row | _best_of(tried)
+
+
+def _best_of(tried: list[dict[str, Any]]) -> dict[str, Any]:
+    """That of the target that bears most. Its interval reaches as high as any."""
+    if not (reached := [own for own in tried if "spare_db" in own]):
+        return tried[0]
+    return max(reached, key=lambda own: own["spare_db"]) | {
+        "spare_high_db": max(own["spare_high_db"] for own in reached)
+    }
 
 
 def _share(served: Floats, users: Floats) -> dict[str, float]:

@@ -30,11 +30,20 @@ class SpareTarget(NamedTuple):
     """The target that shares out the terminals' power as it would be at the loss that is just borne.
 
     Under a fixed target that loss is about `near_db`, and what is borne moves by `slope` with each decibel more.
+
+    A target that was sought may be too low by chance. It then holds the edge users on a plateau, where every batch
+    agrees on too little. So a higher one is measured too.
     """
 
     target_dbm: float
     near_db: float = 0.0
     slope: float = 0.0
+    higher_dbm: float | None = None
+
+    @property
+    def tried_dbm(self) -> list[float]:
+        """The targets to measure."""
+        return [self.target_dbm] if self.higher_dbm is None else [self.target_dbm, self.higher_dbm]
 
 
 class Targets(NamedTuple):
@@ -75,7 +84,11 @@ class _Trials:
         for reach_db, step_db, share in REFINEMENTS:
             targets_dbm = np.unique(np.add.outer(best_dbm, np.arange(-reach_db, reach_db + step_db / 2, step_db)))
             best_dbm = self._best_of(targets_dbm, math.ceil(share * self._users))
-        return Targets(best_dbm[0], dict(zip(self._groups.places, map(SpareTarget, best_dbm[1:]), strict=True)))
+        # On a coarse grid, so that classes share them.
+        spare = [
+            SpareTarget(dbm, higher_dbm=COARSE_STEP_DB * math.ceil(dbm / COARSE_STEP_DB + 0.5)) for dbm in best_dbm[1:]
+        ]
+        return Targets(best_dbm[0], dict(zip(self._groups.places, spare, strict=True)))
 
     def _best_of(self, targets_dbm: Floats, users: int) -> list[float]:
         """The target that serves most, and then that which bears most for each row."""

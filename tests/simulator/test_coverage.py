@@ -164,3 +164,16 @@ def test_a_sweep_of_budgets_names_the_case_of_the_longest_range():
     assert sentences(results)[0].startswith(
         "The best of 3 cases is case 1, ue.power_dbm = 30: every service is met out to"
     )
+
+
+def test_a_target_found_on_few_users_does_not_collapse_a_small_class_s_interval():
+    # With no interference, the best target leaves the edge users at full power: as no power control does.
+    keys = {"load": 0, "directions": ["ul"], "ul.rates_mbps": [], "layout.rings": 1, "ue.car_share": 0.95}
+
+    def outdoors(more):
+        return simulator.coverage("uma", keys | more, workers=1).coverage.query("user_class == 'outdoor'")
+
+    [true_db] = outdoors({"ul.power_control": False, "users": 2_000_000})["spare_db"]
+    rows = outdoors({"users": 100_000, "sweep.seed": range(2, 22)})
+    held = (rows["spare_low_db"] <= true_db) & (true_db <= rows["spare_high_db"])
+    assert held.sum() >= stats.binom.ppf(0.002, 20, 0.95)
