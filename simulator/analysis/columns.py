@@ -80,7 +80,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "array_gain_db": Column("dB", "Gain of precoding or combining, for the wanted signal alone."),
         "harq_gain_db": Column("dB", "HARQ gain."),
         "implementation_margin_db": Column("dB", "Implementation margin."),
-        "threshold_sinr_db": Column("dB", "The edge SINR that it takes: that required, with those three."),
+        "threshold_sinr_db": Column("dB", "The edge SINR that it takes: that required, net of gains and margin."),
         "ue_loss_db": _UE_LOSS,
         "mil_db": Column("dB", "Maximum isotropic loss: MAPL, margin, and the penetration and scattering losses."),
         "mcl_db": Column("dB", "Maximum coupling loss, between the connectors. It holds the array gain."),

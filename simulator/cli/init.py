@@ -9,7 +9,11 @@ from linkmodels.files.toml import parse_lines
 from simulator.campaign.command import shell_line
 from simulator.cli.ending import say
 
-_KINDS = {"studies": "Studies, for `imtsim run` and `imtsim cdf`:", "sheets": "Sheets, for `imtsim budget`:"}
+_KINDS = {
+    "studies": "Studies, for `imtsim run`, `coverage`, `solve` and `cdf`:",
+    "sheets": "Sheets, for `imtsim budget`:",
+}
+_FIRST_COMMANDS = {"factory": "coverage"}  # a hall has a size, and no range to find
 
 
 def copy_preset(name: str | None, out: str | None) -> None:
@@ -25,7 +29,9 @@ def copy_preset(name: str | None, out: str | None) -> None:
     if preset not in kinds:
         raise InputError(f"{name!r} is not a preset.{nearest_hint(preset[:100], kinds)} `imtsim init` lists them.")
     path = _write(expand_home(out or ""), preset, _editable(preset, kinds[preset]))
-    command = shell_line(["imtsim", "run" if kinds[preset] == "studies" else "budget", str(path)])
+    command = shell_line(
+        ["imtsim", _FIRST_COMMANDS.get(preset, "run" if kinds[preset] == "studies" else "budget"), str(path)]
+    )
     say(f"Wrote {path}. Edit it, then: {command}")
 
 

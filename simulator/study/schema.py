@@ -37,7 +37,7 @@ class Section(BaseModel):
 
 class Layout(Section):
     kind: Literal["hexagonal", "floor"] = key("hexagonal", "Rings of sites, or a grid of sites on one floor.")
-    isd_m: float = key(500.0, "Nominal inter-site distance. `cdf` simulates it; `run` finds its own.", 1, 1e6)
+    isd_m: float = key(500.0, "Inter-site distance of `coverage` and `cdf`. `run` finds its own.", 1, 1e6)
     sectors: Literal[1, 3, 6] = key(3, "Cells per site. One is omni, unless tilted mechanically or read from a file.")
     azimuth_deg: float = key(0.0, "Bearing of the first sector. At 0 it points at a neighbouring site.", -360, 360)
     min_distance_m: float = key(25.0, "Least ground distance from a user to a site.", 0, 1e5)
