@@ -1,4 +1,4 @@
-"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about six minutes.
+"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about 12 minutes.
 
     python benchmarks/campaign.py --baseline DIR
 
@@ -271,8 +271,8 @@ def main() -> None:
     add = parser.add_argument
     add("--baseline", type=Path, metavar="DIR", help="another checkout of imtsim, to compare with")
     add("--cases", type=int, default=40, help="in the sweep on one core (%(default)s)")
-    add("--repeats", type=int, default=1, help="of that sweep, whose median is given (%(default)s)")
-    add("--seconds", type=float, default=45, help="of one core's work in each sweep for two workers (%(default)s)")
+    add("--repeats", type=int, default=3, help="of that sweep, whose median is given (%(default)s)")
+    add("--seconds", type=float, default=80, help="of one core's work in each sweep for two workers (%(default)s)")
     add("--checked", type=int, default=100_000, help="cases in the sweep that is only checked (%(default)s)")
     add("--scratch", type=Path, default=Path(), metavar="DIR", help="a folder on the disk to measure (this one)")
     given = parser.parse_args()

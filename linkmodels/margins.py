@@ -36,10 +36,11 @@ def area_reliability(margin_db: ArrayLike, sigma_db: ArrayLike, exponent: ArrayL
     Source: Reudink, in Jakes (ed.), Microwave Mobile Communications, chapter 2, pages 126-128.
     """
     margin, sigma = checked("margin_db", margin_db), checked("sigma_db", sigma_db, least=0)
-    return _area_reliability(margin, sigma, checked("exponent", exponent, above=0))
+    return jakes_share(margin, sigma, checked("exponent", exponent, above=0))
 
 
-def _area_reliability(margin_db: Floats, sigma_db: Floats, exponent: Floats) -> Floats:
+def jakes_share(margin_db: Floats, sigma_db: Floats, exponent: Floats) -> Floats:
+    """`area_reliability` without its checks, for a search."""
     sigma_db = np.maximum(sigma_db, 1e-12)  # the limit without shadowing
     edge = margin_db / sigma_db
     spread = sigma_db * np.log(10.0) / (5.0 * exponent)  # sqrt(2) / b
@@ -57,7 +58,7 @@ def _area_margin_db(reliability: Floats, sigma_db: Floats, exponent: Floats) -> 
     # Above: the area does better than the edge. Below: all outside the inner P/2 of the area is covered under P/2.
     high_db = sigma_db * ndtri(reliability)
     low_db = sigma_db * ndtri(reliability / 2.0) + exponent * to_db(reliability / 2.0) / 2.0
-    return invert(_area_reliability, reliability, low_db, high_db + 1.0, sigma_db, exponent)
+    return invert(jakes_share, reliability, low_db, high_db + 1.0, sigma_db, exponent)
 
 
 def overshoot_margin_db(overshoot: ArrayLike, slope_db_per_decade: ArrayLike) -> Floats:

@@ -81,6 +81,10 @@ def comparison_of(a: Side, b: Side) -> Comparison:
         raise _refusal(a, b, "cases match by environment and swept values, and services by direction and name")
     partial = bool((tables.unmatched["service"] != "").any())
     answer = answer_lines(kind, pairs_in(tables.changes, tables.keys), partial=partial)
+    if added := tables.unmatched.query("side == 'B' and user_class != ''")["user_class"].unique().tolist():
+        answer.append(
+            f"Only B has the users {', '.join(map(repr, added))}, who may be served less: see its own report."
+        )
     versions = (
         f"A is from imtsim {a.results.version} and B from {b.results.version}: a change may come from that alone."
     )

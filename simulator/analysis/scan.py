@@ -37,7 +37,7 @@ def _refinement(study: Study) -> float:
 
 
 def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) -> dict[Condition, list[Edge]]:
-    """Edges at even steps of lg range, from the shortest out to where noise alone defeats every service.
+    """Edges at steps of lg range, from the shortest out to where noise alone defeats every service.
 
     `needs_db` has the SINR of each service under a condition, and none for one that is only drawn as a curve.
     """
@@ -46,21 +46,24 @@ def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) ->
     full = sampler.point(0.0, _refinement(study) * max(USERS / sampler.worth, TAIL_USERS / tail), tail)
     few = full._replace(batches=full.batches[: BATCHES[0]], draws=1)
     found: dict[Condition, list[Edge]] = {one: [] for one in needs_db}
-    first, samples = first_step(study), {one.direction: few for one in needs_db}
-    while samples:
+    first = start = first_step(study)
+    strong = {one.direction: True for one in needs_db}  # by the directions that are still being scanned
+    while strong:
         if STEP * first > LONGEST_LG_RANGE:
             raise RuntimeError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
-        for sample in set(samples.values()):
-            points = [sample._replace(lg_range=STEP * step) for step in range(first, first + AHEAD)]
-            for edges in sampler.edges(points, [one for one in needs_db if samples.get(one.direction) == sample]):
+        for is_strong in set(strong.values()):
+            sample, stride = (few, 2) if is_strong else (full, 1)
+            steps = [step for step in range(first, first + AHEAD) if (step - start) % stride == 0]
+            points = [sample._replace(lg_range=STEP * step) for step in steps]
+            for edges in sampler.edges(points, [one for one in needs_db if strong.get(one.direction) == is_strong]):
                 for one, edge in edges.items():
                     found[one].append(edge)
         first += AHEAD
-        for way in list(samples):
+        for way in list(strong):
             services = [(one, db) for one in needs_db if one.direction == way for db in needs_db[one]]
             spare_db = [sampler.snr_db(one, found[one][-1]) - db for one, db in services]
             met = all(edge.sinr_db - edge.half_width_db > db for one, db in services for edge in found[one][-AHEAD:])
-            samples[way] = few if met and min(spare_db) > STRONG_DB else full
+            strong[way] = met and min(spare_db) > STRONG_DB
             if max(spare_db) <= -FADED_DB and STEP * first >= beyond_beam(study):  # a weak start is no end
-                del samples[way]
+                del strong[way]
     return found

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from scipy.optimize import brentq
 
+from linkmodels.checks import checked
 from linkmodels.errors import InputError
-from linkmodels.margins import area_reliability
+from linkmodels.margins import jakes_share
 from linkmodels.units import floats
 from simulator.study import Study, radio
 from simulator.study.population import UserClass, mean_penetration_db, street_exposure, total_sigma_db, user_classes
@@ -40,10 +40,14 @@ def _area_margin_db(study: Study, users: list[UserClass], budget: Mapping[str, A
     """Jakes's formula over a mix of users. A class with less loss than the budget's keeps the rest as more margin."""
     range_m, budget_db = budget["range_m"], budget["mapl_db"] + budget["penetration_loss_db"]
     losses_db = floats([user.exposure.reference_loss_db(range_m) + mean_penetration_db(study, user) for user in users])
-    sigmas_db, shares = [total_sigma_db(user, range_m) for user in users], [user.share for user in users]
+    sigmas_db, shares = (
+        floats([total_sigma_db(user, range_m) for user in users]),
+        floats([user.share for user in users]),
+    )
+    exponent = checked("exponent", budget["path_loss_exponent"], above=0)
 
     def excess(margin_db: float) -> float:
-        covered = area_reliability(margin_db + budget_db - losses_db, sigmas_db, budget["path_loss_exponent"])
-        return float(np.average(covered, weights=shares) - budget["service_reliability"])
+        covered = jakes_share(margin_db + budget_db - losses_db, sigmas_db, exponent)
+        return float((covered * shares).sum() / shares.sum() - budget["service_reliability"])
 
     return float(brentq(excess, -WIDEST_MARGIN_DB, WIDEST_MARGIN_DB, xtol=1e-9))

@@ -32,7 +32,7 @@ def pair_answer(kind: str, pair: Pair, partial: bool) -> str:
         why = "the studies are the same" if not pair.keys else "the keys that differ have no effect there"
         return f"Nothing changes in any {services}: {why}.{lacking}"
     if kind != "run":
-        return _coverage_answer(pair, rows, services, partial)
+        return _coverage_answer(pair, rows, services)
     moved = [row["key"] for row in pair.keys if moves_path_loss(row["key"])]
     also = f" The path loss differs too ({_some(moved, 3)}), so a change in MAPL does not give the change in range."
     return _range_answer(rows, services) + also * bool(moved)
@@ -76,7 +76,7 @@ def percent_change(a: float, b: float) -> str:
     return f"{100 * (b / a - 1):+z.1f} %"
 
 
-def _coverage_answer(pair: Pair, rows: Sequence[Row], services: str, partial: bool) -> str:
+def _coverage_answer(pair: Pair, rows: Sequence[Row], services: str) -> str:
     met = {side: Counter(row[f"{side}_met"] for row in rows) for side in "ab"}
     close = {side: f" ({own[AT_LIMIT]} too close to call)" * bool(own[AT_LIMIT]) for side, own in met.items()}
     worst = _least(rows, "b_spare_db")
@@ -90,8 +90,7 @@ def _coverage_answer(pair: Pair, rows: Sequence[Row], services: str, partial: bo
     own = [row for row in pair.rows if row["direction"] == worst["direction"] and row["service"] == worst["service"]]
     least = min((row for row in own if row["b_served_share"] >= 0), key=lambda row: row["b_served_share"])
     if not of_all_users(least) and least["b_served_share"] < least["b_service_reliability"]:
-        lead += ", and, of the classes that both have," if partial else ", and"
-        lead += f" only {_served(least, 'the class ' + repr(least['user_class']))}"
+        lead += f", and only {_served(least, 'the class ' + repr(least['user_class']))}"
     return f"{lead}.{_reasons(rows, worst, QUANTITIES['coverage'])}"
 
 

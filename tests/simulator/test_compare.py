@@ -113,6 +113,13 @@ def test_coverage_has_the_path_loss_as_a_term_and_a_row_for_each_class():
     assert "spare loss" in compared.answer[0]  # as `coverage` calls it
 
 
+def test_the_answer_names_users_that_only_b_has():
+    compared = compare(
+        simulated("coverage", BUILDINGS), simulated("coverage", BUILDINGS | {"building.kinds.new.wall": "high"})
+    )
+    assert compared.answer[-1].startswith("Only B has the users 'indoor new'")
+
+
 def test_a_lone_class_is_not_shown_twice():
     compared = compare(simulated("coverage"), simulated("coverage"))
     assert len(compared.changes) == 6 and len(plot.comparison(compared).axes[0].get_yticklabels()) == 3
