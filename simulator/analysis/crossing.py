@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkmodels.units import Floats, floats
-from simulator.analysis.edge import CONFIDENCE, Edge
+from simulator.analysis.edge import Edge
 
 DOUBT = 0.99  # a crossing is looked for wherever this interval does not rule it out
 SUBSTEPS = 16  # the confidence limits bend between two points
@@ -29,9 +29,9 @@ class Crossing:
     measured: Sequence[Edge] = ()  # the close points between which it lies
 
 
-def crossing_of(edges: Sequence[Edge], target_db: float) -> Crossing | None:
+def crossing_of(edges: Sequence[Edge], target_db: float, confidence: float) -> Crossing | None:
     """The last one, if any edge meets the target."""
-    lg_ranges, band_db = band(edges)
+    lg_ranges, band_db = band(edges, confidence)
     low, lg_range, high = (_last_meeting(lg_ranges, levels_db, target_db) for levels_db in band_db)
     if lg_range is None or high is None:
         return None
@@ -61,7 +61,7 @@ def peaks(edges: Sequence[Edge]) -> list[tuple[Edge, Edge, Edge]]:
     return [three for three in triples if three[1].sinr_db > max(three[0].sinr_db, three[2].sinr_db)]
 
 
-def band(edges: Sequence[Edge], confidence: float = CONFIDENCE) -> tuple[Floats, Floats]:
+def band(edges: Sequence[Edge], confidence: float) -> tuple[Floats, Floats]:
     """Ranges in fine steps along the edges, and there the lower limit, the mean and the upper limit of the SINR.
 
     The errors of two edges add if they have the same users, and add in squares if each has its own.

@@ -12,7 +12,7 @@ import numpy as np
 
 from linkmodels.units import floats
 from simulator.analysis.crossing import Crossing, band, crossing_of, doubtful_stretch, neighbours, peaks
-from simulator.analysis.edge import Edge, Point
+from simulator.analysis.edge import CONFIDENCE, Edge, Point
 from simulator.analysis.edge_sampler import EdgeSampler
 from simulator.study import radio
 from simulator.study.conditions import Condition
@@ -30,6 +30,9 @@ LEAST_TAIL_USERS = 800  # in those
 PLANNED_SHARE = 0.2
 MAX_BATCHES = 512  # beyond this, larger batches are quicker and less biased
 PEAK_ROUNDS = 3
+# To stop once an interval is narrow favours samples whose spread is small by chance. That costs up to 1.5 points of
+# confidence, so such a search asks for that much more.
+STOPPING_CONFIDENCE = 0.965
 OTHER_USERS = 2**30  # a batch number that no sample reaches
 OWN_BATCHES = 2**20  # the numbers that each close point has to itself
 
@@ -42,6 +45,7 @@ class Search:
         self._study = study = sampler.study
         self._tail = sampler.tail([condition])
         self._street = street_exposure(study, radio.path_loss_model(study))
+        self._confidence = CONFIDENCE if study.users else STOPPING_CONFIDENCE
         self._most = study.users or study.max_users
         self._least = study.users or LEAST_TAIL_USERS / self._tail
 
@@ -54,7 +58,7 @@ class Search:
 
     def _among(self, edges: Sequence[Edge]) -> Crossing | None:
         """The crossing, if these points hold all of its interval, sharply enough, where the scan expects it."""
-        crossing = crossing_of(edges, self._target_db) if edges else None
+        crossing = self._crossing(edges) if edges else None
         if crossing is None or crossing.lg_interval is None or self._excess(crossing) > 1 or not _is_fine(crossing):
             return None
         (low, high), stretch = crossing.lg_interval, doubtful_stretch(self._scanned, self._target_db)
@@ -75,7 +79,7 @@ class Search:
         """Measures the stretch where the last crossing can be, with more users each time, until it is sharp enough."""
         edges, users = self._scanned, 0
         while stretch := doubtful_stretch(edges, self._target_db):
-            crossing, scanning = crossing_of(edges, self._target_db), edges is self._scanned
+            crossing, scanning = self._crossing(edges), edges is self._scanned
             largest = max((edge.point for edge in edges), key=lambda point: point.users)
             users = max(users, largest.users)  # it never falls, so the search ends
             spent, excess = self._is_spent(largest) and not scanning, self._excess(crossing)
@@ -117,7 +121,7 @@ class Search:
         """Adds users to close points, and points where the crossing has moved, until it is sharp or can be no more."""
         while True:
             edges = self._bracketed(edges, own=True, surely=False)
-            if not (crossing := crossing_of(edges, self._target_db)):
+            if not (crossing := self._crossing(edges)):
                 return edges
             if not _is_fine(crossing):
                 edges = self._with_point(edges, _first_of_new(edges), _middle(crossing))
@@ -154,11 +158,11 @@ class Search:
         """Adds ranges at either end until some meet the service and the last does not. `own` gives them new users."""
         shortest, longest = self._scanned[0].lg_range, self._scanned[-1].lg_range
         step = FINE_STEP
-        while band(edges)[1][1 + surely, -1] >= self._target_db and edges[-1].lg_range < longest:
+        while band(edges, self._confidence)[1][1 + surely, -1] >= self._target_db and edges[-1].lg_range < longest:
             like = _first_of_new(edges) if own else edges[-1].point
             edges, step = self._with_point(edges, like, min(edges[-1].lg_range + step, longest)), 2 * step
         step = FINE_STEP
-        while band(edges)[1][1 - surely].max() < self._target_db and edges[0].lg_range > shortest:
+        while band(edges, self._confidence)[1][1 - surely].max() < self._target_db and edges[0].lg_range > shortest:
             like = _first_of_new(edges) if own else edges[0].point
             edges, step = self._with_point(edges, like, max(edges[0].lg_range - step, shortest)), 2 * step
         return edges
@@ -168,6 +172,9 @@ class Search:
 
     def _measure(self, points: Sequence[Point]) -> list[Edge]:
         return [edges[self._condition] for edges in self._sampler.edges(points, [self._condition])]
+
+    def _crossing(self, edges: Sequence[Edge]) -> Crossing | None:
+        return crossing_of(edges, self._target_db, self._confidence)
 
     def _is_spent(self, point: Point) -> bool:
         return point.users + point.batch_users > self._most
