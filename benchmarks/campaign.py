@@ -1,4 +1,4 @@
-"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about 12 minutes.
+"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about 9 minutes.
 
     python benchmarks/campaign.py --baseline DIR
 
@@ -133,7 +133,9 @@ def one_core(this: Checkout, baseline: Checkout | None, cases: int, repeats: int
         times_s = [statistics.median(run["seconds"] for run in own) for _, own in runs]
         last[kind] = runs[-1][1][-1]
         measure, measured = f"{cases} cases on one core, {title}", f"{times_s[-1]:.1f} s"
-        verdict = at_most(times_s[-1] / times_s[0], MOST_OF_BASELINE) if baseline else ()
+        # Round by round, as a machine's speed drifts.
+        ratios = [own["seconds"] / theirs["seconds"] for theirs, own in zip(runs[0][1], runs[-1][1], strict=True)]
+        verdict = at_most(statistics.median(ratios), MOST_OF_BASELINE) if baseline else ()
         rows.append(Row(measure, f"{times_s[0]:.1f} s, baseline" if baseline else "", measured, *verdict))
     return rows, case_s(last["call"], cases), last["command"]
 
@@ -271,8 +273,8 @@ def main() -> None:
     add = parser.add_argument
     add("--baseline", type=Path, metavar="DIR", help="another checkout of imtsim, to compare with")
     add("--cases", type=int, default=40, help="in the sweep on one core (%(default)s)")
-    add("--repeats", type=int, default=3, help="of that sweep, whose median is given (%(default)s)")
-    add("--seconds", type=float, default=80, help="of one core's work in each sweep for two workers (%(default)s)")
+    add("--repeats", type=int, default=5, help="of that sweep, whose median is given (%(default)s)")
+    add("--seconds", type=float, default=45, help="of one core's work in each sweep for two workers (%(default)s)")
     add("--checked", type=int, default=100_000, help="cases in the sweep that is only checked (%(default)s)")
     add("--scratch", type=Path, default=Path(), metavar="DIR", help="a folder on the disk to measure (this one)")
     given = parser.parse_args()

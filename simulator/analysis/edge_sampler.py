@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -23,6 +23,7 @@ BATCHES = (4, 32)
 TAIL_USERS_PER_BATCH = 100  # fewer would bias a batch's quantile
 BATCH_USERS = 2**17  # bounds memory; more users make more batches
 TASK_SAMPLES = 2**18  # enough to outweigh the cost of handing work to a thread
+KEPT_RANGES = 3  # a search comes back to its last few
 # Where the worst-off class has a penetration sigma of at least so much, each user is tried behind so many draws of it.
 DRAWN_SIGMA_DB, DRAWS = 2.0, 4
 DRAWS_WORTH = 2  # such a user counts as so many when a sample is planned; the interval measures what it is worth
@@ -39,7 +40,10 @@ class EdgeSampler:
     """Measures the edges of one study."""
 
     def __init__(self, study: Study, workers: Workers) -> None:
-        self.study, self._workers, self._builder = study, workers, NetworkBuilder(study)
+        self.study, self._workers, builder = study, workers, NetworkBuilder(study)
+        self._sampler_at = lru_cache(KEPT_RANGES)(
+            lambda lg_range: Sampler(study, 10**lg_range * isd_per_range(study.layout), builder)
+        )
         self._names, model = list(class_shares(study)), radio.path_loss_model(study)
         self._class_of = np.array([self._names.index(user.name) for user in user_classes(study, model)], np.intp)
         drawn = worst_class(study, model).sigma_db >= DRAWN_SIGMA_DB
@@ -65,7 +69,7 @@ class EdgeSampler:
         dl, ul = by_direction(conditions)
         tasks = []
         for point in points:
-            sampler = Sampler(self.study, 10**point.lg_range * isd_per_range(self.study.layout), self._builder)
+            sampler = self._sampler_at(point.lg_range)
             step = max(1, TASK_SAMPLES // (point.batch_users * point.draws * (1 + len(conditions))))
             for first in range(0, len(point.batches), step):
                 tasks.append(partial(self._figures, sampler, point._replace(batches=point.batches[first:][:step])))

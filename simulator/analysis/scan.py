@@ -62,7 +62,7 @@ def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) ->
         for way in list(strong):
             services = [(one, db) for one in needs_db if one.direction == way for db in needs_db[one]]
             spare_db = [sampler.snr_db(one, found[one][-1]) - db for one, db in services]
-            met = all(edge.sinr_db - edge.half_width_db > db for one, db in services for edge in found[one][-AHEAD:])
+            met = all(edge.sinr_db > db for one, db in services for edge in found[one][-AHEAD:])
             strong[way] = met and min(spare_db) > STRONG_DB
             if max(spare_db) <= -FADED_DB and STEP * first >= beyond_beam(study):  # a weak start is no end
                 del strong[way]

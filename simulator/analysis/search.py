@@ -23,6 +23,7 @@ LOCATED = 3 * FINE_STEP  # the widest stretch that is sharpened
 MAX_POINTS = 8
 LOCATING_GROWTH = (1.5, 16)
 SHARPENING_GROWTH = 4
+CAUTIOUS_POWER = 1.4  # 2 would overshoot: more batches also lower Student's factor, and width may be chance
 FIRST_BATCHES = 8  # of a close point
 LEAST_TAIL_USERS = 800  # in those
 # Batches are sized for this share of the users that an interval seems to need. That guess is rough, and with too few
@@ -144,7 +145,8 @@ class Search:
         neediest = int(np.argmax(weights / users))
         if self._is_spent(edges[neediest].point) or len(edges[neediest].point.batches) >= MAX_BATCHES:
             return None
-        wanted = weights * min(self._excess(crossing) ** 2, SHARPENING_GROWTH) / np.sum(weights**2 / users)
+        growth = min(self._excess(crossing) ** CAUTIOUS_POWER, SHARPENING_GROWTH)
+        wanted = weights * growth / np.sum(weights**2 / users)
         extra = {}
         for at, (_, batches, size, _) in enumerate(edge.point for edge in edges):
             count = min(max(round(wanted[at] / size), len(batches) + (at == neediest)), self._most // size)
