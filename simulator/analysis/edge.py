@@ -24,9 +24,9 @@ def _student_factor(count: int, confidence: float) -> float:
     return float(stdtrit(count - 1, (1 + confidence) / 2)) / math.sqrt(count)
 
 
-def half_width(values: Floats, confidence: float = CONFIDENCE) -> Floats:
+def half_width(values: Floats) -> Floats:
     """Half-width of Student's interval for the mean along the last axis."""
-    return floats(_student_factor(values.shape[-1], confidence) * values.std(axis=-1, ddof=1))
+    return floats(_student_factor(values.shape[-1], CONFIDENCE) * values.std(axis=-1, ddof=1))
 
 
 class Point(NamedTuple):
@@ -63,12 +63,11 @@ class Edge:
     @cached_property
     def group_sinr_db(self) -> Floats:
         """The edge SINR of each group."""
-        return floats(self.groups[..., SINR].sum(axis=1) / self.groups.shape[1])
+        return floats(self.groups[..., SINR].mean(axis=1))
 
     @cached_property
     def _group_sigmas_db(self) -> Floats:
-        errors_db = self.groups[..., SINR] - self.group_sinr_db[:, None]
-        return floats(np.sqrt((errors_db**2).sum(axis=1) / (self.groups.shape[1] - 1)))
+        return floats(self.groups[..., SINR].std(axis=1, ddof=1))
 
     def group_half_widths_db(self, confidence: float = CONFIDENCE) -> Floats:
         """Of each group's confidence interval."""

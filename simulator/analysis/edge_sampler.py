@@ -17,7 +17,7 @@ from simulator.engine.sampler import Sampler
 from simulator.study import Study, radio
 from simulator.study.conditions import Condition
 from simulator.study.geometry import isd_per_range
-from simulator.study.population import class_shares, tail_share, user_classes, worst_class
+from simulator.study.population import class_places, class_shares, tail_share, worst_class
 
 BATCHES = (4, 32)
 TAIL_USERS_PER_BATCH = 100  # fewer would bias a batch's quantile
@@ -44,8 +44,8 @@ class EdgeSampler:
         self._sampler_at = lru_cache(KEPT_RANGES)(
             lambda lg_range: Sampler(study, 10**lg_range * isd_per_range(study.layout), builder)
         )
-        self._names, model = list(class_shares(study)), radio.path_loss_model(study)
-        self._class_of = np.array([self._names.index(user.name) for user in user_classes(study, model)], np.intp)
+        self._kinds, model = len(class_shares(study)), radio.path_loss_model(study)
+        self._class_of = np.array(class_places(study, model), np.intp)
         drawn = worst_class(study, model).sigma_db >= DRAWN_SIGMA_DB
         self._draws, self.worth = (DRAWS, DRAWS_WORTH) if drawn else (1, 1)
 
@@ -85,7 +85,7 @@ class EdgeSampler:
         # Conditions that differ in reliability alone have the same SINRs, and share a row.
         rows = list(dict.fromkeys(map(_row, conditions)))
         batch = sampler.batch(point.batches, point.batch_users, rows, draws=point.draws)
-        each_class, kinds = self.study.reliability_of == "each-class", len(self._names)
+        each_class, kinds = self.study.reliability_of == "each-class", self._kinds
         out = np.zeros((len(conditions), kinds if each_class else 1, len(point.batches), CLASSES + 2 * kinds))
         sieve, done = new_sieve(batch.cell.shape[1], len(conditions) + 1), 0
         lost_db = batch.coupling_gain_db[:0] if batch.scattering_loss_db is None else batch.scattering_loss_db

@@ -98,7 +98,7 @@ class Search:
 
     def _resampled(self, edges: list[Edge], stretch: tuple[float, float], users: int) -> list[Edge]:
         """New points over the stretch, with the users that should narrow it enough to sharpen."""
-        low, high = self._widened(*stretch) if stretch[1] - stretch[0] < 1.5 * FINE_STEP else stretch
+        low, high = self._step_round(sum(stretch) / 2) if stretch[1] - stretch[0] < 1.5 * FINE_STEP else stretch
         count = min(math.ceil((high - low) / (FINE_STEP if self._study.users else LOCATED)) + 1, MAX_POINTS)
         tops = [peak.lg_range for _, peak, _ in peaks(edges) if low < peak.lg_range < high]  # not to be stepped over
         lg_ranges = sorted({*np.linspace(low, high, count).tolist(), *tops[-2:]})
@@ -106,15 +106,15 @@ class Search:
         points = [self._sampler.point(lg_range, max(self._least, users * growth), self._tail) for lg_range in lg_ranges]
         return self._measure(_with_own_users(points) if len(points) == 2 and self._study.users else points)
 
-    def _widened(self, low: float, high: float) -> tuple[float, float]:
-        """A fine step round their middle, within the scan. Closer points would give a noisy slope."""
-        middle, half = (low + high) / 2, 0.49 * FINE_STEP
+    def _step_round(self, middle: float) -> tuple[float, float]:
+        """The ends of a fine step, within the scan. Closer points would give a noisy slope."""
+        half = 0.49 * FINE_STEP
         return max(middle - half, self._scanned[0].lg_range), min(middle + half, self._scanned[-1].lg_range)
 
     def _pair(self, crossing: Crossing) -> list[Edge]:
         """Two close points round the crossing, with a first few of the batches that its interval calls for."""
         users = max(self._least, crossing.edge.point.users * self._excess(crossing) ** 2 * PLANNED_SHARE)
-        lg_ranges = self._widened(crossing.edge.lg_range, crossing.edge.lg_range)
+        lg_ranges = self._step_round(crossing.edge.lg_range)
         points = [self._sampler.point(lg_range, users, self._tail) for lg_range in lg_ranges]
         return self._measure(_with_own_users([own._replace(batches=own.batches[:FIRST_BATCHES]) for own in points]))
 
@@ -159,12 +159,13 @@ class Search:
     def _bracketed(self, edges: list[Edge], *, own: bool = False, surely: bool = True) -> list[Edge]:
         """Adds ranges at either end until some meet the service and the last does not. `own` gives them new users."""
         shortest, longest = self._scanned[0].lg_range, self._scanned[-1].lg_range
+        lower, upper = (0, 2) if surely else (1, 1)  # the band's limits, or its mean for both
         step = FINE_STEP
-        while band(edges, self._confidence)[1][1 + surely, -1] >= self._target_db and edges[-1].lg_range < longest:
+        while band(edges, self._confidence)[1][upper, -1] >= self._target_db and edges[-1].lg_range < longest:
             like = _first_of_new(edges) if own else edges[-1].point
             edges, step = self._with_point(edges, like, min(edges[-1].lg_range + step, longest)), 2 * step
         step = FINE_STEP
-        while band(edges, self._confidence)[1][1 - surely].max() < self._target_db and edges[0].lg_range > shortest:
+        while band(edges, self._confidence)[1][lower].max() < self._target_db and edges[0].lg_range > shortest:
             like = _first_of_new(edges) if own else edges[0].point
             edges, step = self._with_point(edges, like, max(edges[0].lg_range - step, shortest)), 2 * step
         return edges

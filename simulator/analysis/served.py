@@ -14,7 +14,7 @@ from simulator.analysis.columns import ALL
 from simulator.engine.batches import Batch, LinkSamples
 from simulator.engine.tails import Samples, edge_band, row_quantiles
 from simulator.study import Study, radio
-from simulator.study.population import class_shares, user_classes
+from simulator.study.population import class_places, class_shares
 from simulator.study.services import Need
 
 USERS, SERVED, SINR_DB, BEARABLE, IOT_DB, LOST_DB = range(
@@ -30,9 +30,7 @@ class Groups:
 
     def __init__(self, study: Study) -> None:
         self._classes = names = list(class_shares(study))
-        self._class_of = np.array(
-            [names.index(user.name) for user in user_classes(study, radio.path_loss_model(study))]
-        )
+        self._class_of = np.array(class_places(study, radio.path_loss_model(study)))
         places = {name: at + 1 if len(names) > 1 else 0 for at, name in enumerate(names)}
         self.places = {ALL: 0} | places
         # By row of the results: the groups that must each have the reliability.

@@ -14,6 +14,7 @@ class Indoors:
 
     name: str
     share: float  # of the indoor users
+    published_wall: str | None  # the wall of TR 38.901 that gives the loss, if one does
     loss_db: float
     sigma_db: float
     max_depth_m: float
@@ -44,25 +45,25 @@ def indoor_groups(study: Study) -> list[Indoors]:
     for name, kind in named.items():
         least, most = floor_counts(study, kind)
         depth_m = study.building.max_depth_m if kind.max_depth_m is None else kind.max_depth_m
-        for ending, share, loss_db, sigma_db in _walls(study, kind):
+        for ending, share, wall, loss_db, sigma_db in _walls(study, kind):
             own_sigma_db = sigma_db if kind.wall_sigma_db is None else kind.wall_sigma_db
             share *= kind_share(study, kind)
-            groups.append(Indoors(name + ending, share, loss_db, own_sigma_db, depth_m, range(least, most + 1)))
+            groups.append(Indoors(name + ending, share, wall, loss_db, own_sigma_db, depth_m, range(least, most + 1)))
     return groups
 
 
-def _walls(study: Study, kind: BuildingKind) -> list[tuple[str, float, float, float]]:
-    """For each wall of a kind: how its class's name ends, its share of the kind, and its mean loss and sigma in dB."""
+def _walls(study: Study, kind: BuildingKind) -> list[tuple[str, float, str | None, float, float]]:
+    """For each wall of a kind: how its class's name ends, its share, its published name, its loss and sigma in dB."""
     building = study.building
 
-    def published(wall: str) -> tuple[float, float]:
-        return float(wall_loss_db(study.carrier_ghz, wall, building.release)), WALL_SIGMA_DB[wall]
+    def published(wall: str) -> tuple[str, float, float]:
+        return wall, float(wall_loss_db(study.carrier_ghz, wall, building.release)), WALL_SIGMA_DB[wall]
 
     if kind.wall_loss_db is not None:
-        return [("", 1.0, kind.wall_loss_db, WALL_SIGMA_DB[kind.wall] if kind.wall else 0.0)]
+        return [("", 1.0, None, kind.wall_loss_db, WALL_SIGMA_DB[kind.wall] if kind.wall else 0.0)]
     if kind.wall:
         return [("", 1.0, *published(kind.wall))]
     if building.model == "m2135":
-        return [("", 1.0, building.wall_loss_db, 0.0)]
+        return [("", 1.0, None, building.wall_loss_db, 0.0)]
     shares = {"low": 1 - building.high_loss_share, "high": building.high_loss_share}
     return [(f" {wall}-loss", share, *published(wall)) for wall, share in shares.items()]

@@ -161,10 +161,9 @@ def _kinds_with_users(study: Study) -> list[BuildingKind]:
 
 def _published_walls(study: Study) -> set[str]:
     """The walls of TR 38.901 whose loss some indoor users have."""
-    building, high = study.building, study.building.high_loss_share
-    mixed = ["low"] * (high < 1) + ["high"] * (high > 0) if building.model == "38901" else []
-    kinds = [kind for kind in _kinds_with_users(study) if kind.wall_loss_db is None]
-    return {wall for kind in kinds for wall in ([kind.wall] if kind.wall else mixed)}
+    return {
+        group.published_wall for group in indoor_groups(study) if group.published_wall and group.share > LEAST_SHARE
+    }
 
 
 def _buildings(study: Study) -> Iterator[Rule]:

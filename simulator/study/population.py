@@ -118,6 +118,12 @@ def class_shares(study: Study) -> dict[str, float]:
     return {name: share for name, share in shares.items() if share > LEAST_SHARE}
 
 
+def class_places(study: Study, model: PathLossModel) -> list[int]:
+    """For each of `user_classes`, the place of its name in `class_shares`."""
+    names = list(class_shares(study))
+    return [names.index(user.name) for user in user_classes(study, model)]
+
+
 def thinnest_share(study: Study) -> float:
     """The share of users in the smallest group that must have the reliability."""
     return min(class_shares(study).values()) if study.reliability_of == "each-class" else 1.0
