@@ -10,6 +10,7 @@ from simulator.engine.arithmetic import DB_PER_OCTAVE, log2, rise_db
 from simulator.engine.beams import interfering_gains, serving_beam
 from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, reals, store, where, words
+from simulator.engine.lattice import shift_lattice
 from simulator.engine.links import coupling_db, face_site, link_gains, serving_cell
 from simulator.engine.lookups import gather
 from simulator.engine.network import Network
@@ -134,6 +135,8 @@ def serve(
     for step in range(batches * batch_rows):
         batch, place = divmod(step, batch_rows)
         stream, row = Stream(first.seed, first.batch + batch), batch * draws * batch_rows + place
+        if place == 0:
+            shift_lattice(stream, scratch)
         users = drop_users(network.sites, network.classes, stream, counting(place * WIDTH), scratch)
         if patterns is not None:
             store(scratch.beam, 0, words(patterns.meshes.shape[1] - 1))  # the envelope

@@ -145,6 +145,7 @@ minimum, maximum = _extreme("<"), _extreme(">")  # a NaN on the left gives the r
 sqrt = _unary(_REALS, lambda builder, x: _call(builder, f"sqrt.v{WIDTH}f32", x.type, x))
 absolute = _unary(_REALS, lambda builder, x: _call(builder, f"fabs.v{WIDTH}f32", x.type, x))
 swap_bytes = _unary(_WORDS, lambda builder, x: _call(builder, f"bswap.v{WIDTH}i32", x.type, x))
+reverse_bits = _unary(_WORDS, lambda builder, x: _call(builder, f"bitreverse.v{WIDTH}i32", x.type, x))
 bits_of = _unary(_WORDS, lambda builder, x: builder.bitcast(x, _WORDS.vector))
 from_bits = _unary(_REALS, lambda builder, x: builder.bitcast(x, _REALS.vector))
 to_real = _unary(_REALS, lambda builder, x: builder.sitofp(x, _REALS.vector))  # the word is taken as signed

@@ -22,6 +22,7 @@ from simulator.engine.arithmetic import (
 from simulator.engine.beams import beam_gains, draw_spreads
 from simulator.engine.compiling import inlined, stage
 from simulator.engine.lanes import (
+    WIDTH,
     Reals,
     Words,
     absolute,
@@ -38,6 +39,7 @@ from simulator.engine.lanes import (
     where,
     words,
 )
+from simulator.engine.lattice import NEAR_LOS, NEAR_SHADOWING, even_word
 from simulator.engine.lookups import gather2, gather4, gather8
 from simulator.engine.network import Classes, Network, Sites
 from simulator.engine.patterns import Patterns
@@ -78,6 +80,18 @@ def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
         angle = corner_angle(absolute(east), absolute(north))
         angle = where(east < 0.0, TURN // 2 - angle, angle)
         store(scratch.bearing, site, where(north < 0.0, 0 - angle, angle))
+
+
+@inlined
+def _draw_links(sites: Sites, stream: Stream, users: Users, scratch: Scratch) -> None:
+    """A word a site. The lattice gives the near sites' own, half a word from each of two axes."""
+    draw_words(stream, users.number, LINK, len(sites.places), scratch.random)
+    for rank in range(sites.near.shape[1]):
+        los = even_word(users.number, NEAR_LOS[rank], scratch)
+        shadowing = even_word(users.number, NEAR_SHADOWING[rank], scratch)
+        store(scratch.indices, 0, (los & 0xFFFF0000) | (swap_bytes(shadowing) & 0xFFFF))
+        for lane in range(WIDTH):
+            scratch.random[sites.near[scratch.tile[lane], rank] * WIDTH + lane] = scratch.indices[lane]
 
 
 @inlined
@@ -189,7 +203,7 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
     if network.classes.depth_per_link:
         _draw_depths(network.classes, sites, stream, users, scratch)
     _locate(network.sites, users, scratch)
-    draw_words(stream, users.number, LINK, sites, scratch.random)
+    _draw_links(network.sites, stream, users, scratch)
     _draw_shadowing(network.classes, sites, users, scratch)
     if network.classes.lesser_depth:
         _outdoor_chances(network, users, scratch)

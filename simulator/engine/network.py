@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from linkmodels.units import Floats, from_db
 from simulator.engine.arithmetic import OCTAVES_PER_DB, TURN
+from simulator.engine.lattice import NEAR_SITES
 from simulator.engine.patterns import PatternBuilder, Patterns
 from simulator.engine.tables import Singles, TableBuilder, Tables, parabola_of, singles, turn_steps
 from simulator.study import Study, radio
-from simulator.study.geometry import geometry, isd_per_range
+from simulator.study.geometry import geometry, isd_per_range, nearest_sites
 from simulator.study.population import street_exposure, user_classes
 
 SPARE_REACH = 64  # tables reach this much further than they must, so that a scan of ranges seldom makes new ones
@@ -30,6 +31,7 @@ class Sites(NamedTuple):
     tiles_m: Singles  # (tile, [corner, side, side, unused], xy)
     keep_off_m: Singles  # (any, xy): the sites that a user could be too near, from its tile's corner
     min_distance_m: float
+    near: NDArray[np.uint32]  # (tile, rank): the sites that matter most to its users
 
 
 class Classes(NamedTuple):
@@ -71,6 +73,7 @@ class NetworkBuilder:
         shifts = self._plan.shifts_m
         self._side = complex(*shifts[1]) if len(shifts) > 1 else complex(2.1 * self._farthest)
         self._unit_sites = self._sites_at_unit_isd()
+        self._near = np.ascontiguousarray(nearest_sites(study.layout)[:, :NEAR_SITES], np.uint32)
         self._builder: TableBuilder | None = None
         beams = radio.beams(study, 1e4)
         gridded = study.scattering.enabled or len(beams) > 1
@@ -113,6 +116,7 @@ class NetworkBuilder:
             singles(isd_m * tiles),
             np.ascontiguousarray(isd_m * keep_off, np.float32),
             float(self._study.layout.min_distance_m),
+            self._near,
         )
 
     def _sites_at_unit_isd(self) -> tuple[NDArray[np.uint32], Floats, Floats, Floats]:

@@ -18,14 +18,15 @@ KEY_STEPS = (0x9E3779B9, 0xBB67AE85)
 LOW_BITS = 0xFFFFFFFF
 
 # Purposes. Numba would compile the generator anew for each plain integer constant.
-POSITION = np.int64(0)  # block: the attempt; words: tile, two coordinates
-TRAITS = np.int64(1)  # block 0: class, common shadowing, penetration, handover pick; block 1: two depths
+POSITION = np.int64(0)  # block 0: the tile; later blocks: two coordinates, for a user who is dropped again
+SHIFT = np.int64(1)  # a word for each axis of the lattice, from users 0 to 15
 LINK = np.int64(2)  # a word a site: line of sight from its top bits, shadowing from its bytes reversed
 DEPTH = np.int64(3)  # a word a site: two depths, read in the same two ways
 DL_ACTIVITY = np.int64(4)  # a word for three cells, each reading it at its own rotation
 UL_ACTIVITY = np.int64(5)  # user: the snapshot; block: the cell
 SPREAD = np.int64(6)  # a word a site: the zenith spread from its top bits, that in azimuth from its bytes reversed
 BEAM = np.int64(7)  # a word for three cells, ten bits each
+UL_TURN = np.int64(8)  # the user's place in the order of scheduling
 
 CELLS_PER_WORD = 3
 ROTATION_BITS = 11

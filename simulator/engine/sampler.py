@@ -28,8 +28,9 @@ def _empty(*shape: int) -> Singles:
 
 def _received(served: Served, outputs: Singles, cells: int, beams: int) -> Received:
     rows, snapshots = outputs.shape[1], snapshot_count(served.cell.shape[-1], cells, beams)
-    scheduled, rise = np.empty((snapshots + 1, cells), np.uint32), _empty(snapshots // WIDTH, rows, cells, WIDTH)
-    return Received(served.cell, served.coupling_gain_db, served.beam, scheduled, rise, *outputs)
+    scheduled, turns = np.empty((2, snapshots, cells), np.uint32)
+    rise = _empty(snapshots // WIDTH, rows, cells, WIDTH)
+    return Received(served.cell, served.coupling_gain_db, served.beam, scheduled, turns, rise, *outputs)
 
 
 class Sampler:

@@ -14,6 +14,8 @@ class Scratch(NamedTuple):
 
     indices: NDArray[np.uint32]  # for a look-up that follows at once
     random: NDArray[np.uint32]
+    shifts: NDArray[np.uint32]  # of the lattice, by axis
+    tile: NDArray[np.uint32]
     bearing: NDArray[np.uint32]
     row: NDArray[np.uint32]  # of the distance table
     outdoor_row: NDArray[np.uint32]
@@ -39,4 +41,4 @@ class Scratch(NamedTuple):
 def new_scratch(cells: int, beams: int = 1) -> Scratch:
     """Zeros, with rows to spare for loops that take several at a time."""
     rows = singles(np.zeros((len(Scratch._fields), max(cells + 4, beams) * WIDTH), np.float32))
-    return Scratch(*rows[:8].view(np.uint32), *rows[8:])
+    return Scratch(*rows[:10].view(np.uint32), *rows[10:])

@@ -15,13 +15,15 @@ from linkmodels.antennas.scattering import scattered_gain_dbi
 from linkmodels.antennas.sector import parabolic_db
 from linkmodels.propagation.spreads import WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG
 from linkmodels.units import Floats, floats, from_db, to_db
+from simulator.engine import lattice
 from simulator.engine import philox as rng
 from simulator.engine.batches import Batch, LinkSamples, by_direction, pool_size, power_targets_dbm, snapshot_count
+from simulator.engine.lanes import WIDTH
 from simulator.engine.patterns import DRAWN_BITS
 from simulator.engine.tables import NEAREST_M
 from simulator.study import Direction, Study, radio
 from simulator.study.conditions import Condition
-from simulator.study.geometry import geometry, isd_per_range
+from simulator.study.geometry import geometry, isd_per_range, nearest_sites
 from simulator.study.population import user_classes
 from simulator.study.scattering import link_spreads
 
@@ -72,7 +74,7 @@ class Twin:
         gain_db = by_beam_db.max(axis=0)
 
         near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
-        pick = uniform(self._words(batch, number, rng.TRAITS, 4)[:, 3]) * near_best.sum(axis=1)
+        pick = uniform(self._even_words(batch, number)[:, lattice.PICK]) * near_best.sum(axis=1)
         cell = (near_best.cumsum(axis=1) > pick[:, None]).argmax(axis=1)
         wanted_db, beam = gain_db[everyone, cell], by_beam_db[:, everyone, cell].argmax(axis=0)
         bearings_deg = np.repeat(link_terms.pop("bearing_deg")[..., 0], self.sectors, axis=1)
@@ -120,33 +122,50 @@ class Twin:
         blocks = philox(self.study.seed, users[:, None], batch, purpose, np.arange(-(-count // 4)))
         return blocks.reshape(len(users), -1)[:, :count]
 
-    def _drop(self, batch: int, users: Indices) -> Floats:
+    def _even_words(self, batch: int, users: Indices) -> Words:
+        """The users' points of the batch's lattice, as (user, axis)."""
+        shifts = self._words(batch, np.arange(WIDTH), rng.SHIFT, lattice.SHIFT_ROWS).T.ravel()
+        reversed_bits = ((users[:, None] >> np.arange(32) & 1) << np.arange(31, -1, -1)).sum(axis=1).astype(np.uint32)
+        return np.asarray(reversed_bits[:, None] * lattice.GENERATOR + shifts[: len(lattice.GENERATOR)])
+
+    def _link_words(self, batch: int, users: Indices, tile: Indices, even: Words) -> Words:
+        """As (user, site). Line of sight reads a word from the top, and shadowing with its bytes reversed."""
+        words, near = self._words(batch, users, rng.LINK, self.sites), nearest_sites(self.study.layout)[tile]
+        own = even[:, lattice.NEAR_LOS] & 0xFFFF0000 | even[:, lattice.NEAR_SHADOWING].byteswap() & 0xFFFF
+        np.put_along_axis(words, near[:, : lattice.NEAR_SITES], own[:, : self.sites], axis=1)
+        return words
+
+    def _drop(self, batch: int, users: Indices, along_sides: Floats) -> tuple[Indices, Floats]:
+        """Each user's tile and place. One who is too near a site is dropped on that tile again."""
+        tile = (uniform(self._words(batch, users, rng.POSITION, 1)[:, 0]) * len(self.plan.tiles_m)).astype(np.intp)
         place_m, waiting, attempt = np.empty((len(users), 2)), np.arange(len(users)), 0
         while len(waiting):
-            tile, a, b, _ = uniform(philox(self.study.seed, users[waiting], batch, rng.POSITION, attempt)).T
-            corner, first, second = self.plan.tiles_m[(tile * len(self.plan.tiles_m)).astype(int)].transpose(1, 0, 2)
-            place_m[waiting] = corner + a[:, None] * first + b[:, None] * second
+            corner, first, second = self.plan.tiles_m[tile[waiting]].transpose(1, 0, 2)
+            place_m[waiting] = corner + along_sides[:, :1] * first + along_sides[:, 1:2] * second
             nearest_m = np.linalg.norm(place_m[waiting, None] - self.plan.sites_m, axis=-1).min(axis=1)
             waiting, attempt = waiting[nearest_m < self.study.layout.min_distance_m], attempt + 1
-        return place_m
+            along_sides = uniform(philox(self.study.seed, users[waiting], batch, rng.POSITION, attempt))
+        return tile, place_m
 
     def _coupling(self, batch: int, users: Indices, wall_turn: Indices) -> tuple[Floats, Indices, dict[str, Floats]]:
         """Coupling gain as (beam, user, cell), each user's class, and terms that fit (beam, user, site, sector)."""
         study, building = self.study, self.study.building
-        x_m, y_m = self._drop(batch, users).T
+        even = self._even_words(batch, users)
+        tile, place_m = self._drop(batch, users, uniform(even[:, [lattice.ALONG, lattice.ACROSS]]))
+        x_m, y_m = place_m.T
         images = (self.plan.sites_m[:, None] + self.plan.shifts_m) @ np.array([1, 1j])
         offsets = (x_m + 1j * y_m)[:, None, None] - images
         offset = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=-1)[..., None], axis=-1)[..., 0]
         d2d_m = np.maximum(np.abs(offset), NEAREST_M)
 
-        words = self._words(batch, users, rng.TRAITS, 6)
-        words[:, 2] += wall_turn.astype(np.uint32)  # each draw of the wall lies in another equal share of its law
-        traits = uniform(words)
-        link = self._words(batch, users, rng.LINK, self.sites)
-        kind = np.searchsorted(np.cumsum([user.share for user in self.classes])[:-1], traits[:, 0], side="right")
+        even[:, lattice.WALL] += wall_turn.astype(np.uint32)  # each draw lies in another equal share of the wall's law
+        traits, link = uniform(even), self._link_words(batch, users, tile, even)
+        ends = np.cumsum([user.share for user in self.classes])[:-1]
+        kind = np.searchsorted(ends, traits[:, lattice.CLASS], side="right")
+        common, wall = ndtri(traits[:, [lattice.COMMON_SHADOWING]]), ndtri(traits[:, [lattice.WALL]])
         rho = study.shadowing.site_correlation
-        shadowing = np.sqrt(rho) * ndtri(traits[:, 1:2]) + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
-        depths = traits[:, 4:5], traits[:, 5:6]
+        shadowing = np.sqrt(rho) * common + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
+        depths = traits[:, [lattice.DEPTH]], traits[:, [lattice.OTHER_DEPTH]]
         if building.depth_per == "link":
             word = self._words(batch, users, rng.DEPTH, self.sites)
             depths = uniform(word), uniform(word.byteswap())
@@ -161,9 +180,7 @@ class Twin:
             loss_db[own] = np.where(clear, exposure.loss_db(d_m, True), exposure.loss_db(d_m, False))
             sigma_db = np.where(clear, exposure.sigma_db(d_m, True), exposure.sigma_db(d_m, False))
             shadowing_db[own] = sigma_db * shadowing[own]
-            penetration_db[own] = (
-                user.loss_db + user.sigma_db * ndtri(traits[own, 2:3]) + building.loss_db_per_m * depth_m
-            )
+            penetration_db[own] = user.loss_db + user.sigma_db * wall[own] + building.loss_db_per_m * depth_m
             down_deg[own] = depression_deg(d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
 
         azimuth_deg = np.angle(offset, deg=True)[..., None] - self.plan.azimuths_deg
@@ -218,9 +235,11 @@ class Twin:
         pool, beams = len(cell), len(self.beams)
         snapshots = np.arange(snapshot_count(pool, self.cells, beams))
         total_mw = np.zeros((len(snapshots), self.cells))
+        turn = (self._words(batch, np.arange(pool), rng.UL_TURN, 1)[:, 0] >> 1) / 2**31
+        queue = np.argsort(turn, kind="stable")
         for sender in np.unique(cell):
-            served = np.flatnonzero(cell == sender)
-            scheduled = served[np.searchsorted(served, snapshots * pool // len(snapshots)) % len(served)]
+            served = queue[cell[queue] == sender]
+            scheduled = served[np.searchsorted(turn[served] * len(snapshots), snapshots) % len(served)]
             word = philox(self.study.seed, snapshots, batch, rng.UL_ACTIVITY, sender)[:, :1]
             total_mw += leak_mw[snapshots % beams, scheduled] * (
                 load if self.study.load_model == "scaled" else word < load * 2**32

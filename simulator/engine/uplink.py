@@ -20,11 +20,12 @@ from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, 
 from simulator.engine.compiling import inlined, kernel
 from simulator.engine.downlink import Radio, on_below
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, minimum, reals, store, where, words
+from simulator.engine.lattice import shift_lattice
 from simulator.engine.links import face_site, link_gains
 from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.patterns import Patterns
-from simulator.engine.philox import UL_ACTIVITY, Stream, philox
+from simulator.engine.philox import UL_ACTIVITY, UL_TURN, Stream, philox
 from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
 from simulator.engine.users import drop_users
@@ -45,7 +46,8 @@ class Received(NamedTuple):
     cell: NDArray[np.uint32]  # (batch, draw, user), given
     coupling_gain_db: Singles  # (batch, draw, user), given
     beam: NDArray[np.uint32]  # (batch, draw, user), given if there are patterns
-    scheduled: NDArray[np.uint32]  # (snapshot + 1, cell)
+    scheduled: NDArray[np.uint32]  # (snapshot, cell)
+    turns: NDArray[np.uint32]  # (snapshot, cell): where those users stand, in 2^-31 of the ring
     rise: Singles  # (snapshot / WIDTH, row, cell, WIDTH)
     power_dbm: Singles  # (row, batch, draw, user)
     sinr_db: Singles  # (row, batch, draw, user)
@@ -58,22 +60,28 @@ def _power_dbm(radio: Radio, control: PowerControl, index: int, batch: int, coup
 
 
 @inlined
-def _schedule(cell: NDArray[np.uint32], scheduled: NDArray[np.uint32]) -> None:
-    """Snapshots start at even steps through the batch, and each cell takes the next user that it serves.
+def _schedule(
+    stream: Stream, cell: NDArray[np.uint32], scheduled: NDArray[np.uint32], turns: NDArray[np.uint32], scratch: Scratch
+) -> None:
+    """Users stand at random on a ring. Snapshots start at even steps round it, and each cell takes its next user.
 
-    Users are independent, so this is a fair pick. Unlike dealing them out in turn, it keeps the same users from one
-    cell range to the next, when a few change cells.
+    That is a fair pick, which the lattice's own order would not be. Unlike dealing users out in turn, it keeps the same
+    ones from one cell range to the next, when a few change cells.
     """
-    snapshots, upcoming = len(scheduled) - 1, scheduled[-1]
-    for index in range(len(upcoming)):
-        upcoming[index] = NOBODY
-    for user in range(len(cell) - 1, -1, -1):  # the batch is a ring
-        upcoming[cell[user]] = user
-    for snapshot in range(snapshots - 1, -1, -1):
-        for user in range((snapshot + 1) * len(cell) // snapshots - 1, snapshot * len(cell) // snapshots - 1, -1):
-            upcoming[cell[user]] = user
-        for index in range(len(upcoming)):
-            scheduled[snapshot, index] = upcoming[index]
+    snapshots, cells = scheduled.shape
+    for row in range(scheduled.size // WIDTH):
+        store(scheduled, row, words(NOBODY))
+        store(turns, row, words(NOBODY))
+    for row in range(len(cell) // WIDTH):
+        store(scratch.indices, 0, philox(stream, counting(row * WIDTH), UL_TURN, np.int64(0))[0] >> 1)
+        for lane in range(WIDTH):
+            user, turn = row * WIDTH + lane, scratch.indices[lane]
+            at = np.int64(turn) * snapshots >> 31, cell[user]
+            scheduled[at], turns[at] = user if turn < turns[at] else scheduled[at], min(turn, turns[at])
+    for step in range(2 * snapshots - 2, -1, -1):  # twice round
+        own, later = scheduled[step % snapshots], scheduled[(step + 1) % snapshots]
+        for index in range(cells):
+            own[index] = later[index] if own[index] == NOBODY else own[index]
 
 
 @inlined
@@ -111,7 +119,8 @@ def receive(
     rows, draws, batch_rows = out.cell.size // WIDTH, out.cell.shape[1], out.cell.shape[2] // WIDTH
     for batch in range(len(out.cell)):
         stream = Stream(first.seed, first.batch + batch)
-        _schedule(out.cell[batch, 0], out.scheduled)
+        shift_lattice(stream, scratch)
+        _schedule(stream, out.cell[batch, 0], out.scheduled, out.turns, scratch)
         for group in range(groups):
             snapshot, sums = counting(group * WIDTH), out.rise[group]
             for row in range(conditions * cells):

@@ -7,9 +7,10 @@ import numpy as np
 from simulator.engine.arithmetic import normal, uniform
 from simulator.engine.compiling import inlined
 from simulator.engine.lanes import Reals, Words, any_lane, bits_of, minimum, reals, store, truncate, where, words
+from simulator.engine.lattice import ACROSS, ALONG, CLASS, COMMON_SHADOWING, DEPTH, OTHER_DEPTH, PICK, WALL, even_word
 from simulator.engine.lookups import gather4, gather8
 from simulator.engine.network import Classes, Sites
-from simulator.engine.philox import POSITION, TRAITS, Stream, philox
+from simulator.engine.philox import POSITION, Stream, philox
 from simulator.engine.scratch import Scratch
 
 
@@ -38,36 +39,40 @@ def depth_share(classes: Classes, first: Words, second: Words) -> Reals:
 
 @inlined
 def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> tuple[Reals, Reals]:
-    count = len(sites.tiles_m)
-    x_m, y_m, waiting, attempt = reals(0), reals(0), words(0) == 0, np.int64(0)
-    while any_lane(waiting):
-        which, first, second, _ = philox(stream, number, POSITION, attempt)
-        store(scratch.indices, 0, truncate(minimum(uniform(which) * count, count - 1)) << 2)
-        corner_x, corner_y, ax, ay, bx, by, _, _ = gather8(sites.tiles_m, scratch.indices, 0)
+    """Leaves each user's tile in `scratch.tile`."""
+    count, attempt = len(sites.tiles_m), np.int64(0)
+    tile = truncate(minimum(uniform(philox(stream, number, POSITION, attempt)[0]) * count, count - 1))
+    store(scratch.tile, 0, tile)
+    store(scratch.indices, 0, tile << 2)
+    corner_x, corner_y, ax, ay, bx, by, _, _ = gather8(sites.tiles_m, scratch.indices, 0)
+    first, second = even_word(number, ALONG, scratch), even_word(number, ACROSS, scratch)
+    while True:
         a, b = uniform(first), uniform(second)
         x, y, nearest_m2 = a * ax + b * bx, a * ay + b * by, reals(3e38)
         for site in range(len(sites.keep_off_m)):
             dx, dy = x - sites.keep_off_m[site, 0], y - sites.keep_off_m[site, 1]
             nearest_m2 = minimum(dx * dx + dy * dy, nearest_m2)
-        x_m, y_m = where(waiting, corner_x + x, x_m), where(waiting, corner_y + y, y_m)
-        waiting = waiting & (nearest_m2 < sites.min_distance_m * sites.min_distance_m)
+        too_near = nearest_m2 < sites.min_distance_m * sites.min_distance_m
+        if not any_lane(too_near):
+            return corner_x + x, corner_y + y
         attempt += 1
-    return x_m, y_m
+        next_first, next_second, _, _ = philox(stream, number, POSITION, attempt)
+        first, second = where(too_near, next_first, first), where(too_near, next_second, second)
 
 
 @inlined
 def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, scratch: Scratch) -> Users:
     """The users with these numbers. One that is too near a site is dropped again, alone."""
     x_m, y_m = _position(sites, stream, number, scratch)
-    which, common, wall, pick = philox(stream, number, TRAITS, np.int64(0))
-    kind, share = words(0), uniform(which)
+    wall = even_word(number, WALL, scratch)
+    kind, share = words(0), uniform(even_word(number, CLASS, scratch))
     for index in range(len(classes.ends) - 1):
         kind = where(share >= classes.ends[index], index + 1, kind)
     store(scratch.indices, 0, kind << 1)
     loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.indices, 0)
     depth_m = reals(0)
     if classes.has_depth and not classes.depth_per_link:
-        first, second, _, _ = philox(stream, number, TRAITS, np.int64(1))
+        first, second = even_word(number, DEPTH, scratch), even_word(number, OTHER_DEPTH, scratch)
         depth_m = max_depth_m * depth_share(classes, first, second)
     penetration_db = loss_db + sigma_db * normal(wall) + classes.loss_db_per_m * depth_m
     return Users(
@@ -76,13 +81,13 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
         y_m,
         kind,
         bits_of(row_offset),
-        normal(common),
+        normal(even_word(number, COMMON_SHADOWING, scratch)),
         penetration_db,
         wall,
         sigma_db,
         max_depth_m,
         depth_m,
-        uniform(pick),
+        uniform(even_word(number, PICK, scratch)),
     )
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linkmodels.units import Floats
 from simulator.study.schema import Layout
@@ -29,6 +30,15 @@ def geometry(layout: Layout, isd_m: float) -> Geometry:
     sites, shifts, tiles = _hexagons(layout) if layout.kind == "hexagonal" else _floor(layout)
     azimuths_deg = layout.azimuth_deg + np.linspace(0.0, 360.0, layout.sectors, endpoint=False)
     return Geometry(isd_m * _xy(sites), isd_m * _xy(shifts), isd_m * _xy(tiles), azimuths_deg)
+
+
+def nearest_sites(layout: Layout) -> NDArray[np.intp]:
+    """For each tile, all sites by their distance from a point in it. The order is the same at any size."""
+    plan = geometry(layout, 1.0)
+    corner, first, second = plan.tiles_m.transpose(1, 0, 2)
+    inside = corner + 0.55 * first + 0.6 * second  # off the middle, where sites would tie
+    offsets = inside[:, None, None] - plan.sites_m[:, None] - plan.shifts_m
+    return np.argsort(np.linalg.norm(offsets, axis=-1).min(axis=-1).round(9), kind="stable")
 
 
 def free_share(layout: Layout, isd_m: float) -> float:

@@ -97,7 +97,8 @@ def test_another_carrier_costs_range_although_the_mapl_stays():
 
 
 def test_coverage_has_the_path_loss_as_a_term_and_a_row_for_each_class():
-    compared = compare(simulated("coverage", BUILDINGS), simulated("coverage", BUILDINGS | {"carrier_ghz": 4}))
+    wide = BUILDINGS | {"layout.isd_m": 1500}  # where every service loses users
+    compared = compare(simulated("coverage", wide), simulated("coverage", wide | {"carrier_ghz": 4}))
     changes = compared.changes
     assert changes["from_path_loss_db"].tolist() == pytest.approx([-20 * math.log10(2)] * 9)
     assert terms(changes).sum(axis=1).tolist() == pytest.approx(changes["change_db"], abs=1e-6)
@@ -109,7 +110,7 @@ def test_coverage_has_the_path_loss_as_a_term_and_a_row_for_each_class():
         figure.get_layout_engine().execute(figure)
         feet.append(figure.axes[0].get_position().y0)
     assert feet[2] == pytest.approx(feet[1], abs=1e-3)  # the axes do not shrink each time that they are drawn
-    assert compared.answer[0].startswith("At an inter-site distance of 1,000 m, B meets")
+    assert compared.answer[0].startswith("At an inter-site distance of 1,500 m, B meets")
     assert "spare loss" in compared.answer[0]  # as `coverage` calls it
 
 

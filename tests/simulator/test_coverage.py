@@ -101,15 +101,16 @@ def test_a_fixed_target_and_each_class_agree_with_the_users_own_sinrs():
 
 
 def test_intervals_hold_the_mean_of_many_seeds():
-    keys = GRID | {"layout.rings": 1, "users": 8000, "dl.rates_mbps": [], "ul.rates_mbps": [], "sweep.seed": range(40)}
+    keys = GRID | {"layout.rings": 1, "users": 8000, "dl.rates_mbps": [], "ul.rates_mbps": [], "sweep.seed": range(80)}
     for _, rows in coverage("uma", keys).groupby("direction"):
         for value, low, high in (
             ("served_share", "served_low", "served_high"),
             ("spare_db", "spare_low_db", "spare_high_db"),
         ):
             held = ((rows[low] <= rows[value].mean()) & (rows[value].mean() <= rows[high])).sum()
-            assert held >= stats.binom.ppf(1e-3, 40, 0.95)
-            assert 1 < (rows[high] - rows[low]).mean() / 2 / rows[value].std() < 4  # 2 or so, and not merely wide
+            assert held >= stats.binom.ppf(1e-3, 80, 0.95)
+            # Not merely wide: Student's with 4 batches averages 2.93 sigmas, which 80 seeds find within 9 %.
+            assert 2.1 < (rows[high] - rows[low]).mean() / 2 / rows[value].std() < 4
 
 
 def test_where_no_power_would_do_and_where_a_class_is_too_small():

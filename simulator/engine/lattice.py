@@ -1,0 +1,38 @@
+"""The draws that matter most to a user's SINR, spread evenly over a batch.
+
+They are the coordinates of a rank-1 lattice sequence, which each batch shifts at random (Hickernell, Hong, L'Ecuyer and
+Lemieux, SIAM J. Sci. Comput. 22, 2000). So any one user has independent, uniform draws, and batches are independent.
+But a batch has nearly its exact share of deep shadows and far corners, and its percentiles vary less.
+"""
+
+import numpy as np
+
+from simulator.engine.compiling import inlined
+from simulator.engine.lanes import Words, counting, reverse_bits
+from simulator.engine.philox import SHIFT, Stream, draw_words
+from simulator.engine.scratch import Scratch
+
+# Chosen one after another, each for the least error P2 with 2^9 to 2^20 points, where axis j has the weight
+# 0.2 x 0.85^j (the method of Cools, Kuo and Nuyens, SIAM J. Sci. Comput. 28, 2006).
+GENERATOR = np.array([
+    1, 332661, 743213, 214583, 513221, 921471, 268449, 874859, 132251,
+    1005031, 433433, 888001, 590963, 805393, 118975, 826161, 938247, 53339,
+], np.uint32)  # fmt: skip
+
+# The axes. The first are the most even, and go to the draws that explain most.
+ALONG, ACROSS, WALL, CLASS, COMMON_SHADOWING, DEPTH, PICK, OTHER_DEPTH = np.array([3, 4, 5, 6, 8, 12, 13, 16], np.int64)
+NEAR_SHADOWING, NEAR_LOS = np.array([[0, 1, 2, 9, 14], [7, 10, 11, 15, 17]], np.int64)  # the nearest site first
+NEAR_SITES = len(NEAR_LOS)
+SHIFT_ROWS = 2  # of WIDTH words
+
+
+@inlined
+def shift_lattice(stream: Stream, scratch: Scratch) -> None:
+    """For this batch."""
+    draw_words(stream, counting(0), SHIFT, SHIFT_ROWS, scratch.shifts)
+
+
+@inlined
+def even_word(number: Words, axis: np.int64, scratch: Scratch) -> Words:
+    """One coordinate of the users with these numbers."""
+    return reverse_bits(number) * GENERATOR[axis] + scratch.shifts[axis]
