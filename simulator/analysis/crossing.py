@@ -7,6 +7,7 @@ That stays honest where the curve is nearly flat, as a slope in a denominator wo
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +67,11 @@ def band(edges: Sequence[Edge], confidence: float) -> tuple[Floats, Floats]:
 
     The errors of two edges add if they have the same users, and add in squares if each has its own.
     """
+    return _band(tuple(edges), confidence)
+
+
+@lru_cache(8)  # each step of a search asks several times
+def _band(edges: tuple[Edge, ...], confidence: float) -> tuple[Floats, Floats]:
     weight = np.arange(SUBSTEPS + 1)[:, None] / SUBSTEPS
 
     def parts(values: ArrayLike) -> tuple[Floats, Floats]:

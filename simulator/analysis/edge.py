@@ -5,8 +5,7 @@ whatever ties users together inside one: shared uplink snapshots, or the power c
 """
 
 import math
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +23,16 @@ def _student_factor(count: int, confidence: float) -> float:
     return float(stdtrit(count - 1, (1 + confidence) / 2)) / math.sqrt(count)
 
 
+def _mean_and_sigma(values: Floats) -> tuple[Floats, Floats]:
+    """Along the last axis. On a few batches, NumPy's `mean` and `std` take several times as long."""
+    count = values.shape[-1]
+    mean = values.sum(axis=-1) / count
+    return mean, np.sqrt(np.square(values - mean[..., None]).sum(axis=-1) / max(count - 1, 1))
+
+
 def half_width(values: Floats) -> Floats:
     """Half-width of Student's interval for the mean along the last axis."""
-    return floats(_student_factor(values.shape[-1], CONFIDENCE) * values.std(axis=-1, ddof=1))
+    return floats(_student_factor(values.shape[-1], CONFIDENCE) * _mean_and_sigma(values)[1])
 
 
 class Point(NamedTuple):
@@ -43,72 +49,48 @@ class Point(NamedTuple):
         return len(self.batches) * self.batch_users
 
 
-@dataclass(frozen=True)
 class Edge:
     """One condition at one cell range. Each group of users must have the reliability: all, or else each class."""
 
-    point: Point
-    groups: Floats  # (group, batch, figure)
-
-    @property
-    def lg_range(self) -> float:
-        """lg of the cell range in metres."""
-        return self.point.lg_range
-
-    @cached_property
-    def batches(self) -> Floats:
-        """The figures of the worst-off group, as (batch, figure)."""
-        return floats(self.groups[self.group_sinr_db.argmin()])
-
-    @cached_property
-    def group_sinr_db(self) -> Floats:
-        """The edge SINR of each group."""
-        return floats(self.groups[..., SINR].mean(axis=1))
-
-    @cached_property
-    def _group_sigmas_db(self) -> Floats:
-        return floats(self.groups[..., SINR].std(axis=1, ddof=1))
+    def __init__(self, point: Point, groups: Floats) -> None:
+        """`groups` is (group, batch, figure)."""
+        self.point, self.groups, self.lg_range = point, groups, point.lg_range
+        self.group_sinr_db, self._group_sigmas_db = _mean_and_sigma(groups[..., SINR])
+        self._worst = int(self.group_sinr_db.argmin())
+        self._totals: list[float] = groups[self._worst].sum(axis=0).tolist()
+        self.sinr_db = float(self.group_sinr_db[self._worst])  # that the wanted share of users reaches
 
     def group_half_widths_db(self, confidence: float = CONFIDENCE) -> Floats:
         """Of each group's confidence interval."""
         return _student_factor(len(self.point.batches), confidence) * self._group_sigmas_db
 
-    @cached_property
-    def sinr_db(self) -> float:
-        """The SINR that the wanted share of users reaches."""
-        return float(self.group_sinr_db.min())
-
     @property
     def half_width_db(self) -> float:
-        """Of its confidence interval."""
-        return float(self.group_half_widths_db()[self.group_sinr_db.argmin()])
+        """Of the edge SINR's confidence interval."""
+        return float(self.group_half_widths_db()[self._worst])
 
     @property
     def gain_db(self) -> float:
         """The coupling gain that the wanted share of users reaches."""
-        return float(self.batches[:, GAIN].mean())
-
-    @cached_property
-    def _totals(self) -> Floats:
-        return floats(self.batches.sum(axis=0))
+        return self._totals[GAIN] / len(self.point.batches)
 
     @property
     def served_shares(self) -> Floats:
         """The share of each class that reaches the edge SINR; NaN for one with no user in the worst-off group."""
-        below, users = self._totals[CLASSES:].reshape(2, -1)
+        below, users = np.reshape(self._totals[CLASSES:], (2, -1))
         return floats(1 - below / np.where(users > 0, users, np.nan))
 
     def edge_users(self, full_power_dbm: float) -> tuple[float, float, bool]:
         """Their mean IoT and power, and whether only those at full power were counted."""
         total = self._totals
         if total[FULL_COUNT] >= min(total[COUNT], max(FEW_AT_FULL_POWER[0], FEW_AT_FULL_POWER[1] * total[COUNT])):
-            return float(total[FULL_IOT] / total[FULL_COUNT]), full_power_dbm, True
-        return float(total[IOT] / total[COUNT]), float(total[POWER] / total[COUNT]), False
+            return total[FULL_IOT] / total[FULL_COUNT], full_power_dbm, True
+        return total[IOT] / total[COUNT], total[POWER] / total[COUNT], False
 
     def scattering_loss_db(self, *, at_full_power: bool) -> float:
         """The mean over the edge users, or over those at full power."""
         total = self._totals
-        return float(total[FULL_LOST] / total[FULL_COUNT] if at_full_power else total[LOST] / total[COUNT])
+        return total[FULL_LOST] / total[FULL_COUNT] if at_full_power else total[LOST] / total[COUNT]
 
     def toward(self, other: "Edge", lg_range: float) -> "Edge":
         """The edge between this one and another, by a straight line. Its spread is that of the larger sample."""

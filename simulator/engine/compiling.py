@@ -17,7 +17,8 @@ from linkmodels.antennas import sector
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Leaving out the wrappers that nothing calls, here and below, saves a third of the time to compile.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Kernels allocate nothing, so they do without numba's runtime, whose reference counts are slow atomic operations.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 # All that compiled code calls, or takes a constant from.
 _FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(sector.__file__)]
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from linkmodels.units import Floats
 from simulator.engine import tails
 from simulator.engine.compiling import inlined, kernel, stage
-from simulator.engine.lanes import WIDTH, load, total, where, words
+from simulator.engine.lanes import WIDTH, greatest, load, maximum, reals, total, where, words
 from simulator.engine.tables import Singles
 
 # A batch's figures: quantiles, and sums over all its edge users and over those at full power. From CLASSES on come
@@ -52,14 +52,14 @@ class Sieve(NamedTuple):
 
     values: Singles
     tail: Singles
-    places: NDArray[np.intp]  # of the tail among the values
+    places: NDArray[np.uint32]  # of the tail among the values
     levels: Floats  # where the last tails ended: a guess, which changes no result
 
 
 def new_sieve(users: int, levels: int) -> Sieve:
     """For rows of up to so many users."""
     size = users + WIDTH
-    return Sieve(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.intp), np.zeros(levels))
+    return Sieve(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.uint32), np.zeros(levels))
 
 
 @stage
@@ -87,9 +87,10 @@ def _sift(sieve: Sieve, size: int, least: int, slot: int) -> int:
     values, tail, places, found = sieve.values, sieve.tail, sieve.places, 0
     for place in range(size, size + WIDTH):
         values[place] = np.inf
-    sieve.levels[slot] = level = _level(values, size, least, least + least // 2 + WIDTH, sieve.levels[slot])
+    sieve.levels[slot] = _level(values, size, least, least + least // 4 + WIDTH, sieve.levels[slot])
+    level = np.float32(sieve.levels[slot])
     for place in range(size):
-        places[found] = place
+        places[np.uintp(found)] = place  # a signed index would be checked for counting from the end
         found += values[place] <= level
     for place in range(found):
         tail[place] = values[places[place]]
@@ -101,10 +102,10 @@ def _sift(sieve: Sieve, size: int, least: int, slot: int) -> int:
 @stage
 def _ranked(tail: Singles, size: int, rank: int, guess: float) -> float:
     """The value with this rank, from 0."""
-    level, found = _level(tail, size, rank + 1, rank + 1, guess), -math.inf
-    for place in range(size):
-        found = max(found, tail[place] if tail[place] <= level else -math.inf)
-    return found
+    level, found = _level(tail, size, rank + 1, rank + 1, guess), reals(-np.inf)
+    for row in range((size + WIDTH - 1) // WIDTH):
+        found = maximum(where(level >= load(tail, row), load(tail, row), -np.inf), found)
+    return float(np.float64(greatest(found)))
 
 
 @stage
@@ -160,11 +161,13 @@ def _add_edge_user(users: Batches, wanted: Wanted, row: int, batch: int, user: i
 @inlined
 def _count_classes(users: Batches, wanted: Wanted, batch: int, group: int, out: Floats) -> None:
     """The group's users by class, the same for each condition."""
-    for user in range(users.user_class.shape[1] // users.draws):
-        out[0, wanted.classes[users.user_class[batch, user]]] += users.draws
-    for condition in range(len(out)):
-        for kind in range(out.shape[1]):
-            out[condition, kind] = out[0, kind] if group in (EVERYONE, kind) else 0
+    user_class = users.user_class[batch]
+    for index in range(len(wanted.classes)):
+        count, kind = 0, wanted.classes[index]
+        for user in range(len(user_class) // users.draws if group in (EVERYONE, kind) else 0):
+            count += user_class[user] == index
+        for condition in range(len(out)):
+            out[condition, kind] += count * users.draws
 
 
 @kernel

@@ -154,6 +154,9 @@ widen = _unary(_WIDE, lambda builder, x: builder.zext(x, _WIDE.vector))
 low_half = _unary(_WORDS, lambda builder, x: builder.trunc(x, _WORDS.vector))
 any_lane = _unary(types.boolean, lambda builder, x: _call(builder, f"vector.reduce.or.v{WIDTH}i1", _MASK.element, x))
 total = _unary(types.uint32, lambda builder, x: _call(builder, f"vector.reduce.add.v{WIDTH}i32", _I32, x))
+greatest = _unary(
+    types.float32, lambda builder, x: _call(builder, f"vector.reduce.fmax.v{WIDTH}f32", _REALS.element, x)
+)
 counting = _unary(
     _WORDS, lambda builder, x: builder.add(_repeat(builder, builder.trunc(x, _I32)), constant_indices(range(WIDTH)))
 )

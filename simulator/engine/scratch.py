@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.lanes import WIDTH
-from simulator.engine.tables import Singles, singles
+from simulator.engine.tables import Singles, aligned_zeros
 
 
 class Scratch(NamedTuple):
@@ -40,5 +40,5 @@ class Scratch(NamedTuple):
 
 def new_scratch(cells: int, beams: int = 1) -> Scratch:
     """Zeros, with rows to spare for loops that take several at a time."""
-    rows = singles(np.zeros((len(Scratch._fields), max(cells + 4, beams) * WIDTH), np.float32))
+    rows = aligned_zeros(len(Scratch._fields), max(cells + 4, beams) * WIDTH)
     return Scratch(*rows[:10].view(np.uint32), *rows[10:])

@@ -5,6 +5,7 @@ its row by its float32 bits, (bits + row_offset) >> ROW_SHIFT, which cuts each o
 Each exposure's offset puts its breakpoint on the edge of a row, so that a jump there is exact.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -48,16 +49,21 @@ class Tables(NamedTuple):
     grid: Singles  # (elevation or none, azimuth, [loss, per azimuth, per elevation, per both])
 
 
-def singles(values: ArrayLike) -> Singles:
+def aligned_zeros(*shape: int) -> Singles:
     """A contiguous float32 array that starts on a cache line, so that no row straddles two."""
-    given = np.asarray(values)
-    raw = np.empty(given.size + 16, np.float32)
-    aligned = raw[-raw.ctypes.data // 4 % 16 :][: given.size].reshape(given.shape)
-    aligned[...] = given
+    size = math.prod(shape)
+    raw = np.zeros(size + 16, np.float32)
+    return raw[-raw.ctypes.data // 4 % 16 :][:size].reshape(shape)
+
+
+def singles(values: ArrayLike) -> Singles:
+    """In such an array."""
+    aligned = aligned_zeros(*np.shape(values))
+    aligned[...] = values
     return aligned
 
 
-_NO_GRID = singles(np.empty((0, GRID_AZIMUTHS, 4)))
+_NO_GRID = aligned_zeros(0, GRID_AZIMUTHS, 4)
 
 
 def parabola_of(beamwidth_deg: float | None) -> float:

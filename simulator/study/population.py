@@ -62,7 +62,8 @@ class UserClass:
 
 
 def _like(d2d_m: Floats, values: np.typing.ArrayLike) -> Floats:
-    return np.broadcast_to(floats(values), np.shape(d2d_m))
+    given = floats(values)
+    return given if given.shape == np.shape(d2d_m) else np.broadcast_to(given, np.shape(d2d_m))
 
 
 def street_exposure(study: Study, model: PathLossModel) -> Exposure:
