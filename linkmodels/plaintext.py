@@ -1,4 +1,4 @@
-"""Escaping, so that users' text stays text in CSV, Markdown, the terminal and file names."""
+"""Escaping, so that users' text stays text in CSV, Markdown, LaTeX, the terminal and file names."""
 
 import csv
 import io
@@ -14,6 +14,13 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
 # XML forbids these, and UTF-8 the surrogates. A file name that is not UTF-8 holds some.
 _NO_CHARACTER = re.compile(r"[\ud800-\udfff\ufffe\uffff]")
+LATEX_ESCAPES = str.maketrans(
+    {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}"}
+    # After a row's end these would be read as its options.
+    | {"[": "{[}", "]": "{]}", "*": "{*}"}
+)
 
 
 def writable(text: str) -> str:

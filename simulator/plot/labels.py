@@ -4,15 +4,7 @@ import textwrap
 
 from matplotlib import rcParams
 
-from linkmodels.plaintext import one_line
-
-LATEX_ESCAPES = str.maketrans(
-    {sign: f"\\{sign}" for sign in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}"}
-    # After a row's end these would be read as its options.
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}
-)
+from linkmodels.plaintext import LATEX_ESCAPES, one_line
 
 
 def literal(text: str, letters: int = 100, lines: int = 1) -> str:

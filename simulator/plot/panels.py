@@ -39,6 +39,7 @@ class Panels:
             ax = [figure.add_subplot(grid[place]) for place in range(count)]
             for axes in ax:
                 axes.locator_params(nbins=7, steps=[1, 2, 5, 10])
+                axes.spines[:].set_in_layout(False)  # they reach no further than their ticks, and are slow to measure
         self.axes: list[Axes] = np.ravel(np.array(ax, object)).tolist()
         if len(self.axes) != count or not all(isinstance(axes, Axes) for axes in self.axes):
             given = f"{len(self.axes)} {type(self.axes[0]).__name__}" if self.axes else "none"

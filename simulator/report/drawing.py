@@ -1,30 +1,26 @@
-"""Draws a report's figures, in other processes if they are many.
+"""Draws a report's figures, in other processes too if they are many.
 
-loky starts fresh interpreters that do not import the caller's script, so a notebook or a script without a `__main__`
-guard is safe. Whatever they fail to draw, the caller draws.
+Whoever is free takes the next figure, so the caller never waits for a process to start. Whatever one fails to draw, the
+caller draws. If the fault is the figure's, the caller then meets it again and raises it.
 """
 
-import os
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from multiprocessing import Pipe
+from queue import Empty, SimpleQueue
 from typing import Any
 
-import loky
-
 from simulator.analysis.workers import worker_count
-from simulator.campaign.children import can_start
+from simulator.campaign.children import Child, Ended, can_start
+from simulator.campaign.tasks import POLL_S
 from simulator.plot.style import figure_bytes, styled
 from simulator.report.pictures import Picture
 
 MOST_PROCESSES = 4  # with the caller; each takes about 200 MB
-HEAD_START = 1  # figures that the caller draws, after its tables, while the others start
-LEAST_FIGURES = 3  # for each process
+FIGURES_PER_PROCESS = 2  # the caller draws about so many while another starts
 
 Files = list[tuple[str, bytes]]  # names and contents
+_Returned = SimpleQueue[tuple[Picture, Files]]  # with no files if its process failed
 
 
 def draw(picture: Picture, formats: Sequence[str]) -> Files:
@@ -42,44 +38,51 @@ def drawing(
 
     The caller is first `busy` with long tables, for the time of so many figures.
     """
-    worth = min((len(pictures) + busy) // LEAST_FIGURES, len(pictures) + 1)
-    count = min(worker_count(workers), worker_count(None), MOST_PROCESSES, worth)
-    futures: dict[str, Future[Files]] = {}
-    # The caller draws the first so many.
-    own = max((len(pictures) + (HEAD_START - busy) * (count - 1)) // max(count, 1), 0)
+    worth = min((len(pictures) + busy - 1) // FIGURES_PER_PROCESS, len(pictures))
+    others = min(worker_count(workers) - 1, worker_count(None) - 1, MOST_PROCESSES - 1, worth)
+    waiting, returned = deque(pictures), _Returned()
     with ExitStack() as stack:
-        if count > 1 and can_start():
-            with suppress(Exception), _quiet_on_interrupt():  # such as a system without semaphores
-                watched, _held = map(stack.enter_context, Pipe(duplex=False))
-                pool = loky.ProcessPoolExecutor(count - 1, initializer=_end_with_caller, initargs=[watched])
-                stack.callback(pool.shutdown, kill_workers=True)
-                futures = {picture.stem: pool.submit(draw, picture, formats) for picture in pictures[own:]}
-        yield (file for one in pictures for file in _drawn(futures.pop(one.stem, None)) or draw(one, formats))
+        with suppress(RuntimeError):  # the system has no thread to spare
+            for _ in range(others if can_start() else 0):
+                stack.callback(_Process(waiting, returned, formats).child.close)
+        yield (file for _ in pictures for file in _next_files(waiting, returned, formats))
 
 
-@contextmanager
-def _quiet_on_interrupt() -> Iterator[None]:
-    """Processes that start inside this leave Ctrl-C to the caller, and loky then tidies up without a warning."""
-    with ExitStack() as undo:
-        if "PYTHONWARNINGS" not in os.environ:
-            os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
-            undo.callback(os.environ.pop, "PYTHONWARNINGS", None)
-        if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT) is not None:
-            undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
-        yield
+def _next_files(waiting: deque[Picture], returned: _Returned, formats: Sequence[str]) -> Files:
+    while True:
+        if returned.empty() and (picture := _take(waiting)):
+            return draw(picture, formats)
+        with suppress(Empty):
+            picture, files = returned.get(timeout=POLL_S)
+            return files or draw(picture, formats)
 
 
-def _drawn(future: Future[Files] | None) -> Files:
-    """Nothing if the process failed. If the fault is the figure's, the caller meets it again and raises it."""
-    return future.result() if future and not future.exception() else []
+def _take(waiting: deque[Picture]) -> Picture | None:
+    """In one step, as several threads take from it."""
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
 
 
-def _end_with_caller(pipe: Any) -> None:
-    """The caller holds the pipe's other end, which closes even if it is killed."""
+class _Process:
+    """Gives a child the next picture each time that it answers."""
 
-    def watch() -> None:
-        with suppress(EOFError, OSError):
-            pipe.recv()
-        os._exit(1)
+    def __init__(self, waiting: deque[Picture], returned: _Returned, formats: Sequence[str]) -> None:
+        self._waiting, self._returned = waiting, returned
+        self._in_hand: Picture | None = None
+        self.child = Child(__name__, formats, self._hear)
 
-    threading.Thread(target=watch, daemon=True).start()
+    def _hear(self, message: object) -> None:
+        if self._in_hand:
+            self._returned.put((self._in_hand, message if isinstance(message, list) else []))
+        self._in_hand = None if isinstance(message, Ended) else _take(self._waiting)
+        if self._in_hand:
+            self.child.send(self._in_hand)
+
+
+def serve(messages: SimpleQueue[Any], send: Callable[[object], None]) -> None:
+    """What a child runs. Its first answer only says that it is ready."""
+    formats = messages.get()
+    send([])
+    while True:
+        send(draw(messages.get(), formats))

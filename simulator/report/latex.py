@@ -2,8 +2,7 @@
 
 import re
 
-from linkmodels.plaintext import one_line
-from simulator.plot.labels import LATEX_ESCAPES
+from linkmodels.plaintext import LATEX_ESCAPES, one_line
 from simulator.report.tables.grid import PLUS_MINUS, Grid, Line
 
 WRAP_LETTERS = 36  # a column with longer text becomes a paragraph

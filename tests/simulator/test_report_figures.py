@@ -1,12 +1,14 @@
 """What the figures show, that it can be read, and the processes that draw them."""
 
 import dataclasses
+import multiprocessing
+import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import Future
+import time
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from xml.etree import ElementTree
 
 import matplotlib
@@ -20,6 +22,7 @@ from report_samples import AWKWARD, campaign, figures, folder, results
 
 from simulator import plot
 from simulator.analysis.workers import worker_count
+from simulator.campaign import children
 from simulator.plot.style import styled
 from simulator.plot.swept_keys import sweep_axes
 from simulator.report import drawing
@@ -258,8 +261,10 @@ def test_processes_draw_the_same_bytes_from_a_script_with_no_main_guard(tmp_path
     script.write_text(
         "import sys, simulator\n"
         "from simulator.report import drawing, writing\n"
-        "drawing.LEAST_FIGURES, drawing.HEAD_START = 1, -3\n"  # so the others get all three figures
-        "drawing.figure_bytes = None\n"  # and this process cannot draw
+        "import threading\n"
+        "take, main = drawing._take, threading.main_thread()\n"  # so that the other process gets all three figures
+        "drawing._take = lambda waiting: None if threading.current_thread() is main else take(waiting)\n"
+        "drawing.figure_bytes = None\n"  # and this one cannot draw
         f"writing.write_report(simulator.load_results({str(folder('own files'))!r}), {str(tmp_path)!r}, workers=2)\n"
         "assert 'numba' not in sys.modules\n"
     )
@@ -271,36 +276,43 @@ def test_processes_draw_the_same_bytes_from_a_script_with_no_main_guard(tmp_path
 @needs_two_cores
 def test_no_process_outlives_a_killed_caller_or_says_anything():
     code = (
-        "import time\n"
+        "import functools, multiprocessing, time\n"
         "from simulator.report.drawing import Picture, drawing\n"
-        "with drawing([Picture(str(n), '', '', lambda: time.sleep(600)) for n in range(8)], ['png'], 2):\n"
+        "with drawing([Picture(str(n), '', '', functools.partial(time.sleep, 600)) for n in range(8)], ['png'], 2):\n"
+        "    while not multiprocessing.active_children(): time.sleep(0.01)\n"
         "    print(flush=True); time.sleep(600)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], env=environment(), **pipes) as caller:
         caller.stdout.readline()
-        children = psutil.Process(caller.pid).children()
-        for child in children:
+        started = psutil.Process(caller.pid).children()
+        for child in started:
             child.send_signal(signal.SIGINT)  # Ctrl-C reaches them all
         caller.kill()
         try:
-            assert len(children) >= 2
+            assert len(started) >= 2
             assert caller.communicate(timeout=120)[1] == b""  # the pipe closes when the last of them has ended
         finally:
-            for child in children:
+            for child in started:
                 with suppress(psutil.NoSuchProcess):
                     child.kill()
 
 
-@pytest.mark.parametrize("fault", ["dead", "cannot start"])
+@needs_two_cores
+@pytest.mark.parametrize("fault", ["dies", "cannot start", "cannot be sent"])
 def test_the_caller_draws_when_its_processes_cannot(monkeypatch, fault):
-    def submit(*_):
-        if fault == "cannot start":
-            raise OSError("Too many processes")
-        (future := Future()).set_exception(drawing.loky.BrokenProcessPool())
-        return future
+    def refuse(*_):
+        raise OSError("Too many processes")
 
-    monkeypatch.setattr(drawing.loky.ProcessPoolExecutor, "submit", submit)
-    eight = [Picture(str(n), "", "", lambda: matplotlib.figure.Figure((0.1, 0.1))) for n in range(8)]
-    with drawing.drawing(eight, ["png"], 2) as files:
-        assert [(name, content[:4]) for name, content in files] == [(f"{n}.png", b"\x89PNG") for n in range(8)]
+    if fault == "cannot start":
+        monkeypatch.setattr(children.Child, "_start", refuse)
+    fatal = partial(os._exit, 3) if fault == "dies" else lambda: None
+    monkeypatch.setattr(drawing, "draw", lambda picture, _: [(picture.stem, b"the caller's")])  # in this process alone
+    heard, hear = [], drawing._Process._hear
+    monkeypatch.setattr(drawing._Process, "_hear", lambda own, message: (heard.append(message), hear(own, message)))
+    with drawing.drawing([Picture(str(n), "", "", fatal) for n in range(8)], ["png"], 2) as files:
+        while not any(isinstance(message, children.Ended) for message in heard):
+            time.sleep(0.01)
+        assert len(heard) == (1 if fault == "cannot start" else 2)
+        assert sorted(files) == [(str(n), b"the caller's") for n in range(8)]
+    assert not multiprocessing.active_children()
