@@ -1,9 +1,9 @@
-"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about 9 minutes.
+"""Measures campaigns: against a baseline checkout, on one core and two, and as they grow. It takes about 15 minutes.
 
     python benchmarks/campaign.py --baseline DIR
 
 Every run is a fresh process that sweeps `uma` over load and seed, timed from its start to its exit, once its kernels
-are in the cache. Small cases have 2,000 users. Leave two cores idle for it.
+are in the cache. Runs that are compared take turns, as in turns.py. Small cases have 2,000 users. Leave two cores idle.
 
 Exit status: 0 measured, whether or not the targets are met; 1 a measurement failed; 2 bad input.
 """
@@ -12,22 +12,20 @@ import argparse
 import hashlib
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 from machine import describe
-from processes import CAN_PIN, HERE, Failure, core_count, tree_peak_mb
+from processes import CAN_PIN, HERE, Failure, core_count, users_environment
 from protocol import Record
+from turns import Process, Runner, run_in_turns
 
 from simulator.store.file_format import JOURNAL_FILE, RESULTS_FILE
 from simulator.store.journal import Journal
@@ -36,7 +34,7 @@ LOADS = [step / 10 for step in range(1, 11)]
 SIZES = {"default precision": [], "small cases": ["users=2000"]}
 MOST_OF_BASELINE, LEAST_GAIN, MOST_TIME_RATIO, MOST_MEMORY_RATIO = 0.5, 1.8, 11.0, 1.5
 MANY_CORES = 64
-LOOK_EVERY_S = 0.5
+PAIR_SHARE = 0.2  # of a sweep, for each of two independent processes
 
 
 class Row(NamedTuple):
@@ -79,80 +77,110 @@ class Checkout:
     scratch: Path
     place: str = "usual"
 
-    def start(self, kind: str, settings: Sequence[str], workers: int, folder: Path) -> "subprocess.Popen[bytes]":
-        """Its output goes to files beside the folder."""
-        words = [sys.executable, str(HERE / "campaign_run.py"), kind, self.place, str(workers), str(folder), *settings]
-        environment = os.environ | {"PYTHONPATH": str(self.root)}
-        with folder.with_name("stdout").open("wb") as out, folder.with_name("stderr").open("wb") as errors:
-            return subprocess.Popen(words, cwd=self.root, env=environment, stdout=out, stderr=errors)
-
     def new_folder(self) -> Path:
         """For a run's results."""
         return Path(tempfile.mkdtemp(dir=self.scratch)) / "out"
 
-    def run(
-        self, kind: str, settings: Sequence[str], workers: int = 1, folder: Path | None = None, pinned: bool = False
-    ) -> Record:
-        """What campaign_run.py found, with the wall time, all processes' peak memory, and a digest of the results."""
-        folder, start, peak_mb = folder or self.new_folder(), time.time(), 0.0
-        with self.start(kind, settings, workers, folder) as process:
-            if pinned and CAN_PIN:
-                psutil.Process(process.pid).cpu_affinity(psutil.Process().cpu_affinity()[-1:])
-            while process.returncode is None:
-                peak_mb = max(peak_mb, tree_peak_mb(process.pid))
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(LOOK_EVERY_S)
-        seconds = time.time() - start
-        if process.returncode:
-            print(folder.with_name("stderr").read_text(errors="replace"), file=sys.stderr)
-            raise Failure(f"failed with exit status {process.returncode}")
-        found = json.loads(folder.with_name("stdout").read_bytes().splitlines()[-1])
-        if Path(found["root"]).resolve() != self.root:
+
+class Run:
+    """One process of campaign_run.py."""
+
+    def __init__(self, checkout: Checkout, kind: str, settings: Sequence[str], workers: int = 1) -> None:
+        self.checkout, self.kind, self.settings, self.workers = checkout, kind, settings, workers
+        self.folder, self.pinned = checkout.new_folder(), False
+
+    def start(self) -> Process:
+        """Its output goes to files beside the folder."""
+        root, folder = self.checkout.root, self.folder
+        words = [sys.executable, str(HERE / "campaign_run.py"), self.kind, self.checkout.place, str(self.workers)]
+        words += [str(folder), *self.settings]
+        environment = users_environment() | {"PYTHONPATH": str(root)}
+        with folder.with_name("stdout").open("wb") as out, folder.with_name("stderr").open("wb") as errors:
+            self._process = subprocess.Popen(
+                words, cwd=root, env=environment, stdout=out, stderr=errors, start_new_session=True
+            )
+        if self.pinned and CAN_PIN:
+            psutil.Process(self._process.pid).cpu_affinity(psutil.Process().cpu_affinity()[-1:])
+        return self._process
+
+    def record(self, runner: Runner) -> Record:
+        """What it found, with its times by its runner's clock, all processes' peak memory, and the results' digest."""
+        if self._process.returncode:
+            print(self.folder.with_name("stderr").read_text(errors="replace"), file=sys.stderr)
+            raise Failure(f"failed with exit status {self._process.returncode}")
+        found = json.loads(self.folder.with_name("stdout").read_bytes().splitlines()[-1])
+        if Path(found["root"]).resolve() != self.checkout.root:
             raise Failure("imported another imtsim than the one that it was meant to")
-        if kind == "command":
-            found["stored_s"] = found["stored_at"] - start
-            found["digest"] = hashlib.sha256((folder / RESULTS_FILE).read_bytes()).hexdigest()
-        print(f"{kind} on {workers}: {seconds:.1f} s", file=sys.stderr)
-        return dict(found, seconds=seconds, peak_mb=max(peak_mb, found["own_peak_mb"]))
+        found |= {key.removesuffix("at") + "s": runner.clock_s(found[key]) for key in found if key.endswith("_at")}
+        if self.kind == "command":
+            found["digest"] = hashlib.sha256((self.folder / RESULTS_FILE).read_bytes()).hexdigest()
+        print(f"{self.kind} on {self.workers}: {runner.clock_s():.1f} s", file=sys.stderr)
+        return dict(found, seconds=runner.clock_s(), peak_mb=max(runner.peak_mb, found["own_peak_mb"]))
+
+
+def in_turns(*teams: tuple[Sequence[Run], float]) -> list[Record]:
+    """The record of each run. A team's runs go side by side, and it comes with about how long it takes."""
+    runners = [Runner([run.start for run in runs], length) for runs, length in teams]
+    run_in_turns(runners)
+    return [run.record(runner) for (runs, _), runner in zip(teams, runners, strict=True) for run in runs]
+
+
+def alone(run: Run) -> Record:
+    """Of a run that is never stopped."""
+    return in_turns(([run], 1.0))[0]
 
 
 def case_s(run: Record, cases: int) -> float:
     """The time from one case's end to the next, which leaves out starting and the report."""
-    return float(run["last_case_at"] - run["first_case_at"]) / (cases - 1)
+    return float(run["last_case_s"] - run["first_case_s"]) / (cases - 1)
+
+
+def median_round(rounds: Sequence[Sequence[Record]]) -> Sequence[Record]:
+    """That with the middle ratio of its first run's time to its last's."""
+    return sorted(rounds, key=lambda runs: runs[0]["seconds"] / runs[-1]["seconds"])[(len(rounds) - 1) // 2]
 
 
 def one_core(this: Checkout, baseline: Checkout | None, cases: int, repeats: int) -> tuple[list[Row], float, Record]:
     """The rows, the time of a case, and a run of the whole command, which is not watched."""
-    rows, last = [], {}
+
+    def team(checkout: Checkout, kind: str) -> tuple[list[Run], float]:
+        run = Run(checkout, kind, sweep(cases))
+        run.pinned = True
+        return [run], 1.0 if checkout is baseline else MOST_OF_BASELINE
+
+    rows, own = [], {}
     for kind, title in (("call", "`simulator.run`"), ("command", "the whole command")):
-        own_checkout = this if kind == "call" else replace(this, place="plain")
-        runs: list[tuple[Checkout, list[Record]]] = [(one, []) for one in (baseline, own_checkout) if one]
-        for _ in range(repeats):
-            for checkout, own in runs:
-                own.append(checkout.run(kind, sweep(cases), pinned=True))
-        times_s = [statistics.median(run["seconds"] for run in own) for _, own in runs]
-        last[kind] = runs[-1][1][-1]
-        measure, measured = f"{cases} cases on one core, {title}", f"{times_s[-1]:.1f} s"
-        # Round by round, as a machine's speed drifts.
-        ratios = [own["seconds"] / theirs["seconds"] for theirs, own in zip(runs[0][1], runs[-1][1], strict=True)]
-        verdict = at_most(statistics.median(ratios), MOST_OF_BASELINE) if baseline else ()
-        rows.append(Row(measure, f"{times_s[0]:.1f} s, baseline" if baseline else "", measured, *verdict))
-    return rows, case_s(last["call"], cases), last["command"]
+        checkouts = [one for one in (baseline, this if kind == "call" else replace(this, place="plain")) if one]
+        runs = median_round([in_turns(*(team(one, kind) for one in checkouts)) for _ in range(repeats)])
+        own[kind], theirs_s = runs[-1], runs[0]["seconds"]
+        row = Row(f"{cases} cases on one core, {title}", "", f"{own[kind]['seconds']:.1f} s")
+        if baseline:
+            ratio, target = at_most(own[kind]["seconds"] / theirs_s, MOST_OF_BASELINE)
+            row = row._replace(against=f"{theirs_s:.1f} s, baseline", ratio=ratio, target=target)
+        rows.append(row)
+    return rows, case_s(own["call"], cases), own["command"]
+
+
+def short_sweep(this: Checkout, cases: int, repeats: int) -> Row:
+    """Not in turns: by the wall clock such a sweep would seem long, and be run in another way."""
+    one, two = median_round(
+        [[alone(Run(this, "command", sweep(cases), own)) for own in (1, 2)] for _ in range(repeats)]
+    )
+    return Row(
+        f"Two workers, default precision, {cases} cases: the whole command", *gain(one["seconds"], two["seconds"])
+    )
 
 
 def two_cores(this: Checkout, size: str, cases: int) -> tuple[list[Row], Record, Record]:
     """The rows, and the runs on one worker and on two."""
-    one, two = (this.run("command", sweep(cases, SIZES[size]), workers) for workers in (1, 2))
-    fewer = tens(cases / 5)
-    with ThreadPoolExecutor(2) as pool:
-        pair = list(pool.map(lambda _: this.run("call", sweep(fewer, SIZES[size])), range(2)))
+    fewer = tens(PAIR_SHARE * cases)
+    one, two, *pair = in_turns(
+        *(([Run(this, "command", sweep(cases, SIZES[size]), workers)], 1 / workers) for workers in (1, 2)),
+        ([Run(this, "call", sweep(fewer, SIZES[size])) for _ in range(2)], PAIR_SHARE),
+    )
     alone_s, paired_s = case_s(one, cases), 1 / sum(1 / case_s(run, fewer) for run in pair)
     paces = {"two workers": case_s(two, cases), "the ceiling, two independent processes": paired_s}
-    title = f"Two workers, {size}, {cases:,} cases"
-    rows = [
-        Row(f"{title}: from the start to results.h5", *gain(one["stored_s"], two["stored_s"])),
-        Row(f"{title}: the whole command", *gain(one["seconds"], two["seconds"])),
-    ]
+    rows = [Row(f"Two workers, {size}, {cases:,} cases: the whole command", *gain(one["seconds"], two["seconds"]))]
     for name, each_s in paces.items():
         cells = f"{1e3 * alone_s:.1f} ms on one", f"{1e3 * each_s:.1f} ms", f"{alone_s / each_s:.2f}"
         rows.append(Row(f"A case once under way, {size}: {name}", *cells))
@@ -210,16 +238,18 @@ def same_bits(title: str, expected: Record, run: Record) -> Row:
 def threads_and_resume(this: Checkout, cases: int, expected: Record) -> Iterator[Row]:
     """The run that is killed has two processes, and the one that resumes it two threads."""
     threads, processes = (replace(this, place=place) for place in ("threads", "processes"))
-    yield same_bits("two threads", expected, threads.run("command", sweep(cases), 2))
-    folder = this.new_folder()
-    with processes.start("command", sweep(cases), 2, folder) as process:
+    yield same_bits("two threads", expected, alone(Run(threads, "command", sweep(cases), 2)))
+    killed, resumed = (Run(checkout, "command", sweep(cases), 2) for checkout in (processes, threads))
+    resumed.folder = folder = killed.folder
+    with killed.start() as process:
         while process.poll() is None and len(Journal(folder / JOURNAL_FILE).provenances) < 0.7 * cases:
             time.sleep(0.05)
         process.kill()
     if not 0 < (stored := len(Journal(folder / JOURNAL_FILE).provenances)) < cases:
         raise Failure("was not killed while it computed")
-    resumed = threads.run("command", sweep(cases), 2, folder)
-    yield same_bits("killed and resumed", expected, resumed)._replace(measured=f"killed after {stored} of {cases}")
+    yield same_bits("killed and resumed", expected, alone(resumed))._replace(
+        measured=f"killed after {stored} of {cases}"
+    )
 
 
 def checking(this: Checkout, baseline: Checkout | None, cases: int) -> Iterator[Row]:
@@ -227,7 +257,7 @@ def checking(this: Checkout, baseline: Checkout | None, cases: int) -> Iterator[
 
     def check(checkout: Checkout, count: int) -> Record:
         heights_m = list(range(20, 20 + min(count // 100, 100)))
-        return checkout.run("check", sweep(count // len(heights_m), [f"sweep.bs.height_m={heights_m}"]))
+        return alone(Run(checkout, "check", sweep(count // len(heights_m), [f"sweep.bs.height_m={heights_m}"])))
 
     few, more = 100, 100 * max(cases // 5000, 2)
     own, theirs = check(this, cases), [check(baseline, count) for count in (few, more)] if baseline else []
@@ -243,14 +273,15 @@ def checking(this: Checkout, baseline: Checkout | None, cases: int) -> Iterator[
 def measure(this: Checkout, baseline: Checkout | None, given: argparse.Namespace) -> Iterator[Row]:
     """Every row."""
     for checkout in filter(None, (baseline, this)):  # compiles the kernels and the bytecode, and lists the fonts
-        checkout.run("command", ["users=2000", "sweep.seed=[1]", "dl.rates_mbps=[]", "ul.rates_mbps=[]"])
+        alone(Run(checkout, "command", ["users=2000", "sweep.seed=[1]", "dl.rates_mbps=[]", "ul.rates_mbps=[]"]))
     rows, default_s, short = one_core(this, baseline, given.cases, given.repeats)
     yield from rows
+    yield short_sweep(this, given.cases, given.repeats)
     # Small cases run as a short sweep first. It gives their pace, and the smaller side of the scaling rows.
     fewer = tens(2 * given.seconds)
-    small = this.run("command", sweep(fewer, SIZES["small cases"]), 2)
-    probe = this.run("call", sweep(20, SIZES["small cases"]))
-    paces_s = {"default precision": default_s, "small cases": case_s(probe, 20)}
+    small = alone(Run(this, "command", sweep(fewer, SIZES["small cases"]), 2))
+    probe = alone(Run(this, "call", sweep(40, SIZES["small cases"])))
+    paces_s = {"default precision": default_s, "small cases": case_s(probe, 40)}
     runs = {}
     for size, each_s in paces_s.items():
         cases = tens(given.seconds / each_s, least=2 * fewer if size == "small cases" else 20)
@@ -273,8 +304,8 @@ def main() -> None:
     add = parser.add_argument
     add("--baseline", type=Path, metavar="DIR", help="another checkout of imtsim, to compare with")
     add("--cases", type=int, default=40, help="in the sweep on one core (%(default)s)")
-    add("--repeats", type=int, default=5, help="of that sweep, whose median is given (%(default)s)")
-    add("--seconds", type=float, default=45, help="of one core's work in each sweep for two workers (%(default)s)")
+    add("--repeats", type=int, default=3, help="of that sweep, whose median is given (%(default)s)")
+    add("--seconds", type=float, default=150, help="of one core's work in each sweep for two workers (%(default)s)")
     add("--checked", type=int, default=100_000, help="cases in the sweep that is only checked (%(default)s)")
     add("--scratch", type=Path, default=Path(), metavar="DIR", help="a folder on the disk to measure (this one)")
     given = parser.parse_args()
@@ -284,8 +315,8 @@ def main() -> None:
         parser.error("give --checked in thousands, up to 100000.")
     if given.baseline and not (given.baseline / "simulator").is_dir():
         parser.error(f"{given.baseline} is no checkout of imtsim.")
-    if core_count() < 2:
-        parser.error("this needs two cores.")
+    if core_count() < 2 or os.name != "posix":
+        parser.error("this needs two cores, and Linux or macOS.")
     with tempfile.TemporaryDirectory(dir=given.scratch.resolve()) as name:
         baseline = Checkout(given.baseline.resolve(), Path(name), "plain") if given.baseline else None
         rows = []

@@ -97,7 +97,6 @@ def main() -> None:
         sys.argv[1:] = ["run", STUDY, *(f"--set={text}" for text in settings), "--workers", workers, "--out", folder]
         with suppress(SystemExit):
             imtsim()
-        found["stored_at"] = (Path(folder) / "results.h5").stat().st_mtime
         if not (Path(folder) / "report.html").exists() or ",failed," in (Path(folder) / "cases.csv").read_text("utf-8"):
             sys.exit(1)
     else:

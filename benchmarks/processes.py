@@ -28,6 +28,11 @@ class Failure(Exception):
     """A measured process failed. The message names no path, as it goes into the results."""
 
 
+def users_environment() -> dict[str, str]:
+    """This process's, but with Python's bytecode cached, as it is in an installed package."""
+    return {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
 def core_count() -> int:
     """The cores that this process may use."""
     return len(psutil.Process().cpu_affinity()) if CAN_PIN else os.cpu_count() or 1
@@ -112,7 +117,7 @@ def run_command(command: Sequence[str], env: Mapping[str, str], scratch: Path) -
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         start = time.perf_counter()
         with subprocess.Popen(
-            command, cwd=folder, env={**os.environ, **env}, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            command, cwd=folder, env={**users_environment(), **env}, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
         ) as process:
             threading.Thread(target=watch, args=(process.pid,), daemon=True).start()
             try:

@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from processes import tree_peak_mb
 
-TURN_S = 0.25
+TURN_S = 0.5
 Process = subprocess.Popen[bytes]
 
 
@@ -23,8 +23,8 @@ class Runner:
     `length` is about how long they take against the others, so that all end at much the same time.
     """
 
-    def __init__(self, start: Callable[[], list[Process]], length: float = 1.0) -> None:
-        self._start, self._length = start, length
+    def __init__(self, starts: Sequence[Callable[[], Process]], length: float = 1.0) -> None:
+        self._starts, self._length = starts, length
         self._turns: list[tuple[float, float]] = []
         self.processes: list[Process] = []
         self.peak_mb = 0.0
@@ -40,17 +40,15 @@ class Runner:
     def take_turn(self, *, alone: bool) -> None:
         """With no one else waiting, they are not stopped."""
         begin = time.time()
-        self.processes = self.processes or self._start()
+        self.processes = self.processes or [start() for start in self._starts]
         self.signal(signal.SIGCONT)
         with suppress(subprocess.TimeoutExpired):
             for process in self.processes:
                 process.wait(begin + TURN_S * self._length - time.time())
+        self.peak_mb = max(self.peak_mb, sum(tree_peak_mb(process.pid) for process in self.processes))
         if not alone:
             self.signal(signal.SIGSTOP)
-            self._turns.append((begin, time.time()))
-        self.peak_mb = max(self.peak_mb, sum(tree_peak_mb(process.pid) for process in self.processes))
-        if alone:
-            self._turns.append((begin, time.time()))
+        self._turns.append((begin, time.time()))
 
     def signal(self, number: int) -> None:
         """To all that have not ended, and their children."""

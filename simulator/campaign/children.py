@@ -84,6 +84,7 @@ class Child:
             if self._process:
                 self._process.join(_REAP_S)
                 self.kill()
+                self._process.join(_REAP_S)
             hear(Ended(_cause(self._process.exitcode) if self._process else str(error)))
 
     def _start(self, module: str) -> None:

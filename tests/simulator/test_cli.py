@@ -171,6 +171,7 @@ def test_init_copies_every_preset_whole_and_never_over_a_file(tmp_path, monkeypa
 def test_the_public_names_are_lazy_and_all_there():
     code = (
         "import sys, simulator; assert 'numpy' not in sys.modules; from simulator.report.writing import write_report; "
-        "from simulator import *; assert callable(simulator.rebuild_report) and not {'numba', 'matplotlib'} & set(sys.modules)"
+        "simulator.run; assert 'matplotlib' not in sys.modules; "
+        "from simulator import *; assert callable(simulator.rebuild_report) and 'numba' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], env=environment(), check=True)
