@@ -163,12 +163,9 @@ def one_core(this: Checkout, baseline: Checkout | None, cases: int, repeats: int
 
 def short_sweep(this: Checkout, cases: int, repeats: int) -> Row:
     """Not in turns: by the wall clock such a sweep would seem long, and be run in another way."""
-    one, two = median_round(
-        [[alone(Run(this, "command", sweep(cases), own)) for own in (1, 2)] for _ in range(repeats)]
-    )
-    return Row(
-        f"Two workers, default precision, {cases} cases: the whole command", *gain(one["seconds"], two["seconds"])
-    )
+    rounds = [[alone(Run(this, "command", sweep(cases), workers)) for workers in (1, 2)] for _ in range(repeats)]
+    cells = gain(*(run["seconds"] for run in median_round(rounds)))
+    return Row(f"Two workers, default precision, {cases} cases: the whole command", *cells)
 
 
 def two_cores(this: Checkout, size: str, cases: int) -> tuple[list[Row], Record, Record]:
@@ -247,9 +244,8 @@ def threads_and_resume(this: Checkout, cases: int, expected: Record) -> Iterator
         process.kill()
     if not 0 < (stored := len(Journal(folder / JOURNAL_FILE).provenances)) < cases:
         raise Failure("was not killed while it computed")
-    yield same_bits("killed and resumed", expected, alone(resumed))._replace(
-        measured=f"killed after {stored} of {cases}"
-    )
+    row = same_bits("killed and resumed", expected, alone(resumed))
+    yield row._replace(measured=f"killed after {stored} of {cases}")
 
 
 def checking(this: Checkout, baseline: Checkout | None, cases: int) -> Iterator[Row]:

@@ -99,19 +99,24 @@ def _budgets(part: Slice, direction: str | None, service: Names, ax: UserAxes) -
 
 def _budget_panel(axes: Axes, axis: SweepAxis, lines: Lines, looks: Mapping[str, Look], column: str) -> None:
     unmet = 0  # lines with crosses so far
+    bars: list[tuple[float, float, float, str]] = []  # drawn at once, which is quicker
     for place, (label, rows) in enumerate(lines.items()):
         x, look, (y, low, high) = axis.places(place, len(lines)), looks[label], _with_interval(rows, column)
         axes.plot(x, y, label=label, **look)
         if axis.continuous:
             axes.fill_between(x, low, high, color=look["color"], alpha=0.2, linewidth=0)
         if look["markevery"] == 1:
-            axes.vlines(x, low, high, color=look["color"], linewidth=0.8)
-        if (extrapolated := rows["status"] == "extrapolated").any():
+            bars += [(*bar, look["color"]) for bar in zip(x, low, high, strict=True)]
+        status = rows["status"].to_numpy()
+        if (extrapolated := status == "extrapolated").any():
             axes.plot(x, np.where(extrapolated, y, np.nan), **look | open_marker())
-        if (unreachable := (rows["status"] == UNREACHABLE) & np.isnan(y)).any():
+        if (unreachable := (status == UNREACHABLE) & np.isnan(y)).any():
             foot, cross = axes.get_xaxis_transform(), {"color": look["color"], "zorder": 3} | UNCLIPPED
             axes.plot(x[unreachable], np.full(unreachable.sum(), 0.04 + 0.045 * unmet), "x", transform=foot, **cross)
             unmet += 1
+    if bars:
+        places, feet, heads, colours = zip(*bars, strict=True)
+        axes.vlines(places, feet, heads, colors=colours, linewidth=0.8, zorder=1.9)  # under the markers
     axes.set(ylabel=_QUANTITIES[column], ymargin=min(0.05 + 0.07 * unmet, 0.4))
     fit_values(axes, "No power would do." if column == "spare_db" else "No range is reached.")
     if column == "spare_db":
@@ -129,7 +134,7 @@ def _with_interval(rows: pd.DataFrame, column: str) -> Floats:
         return floats([rows[column], *range_interval_m(rows)])
     if column == "served_share":
         return 100 * floats(rows[[column, "served_low", "served_high"]]).T
-    return floats(rows[[column, column.replace("_db", "_low_db"), column.replace("_db", "_high_db")]]).T
+    return floats([rows[column.replace("_db", ending)] for ending in ("_db", "_low_db", "_high_db")])
 
 
 def _percentiles(part: Slice, direction: str | None, percentile: int | None, ax: UserAxes) -> Figure:

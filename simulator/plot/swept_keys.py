@@ -120,7 +120,10 @@ class Slice:
 
     def by_line(self, rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
         """These rows, as a line for each step of the second axis."""
-        return {label: self.along(rows[rows["line"] == line]) for line, label in self.lines.items()}
+        steps, keys = len(self.axis.steps), ["line", "step"]
+        every = pd.MultiIndex.from_product([self.lines, range(steps)])
+        grid = rows.drop_duplicates(keys).set_index(keys).reindex(every)
+        return {label: grid.iloc[at * steps : (at + 1) * steps] for at, label in enumerate(self.lines.values())}
 
     def services(self, direction: str) -> dict[str, pd.DataFrame]:
         """The rows of each: by name or, where the bit rates themselves are swept, by place in the study's list."""
