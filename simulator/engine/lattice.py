@@ -12,11 +12,11 @@ from simulator.engine.lanes import Words, counting, reverse_bits
 from simulator.engine.philox import SHIFT, Stream, draw_words
 from simulator.engine.scratch import Scratch
 
-# Chosen one after another, each for the least error P2 with 2^9 to 2^20 points, where axis j has the weight
-# 0.2 x 0.85^j (the method of Cools, Kuo and Nuyens, SIAM J. Sci. Comput. 28, 2006).
+# Chosen one after another for the least errors P2 with 2^9 to 2^20 points, as in Cools, Kuo and Nuyens, SIAM J. Sci.
+# Comput. 28, 2006. Axis j has the weight 0.2 x 0.85^j, and the error over all pairs of axes counts a tenth as much.
 GENERATOR = np.array([
-    1, 332661, 743213, 214583, 513221, 921471, 268449, 874859, 132251,
-    1005031, 433433, 888001, 590963, 805393, 118975, 826161, 938247, 53339,
+    1, 858915, 135865, 56699, 166449, 69423, 72771, 284967, 755241,
+    760335, 298351, 414467, 1021155, 542053, 215315, 672917, 202421, 428521,
 ], np.uint32)  # fmt: skip
 
 # The axes. The first are the most even, and go to the draws that explain most.

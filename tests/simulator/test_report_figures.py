@@ -64,8 +64,10 @@ def line(axes, label):
 
 
 def interval(axes, place):
-    """The ends of the bars of a panel's line, which follow its band."""
-    return np.array([bar[:, 1] for bar in axes.collections[2 * place + 1].get_segments() if len(bar)]).T
+    """The ends of the bars that have the colour of a panel's line. They follow the bands."""
+    bars, own = axes.collections[-1], matplotlib.colors.to_rgba(axes.lines[place].get_color())
+    coloured = zip(bars.get_segments(), bars.get_colors().tolist(), strict=True)
+    return np.array([bar[:, 1] for bar, colour in coloured if len(bar) and tuple(colour) == own]).T
 
 
 def test_four_panels_show_the_curves_and_the_operating_points():
