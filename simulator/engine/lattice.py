@@ -1,8 +1,8 @@
 """The draws that matter most to a user's SINR, spread evenly over a batch.
 
-They are the coordinates of a rank-1 lattice sequence, which each batch shifts at random (Hickernell, Hong, L'Ecuyer and
-Lemieux, SIAM J. Sci. Comput. 22, 2000). So any one user has independent, uniform draws, and batches are independent.
-But a batch has nearly its exact share of deep shadows and far corners, and its percentiles vary less.
+They are the coordinates of a rank-1 lattice sequence, which each batch shifts at random. So any one user has
+independent, uniform draws, and batches are independent. But a batch has nearly its exact share of deep shadows and far
+corners, and its percentiles vary less.
 """
 
 import numpy as np
