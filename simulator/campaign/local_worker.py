@@ -1,5 +1,6 @@
 """What runs in a local worker process, and what it and its parent say to each other."""
 
+import importlib
 import pickle
 import sys
 import threading
@@ -135,6 +136,7 @@ class _Worker:
 
 def _forbid_compiling(unless: threading.Event) -> None:
     """Numba gives this event only after it has looked in its cache."""
+    importlib.import_module("simulator.engine")  # which must be the one to load numba
     from numba.core import event
 
     class Guard(event.Listener):  # type: ignore[misc]

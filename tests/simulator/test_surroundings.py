@@ -71,6 +71,14 @@ def test_a_python_call_draws_and_leaves_the_backend_to_the_user(tmp_path, backen
     assert (tmp_path / "out/figures/inh-dl.png").is_file()
 
 
+@pytest.mark.parametrize("name", ["coverage/__init__.py", "coverage.py"])
+def test_a_users_folder_or_script_named_coverage_is_left_alone(tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("raise SystemExit('imported')")
+    code = f"import sys, simulator; simulator.cdf('inh', {QUICK}, workers=1); assert 'coverage' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=environment(), check=True)
+
+
 def test_the_figures_can_be_imported_under_jupyters_backend():
     code = "import sys, simulator.plot; assert 'matplotlib.pyplot' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], env=environment(MPLBACKEND=JUPYTER), check=True)
