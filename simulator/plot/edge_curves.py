@@ -17,6 +17,7 @@ from simulator.plot.panels import Look, Panels, UserAxes, colour, fit_values, lo
 from simulator.plot.style import DASHES, MARKERS
 from simulator.study import radio
 from simulator.study.resources import resources
+from simulator.study.services import rate_mbps
 
 BEFORE_DB, AFTER_DB = 18.0, 9.0  # the stretch shown round the operating points
 PANEL_LETTERS = 42  # a panel's width
@@ -102,8 +103,8 @@ def _service_look(budgets: list[Row], row: Row) -> Look:
 
 def _mark_services(axes: Axes, budgets: list[Row], column: str) -> None:
     for row in budgets:
-        rate_mbps = row["rate_mbps"] if row["kind"] != CONTROL else math.nan  # the curve is the data channel's
-        values = {**row, "edge_sinr_db": row["threshold_sinr_db"], "edge_rate_mbps": rate_mbps}
+        own_mbps = row["rate_mbps"] if row["kind"] != CONTROL else math.nan  # the curve is the data channel's
+        values = {**row, "edge_sinr_db": row["threshold_sinr_db"], "edge_rate_mbps": own_mbps}
         if reached(row):
             axes.plot(row["mapl_db"], values[column], **_service_look(budgets, row))
         elif column == "edge_sinr_db":
@@ -118,13 +119,22 @@ def _service_legend(case: Case, budgets: list[Row]) -> dict[str, Artist]:
             own.append(f"in {row['bandwidth_hz'] / 1e6:g} MHz")
         if row["service_reliability"] != _curves_reliability(case, row["direction"]):
             own.append(f"at {percent(row['service_reliability'])}")
-        label += f" ({' '.join(own)}: off the curves)" * bool(own)
+        if own:
+            label += f" ({' '.join(own)}: off the curves)"
+        elif _has_own_rate(case, row):
+            label += " (off the bit rate curve)"
         legend.setdefault(label if len(budgets) <= len(MARKERS) else "Services", sample(**_service_look(budgets, row)))
     if any(row["status"] == "extrapolated" for row in budgets):
         legend["Open: extrapolated"] = sample(marker="o", **open_marker())
     if unmet := [row for row in budgets if not reached(row)]:
         legend[f"Unreachable: {', '.join(row['service'] for row in unmet)}"] = sample(**_service_look([], unmet[0]))
     return legend
+
+
+def _has_own_rate(case: Case, row: Row) -> bool:
+    """The curve is the direction's, and a service may have its own link curve, gains, blocks or share of time."""
+    [curve_mbps] = rate_mbps(case.study, row["direction"], [row["threshold_sinr_db"]])
+    return bool(row["kind"] != CONTROL and abs(curve_mbps - row["rate_mbps"]) > 0.01 * row["rate_mbps"])
 
 
 def _range_axis(axes: Axes, curve: pd.DataFrame) -> None:

@@ -20,6 +20,7 @@ from matplotlib.backend_bases import MouseEvent
 from matplotlib.transforms import Bbox
 from report_samples import AWKWARD, campaign, figures, folder, results
 
+import simulator
 from simulator import plot
 from simulator.analysis.workers import worker_count
 from simulator.campaign import children
@@ -87,6 +88,17 @@ def test_four_panels_show_the_curves_and_the_operating_points():
         np.testing.assert_array_equal(points, budgets[["mapl_db", at]])
         low_db, high_db = axes.get_xlim()
         assert low_db < budgets["mapl_db"].min() < budgets["mapl_db"].max() < high_db < low_db + 45
+
+
+def test_the_legend_says_which_services_are_off_which_curves():
+    services = {"gained": {"rate_mbps": 0.2, "array_gain_db": 3}, "narrow": {"rate_mbps": 0.1, "resource_blocks": 1}}
+    keys = {"users": 2000, "directions": ["ul"], "ul.rates_mbps": [0.1], "ul": {"services": services}}
+    assert {text for text in legend(plot.curves(simulator.run("uma", keys))) if "Load" not in text and text} == {
+        "0.1 Mbit/s",
+        "gained (off the bit rate curve)",
+        "narrow (in 0.18 MHz: off the curves)",
+        "control",
+    }
 
 
 def test_the_range_axis_puts_each_range_above_its_path_loss():
