@@ -6,10 +6,10 @@ from simulator.analysis.machine import usable_memory_bytes
 from simulator.campaign.tasks import Tasks
 
 LEAST_CASES = 4  # fewer are shared out by their batches of users, which threads do well
-LEAST_WORK_S = 6.0  # on one core; threads end less before a process, which takes 2 s to start, has paid its way
+LEAST_WORK_S = 3.0  # on one core; threads end less before a process, which takes over 1 s to start, has paid its way
 WORK_PER_PROCESS_S = 1.0
 PROCESS_BYTES = 400e6  # 250 MB measured, and room for the results
-LEAST_S_PER_EFFORT = 2e-9  # below the 3 ns or more that are measured, so that no process is started in vain
+LEAST_S_PER_EFFORT = 3e-9  # below the 3.4 ns or more that are measured, so that no process is started in vain
 LEAST_TIMED_S = 0.3
 
 

@@ -75,7 +75,7 @@ def paced(cases, each_s):
 
 
 @pytest.mark.parametrize(
-    ("cases", "each_s", "processes"), [(1, 600, 1), (3, 600, 1), (8, 600, 8), (40, 0.1, 1), (1000, 0.1255, 125)]
+    ("cases", "each_s", "processes"), [(1, 600, 1), (3, 600, 1), (8, 600, 8), (40, 0.05, 1), (1000, 0.1255, 125)]
 )
 def test_processes_are_for_much_work_in_several_cases(cases, each_s, processes):
     assert paced(cases, each_s).processes(cases) == processes
