@@ -97,7 +97,8 @@ def other_value(study, key):
         return VALUES.get(key, not now)
     if isinstance(now, int) or key.endswith("resource_blocks"):
         return (now or 2) + 1
-    return now * 1.1 if now else 0.5
+    growth = 2 if key == "layout.min_distance_m" else 1.1  # a tenth more may move none of a thousand users
+    return now * growth if now else 0.5
 
 
 def warned_of(key, case):
