@@ -34,6 +34,7 @@ LOADS = [step / 10 for step in range(1, 11)]
 SIZES = {"default precision": [], "small cases": ["users=2000"]}
 MOST_OF_BASELINE, LEAST_GAIN, MOST_TIME_RATIO, MOST_MEMORY_RATIO = 0.5, 1.8, 11.0, 1.5
 MANY_CORES = 64
+LONG_TURNS = 6.0  # two processes lose about 5 ms each time that they are woken
 PAIR_SHARE = 0.2  # of a sweep, for each of two independent processes
 
 
@@ -172,8 +173,8 @@ def two_cores(this: Checkout, size: str, cases: int) -> tuple[list[Row], Record,
     """The rows, and the runs on one worker and on two."""
     fewer = tens(PAIR_SHARE * cases)
     one, two, *pair = in_turns(
-        *(([Run(this, "command", sweep(cases, SIZES[size]), workers)], 1 / workers) for workers in (1, 2)),
-        ([Run(this, "call", sweep(fewer, SIZES[size])) for _ in range(2)], PAIR_SHARE),
+        *(([Run(this, "command", sweep(cases, SIZES[size]), workers)], LONG_TURNS / workers) for workers in (1, 2)),
+        ([Run(this, "call", sweep(fewer, SIZES[size])) for _ in range(2)], LONG_TURNS * PAIR_SHARE),
     )
     alone_s, paired_s = case_s(one, cases), 1 / sum(1 / case_s(run, fewer) for run in pair)
     paces = {"two workers": case_s(two, cases), "the ceiling, two independent processes": paired_s}

@@ -1,6 +1,6 @@
 """Times whole processes against each other on a machine whose speed drifts.
 
-They take turns of under a second, and each is stopped while another runs. So all meet the same drift, and each has the
+They take turns of a few seconds at most, and each is stopped while another runs. So all meet the same drift, and each has the
 whole machine in its own turns, which add up to its time.
 """
 
@@ -45,10 +45,16 @@ class Runner:
         with suppress(subprocess.TimeoutExpired):
             for process in self.processes:
                 process.wait(begin + TURN_S * self._length - time.time())
-        self.peak_mb = max(self.peak_mb, sum(tree_peak_mb(process.pid) for process in self.processes))
-        if not alone:
+        if alone:
+            self._look_at_memory()
+            self._turns.append((begin, time.time()))
+        else:
             self.signal(signal.SIGSTOP)
-        self._turns.append((begin, time.time()))
+            self._turns.append((begin, time.time()))
+            self._look_at_memory()  # in the turn, it would slow only those who use every core
+
+    def _look_at_memory(self) -> None:
+        self.peak_mb = max(self.peak_mb, sum(tree_peak_mb(process.pid) for process in self.processes))
 
     def signal(self, number: int) -> None:
         """To all that have not ended, and their children."""
