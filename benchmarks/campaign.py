@@ -57,7 +57,7 @@ def gain(one_s: float, two_s: float) -> tuple[str, str, str, str]:
     """A row's cells, after its first."""
     ratio = one_s / two_s
     verdict = f"at least {LEAST_GAIN:g}: {'met' if ratio >= LEAST_GAIN else 'MISSED'}"
-    return f"{one_s:.1f} s on one", f"{two_s:.1f} s on two", f"{ratio:.2f}", verdict
+    return f"{one_s:.1f} s on one", f"{two_s:.1f} s on two", f"{ratio:.3f}", verdict
 
 
 def sweep(cases: int, more: Sequence[str] = ()) -> list[str]:

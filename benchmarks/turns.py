@@ -1,7 +1,7 @@
 """Times whole processes against each other on a machine whose speed drifts.
 
-They take turns of a few seconds at most, and each is stopped while another runs. So all meet the same drift, and each has the
-whole machine in its own turns, which add up to its time.
+They take turns of a few seconds at most, and each is stopped while another runs. So all meet the same drift, and each
+has the whole machine in its own turns, which add up to its time.
 """
 
 import os

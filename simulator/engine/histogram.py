@@ -16,10 +16,13 @@ BINS = 2 * LIMIT_DB * BINS_PER_DB
 
 
 @kernel
-def _count(values_db: Singles, counts: NDArray[np.int64]) -> None:
+def _count(values_db: Singles, bins: NDArray[np.uint32], counts: NDArray[np.int64]) -> None:
+    """In two loops, of which the first is vectorised. As one, it can be twenty times slower."""
     for index in range(len(values_db)):
         place = (values_db[index] + LIMIT_DB) * BINS_PER_DB
-        counts[np.uint32(min(place, BINS - 1.0) if place > 0 else 0.0)] += 1
+        bins[index] = np.uint32(min(place, BINS - 1.0) if place > 0 else 0.0)
+    for index in range(len(bins)):
+        counts[bins[index]] += 1
 
 
 class Histogram:
@@ -31,7 +34,7 @@ class Histogram:
     def add(self, values_db: Samples) -> None:
         """Counts these too."""
         with self._lock:
-            _count(np.ascontiguousarray(values_db, np.float32), self._counts)
+            _count(np.ascontiguousarray(values_db, np.float32), np.empty(len(values_db), np.uint32), self._counts)
 
     def quantiles_db(self, shares: Floats) -> Floats:
         """Within one bin, 0.008 dB, of the exact quantiles."""
