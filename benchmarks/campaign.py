@@ -21,9 +21,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
 from machine import describe
-from processes import CAN_PIN, HERE, Failure, core_count, users_environment
+from processes import HERE, Failure, core_count, on_one_core, users_environment
 from protocol import Record
 from turns import Process, Runner, run_in_turns
 
@@ -96,12 +95,14 @@ class Run:
         words = [sys.executable, str(HERE / "campaign_run.py"), self.kind, self.checkout.place, str(self.workers)]
         words += [str(folder), *self.settings]
         environment = users_environment() | {"PYTHONPATH": str(root)}
-        with folder.with_name("stdout").open("wb") as out, folder.with_name("stderr").open("wb") as errors:
+        with (
+            on_one_core(self.pinned),
+            folder.with_name("stdout").open("wb") as out,
+            folder.with_name("stderr").open("wb") as errors,
+        ):
             self._process = subprocess.Popen(
                 words, cwd=root, env=environment, stdout=out, stderr=errors, start_new_session=True
             )
-        if self.pinned and CAN_PIN:
-            psutil.Process(self._process.pid).cpu_affinity(psutil.Process().cpu_affinity()[-1:])
         return self._process
 
     def record(self, runner: Runner) -> Record:

@@ -39,7 +39,7 @@ def core_count() -> int:
 
 
 @contextlib.contextmanager
-def _on_one_core(pinned: bool) -> Iterator[None]:
+def on_one_core(pinned: bool) -> Iterator[None]:
     """A child that starts inside this inherits the core before it has any thread."""
     if not (pinned and CAN_PIN):
         yield
@@ -57,7 +57,7 @@ class Contestant:
     """A warm process that simulates once each time that it is asked, and sleeps in between."""
 
     def __init__(self, script: str, job: Record, python: str, env: Mapping[str, str]) -> None:
-        with _on_one_core(job.get("workers", 1) == 1):
+        with on_one_core(job.get("workers", 1) == 1):
             self.process = subprocess.Popen(
                 [python, str(HERE / script), json.dumps(job)],
                 stdin=subprocess.PIPE,

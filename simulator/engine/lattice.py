@@ -20,7 +20,8 @@ GENERATOR = np.array([
 ], np.uint32)  # fmt: skip
 
 # The axes. The first are the most even, and go to the draws that explain most.
-ALONG, ACROSS, WALL, CLASS, COMMON_SHADOWING, DEPTH, PICK, OTHER_DEPTH = np.array([3, 4, 5, 6, 8, 12, 13, 16], np.int64)
+ALONG, ACROSS, WALL, CLASS, COMMON_SHADOWING, PICK = np.array([3, 4, 5, 6, 8, 13], np.int64)
+FIRST_DEPTH, SECOND_DEPTH = np.array([12, 16], np.int64)
 NEAR_SHADOWING, NEAR_LOS = np.array([[0, 1, 2, 9, 14], [7, 10, 11, 15, 17]], np.int64)  # the nearest site first
 NEAR_SITES = len(NEAR_LOS)
 SHIFT_ROWS = 2  # of WIDTH words

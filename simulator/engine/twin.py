@@ -165,7 +165,7 @@ class Twin:
         common, wall = ndtri(traits[:, [lattice.COMMON_SHADOWING]]), ndtri(traits[:, [lattice.WALL]])
         rho = study.shadowing.site_correlation
         shadowing = np.sqrt(rho) * common + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
-        depths = traits[:, [lattice.DEPTH]], traits[:, [lattice.OTHER_DEPTH]]
+        depths = traits[:, [lattice.FIRST_DEPTH]], traits[:, [lattice.SECOND_DEPTH]]
         if building.depth_per == "link":
             word = self._words(batch, users, rng.DEPTH, self.sites)
             depths = uniform(word), uniform(word.byteswap())

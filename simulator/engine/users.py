@@ -7,7 +7,17 @@ import numpy as np
 from simulator.engine.arithmetic import normal, uniform
 from simulator.engine.compiling import inlined
 from simulator.engine.lanes import Reals, Words, any_lane, bits_of, minimum, reals, store, truncate, where, words
-from simulator.engine.lattice import ACROSS, ALONG, CLASS, COMMON_SHADOWING, DEPTH, OTHER_DEPTH, PICK, WALL, even_word
+from simulator.engine.lattice import (
+    ACROSS,
+    ALONG,
+    CLASS,
+    COMMON_SHADOWING,
+    FIRST_DEPTH,
+    PICK,
+    SECOND_DEPTH,
+    WALL,
+    even_word,
+)
 from simulator.engine.lookups import gather4, gather8
 from simulator.engine.network import Classes, Sites
 from simulator.engine.philox import POSITION, Stream, philox
@@ -72,7 +82,7 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
     loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.indices, 0)
     depth_m = reals(0)
     if classes.has_depth and not classes.depth_per_link:
-        first, second = even_word(number, DEPTH, scratch), even_word(number, OTHER_DEPTH, scratch)
+        first, second = even_word(number, FIRST_DEPTH, scratch), even_word(number, SECOND_DEPTH, scratch)
         depth_m = max_depth_m * depth_share(classes, first, second)
     penetration_db = loss_db + sigma_db * normal(wall) + classes.loss_db_per_m * depth_m
     return Users(
