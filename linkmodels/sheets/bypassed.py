@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from linkmodels.sheets.cells import Line
 from linkmodels.sheets.evaluate import Place
-from linkmodels.sheets.result import Budget, Line
+from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import Given
 
 LOSSES = {"mcl_db": "MCL", "mil_db": "MIL"}

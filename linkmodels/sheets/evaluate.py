@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from linkmodels.errors import InputError
-from linkmodels.sheets.result import Budget, Cell, Line
+from linkmodels.sheets.cells import Cell, Line
+from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import COMMON, Empty, Form, Given, Row
 from linkmodels.terms import Term, as_term
 

@@ -5,9 +5,9 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from linkmodels.errors import InputError
+from linkmodels.sheets.cells import Value
 from linkmodels.sheets.evaluate import Evaluation, Place
 from linkmodels.sheets.keys import MODEL, PARAMETER, Entry, cell_given, winners
-from linkmodels.sheets.result import Value
 from linkmodels.sheets.rows import COMMON, Given
 
 RESULTS = ("mapl_db", "range_m", "area_km2")  # how the results' keys end; the site count follows from the areas

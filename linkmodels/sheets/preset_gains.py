@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from linkmodels.sheets.cells import Cell, Line
 from linkmodels.sheets.evaluate import Place
-from linkmodels.sheets.result import Budget, Cell, Line
+from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import DIRECTIONS, Form, Given, Row
 
 SUM = Row("preset_gains_db", "Preset's gains still in the MAPL", "dB", read_only=True)

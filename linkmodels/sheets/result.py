@@ -1,42 +1,14 @@
 """A computed sheet."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any
 
 from linkmodels.notebook import html_table
-from linkmodels.sheets.rows import COMMON, DIRECTIONS, DOWNLINK, UPLINK, Row
-from linkmodels.terms import Summands
-
-Value = float | str | bool | None
-
-
-@dataclass(frozen=True)
-class Cell:
-    """One value and where it came from. Other cells are named as "downlink.eirp_dbm" or "common.carrier_ghz"."""
-
-    value: Value
-    kind: Literal["input", "option", "formula", "solved", "empty"]
-    formula: str | None = None
-    depends: frozenset[str] = frozenset()
-    summands: Summands | None = None  # set where the value is a plain sum of cells
-    note: str = ""
-    unreachable: bool = False  # empty because the link cannot be closed
-
-
-@dataclass(frozen=True)
-class Line:
-    """A row with its cells, by column."""
-
-    section: str
-    row: Row
-    cells: Mapping[str, Cell]
-
-    def value(self, direction: str) -> Value:
-        """What the row holds for this direction; None if nothing."""
-        cell = self.cells.get(direction) or self.cells.get(COMMON)
-        return cell.value if cell else None
+from linkmodels.sheets.cells import Cell, Line
+from linkmodels.sheets.display import format_lines
+from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Row
 
 
 @dataclass(frozen=True)
@@ -86,9 +58,7 @@ class Budget:
 
     def _repr_html_(self) -> str:
         """For a notebook: every row, then the notes and warnings."""
-        from linkmodels.sheets.output.text import text_view  # it imports this module
-
-        view = text_view(self)
+        view = format_lines(self.title, self.lines, self.warnings)
         rows: list[tuple[str, ...]] = []
         for section, own in groupby(view.rows, lambda row: row.section):
             rows += [(section,), *(row.fields for row in own)]

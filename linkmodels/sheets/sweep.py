@@ -15,7 +15,7 @@ from linkmodels.notebook import MOST_ROWS, html_table
 from linkmodels.sheets.idle import Name
 from linkmodels.sheets.keys import Entry, given_values, places
 from linkmodels.sheets.load import SWEEP, SWEPT, Sheet, load_sheet, warn
-from linkmodels.sheets.output.text import models_remark
+from linkmodels.sheets.output.text import exact_text, models_remark
 from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import DIRECTIONS
 
@@ -25,6 +25,15 @@ if TYPE_CHECKING:
 MAX_CASES = 2000
 BY_DIRECTION = ("mapl_db", "range_m")
 OVERALL = ("limiting", "cell_range_m", "site_area_km2", "sites")
+TEXT_COLUMNS = {
+    "downlink_mapl_db": ("MAPL DL dB", "z.2f"),
+    "uplink_mapl_db": ("MAPL UL dB", "z.2f"),
+    "downlink_range_m": ("Range DL m", ".0f"),
+    "uplink_range_m": ("Range UL m", ".0f"),
+    "limiting": ("Limiting", ""),
+    "sites": ("Sites", ".0f"),
+    "status": ("Status", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -80,12 +89,20 @@ class BudgetSweep:
 
     def _repr_html_(self) -> str:
         """For a notebook: the sensitivity table, then the path loss model, refusals and warnings."""
-        from linkmodels.sheets.output.sweep_text import sweep_rows  # it imports this module
-
         header, *rows = sweep_rows(self)
         notes = [models_remark(self.budgets), *(f"Refused: {case.refusal}" for case in self.cases if case.refusal)]
         notes += [f"Warning: {text}" for text in self.warnings]
         return html_table(self.title, header, rows[:MOST_ROWS], notes, len(rows))
+
+
+def sweep_rows(sweep: BudgetSweep) -> list[list[str]]:
+    """The header, then a row per case, rounded for reading."""
+    rows = [[*sweep.labels, *(name for name, _ in TEXT_COLUMNS.values())]]
+    for case in sweep.cases:
+        record = case.record()
+        results = ["" if record[key] is None else format(record[key], spec) for key, (_, spec) in TEXT_COLUMNS.items()]
+        rows.append([*map(exact_text, case.inputs.values()), *results])
+    return rows
 
 
 def _axes(sheet: Sheet) -> list[dict[str, list[Entry]]]:

@@ -7,10 +7,11 @@ from typing import Any
 
 from linkmodels.errors import InputError
 from linkmodels.propagation import MODELS, make_model
+from linkmodels.sheets.cells import Line
 from linkmodels.sheets.evaluate import Evaluation, Place
 from linkmodels.sheets.forms.template import IMT2020, ITU
 from linkmodels.sheets.output.text import model_text
-from linkmodels.sheets.result import Budget, Line
+from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Given
 from linkmodels.units import THERMAL_NOISE_DBM_HZ, to_db
 

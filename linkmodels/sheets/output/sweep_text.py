@@ -1,4 +1,4 @@
-"""A sweep's sensitivity table as text, CSV and JSON."""
+"""A sweep's sensitivity table as CSV and JSON."""
 
 import json
 from typing import Any
@@ -6,26 +6,6 @@ from typing import Any
 from linkmodels.plaintext import csv_table
 from linkmodels.sheets.output.text import exact_text
 from linkmodels.sheets.sweep import BudgetSweep
-
-COLUMNS = {
-    "downlink_mapl_db": ("MAPL DL dB", "z.2f"),
-    "uplink_mapl_db": ("MAPL UL dB", "z.2f"),
-    "downlink_range_m": ("Range DL m", ".0f"),
-    "uplink_range_m": ("Range UL m", ".0f"),
-    "limiting": ("Limiting", ""),
-    "sites": ("Sites", ".0f"),
-    "status": ("Status", ""),
-}
-
-
-def sweep_rows(sweep: BudgetSweep) -> list[list[str]]:
-    """The header, then a row per case, rounded for reading."""
-    rows = [[*sweep.labels, *(name for name, _ in COLUMNS.values())]]
-    for case in sweep.cases:
-        record = case.record()
-        results = ["" if record[key] is None else format(record[key], spec) for key, (_, spec) in COLUMNS.items()]
-        rows.append([*map(exact_text, case.inputs.values()), *results])
-    return rows
 
 
 def sweep_csv(sweep: BudgetSweep) -> str:

@@ -7,10 +7,9 @@ from rich.table import Table
 from rich.text import Text
 
 from linkmodels.plaintext import one_line
-from linkmodels.sheets.output.sweep_text import sweep_rows
 from linkmodels.sheets.output.text import models_remark, text_view
 from linkmodels.sheets.result import Budget
-from linkmodels.sheets.sweep import BudgetSweep
+from linkmodels.sheets.sweep import BudgetSweep, sweep_rows
 
 
 def rich_table(budget: Budget, *, keys: bool = False) -> Table:

@@ -14,8 +14,9 @@ import xlsxwriter
 
 from linkmodels.errors import InputError
 from linkmodels.plaintext import one_line
-from linkmodels.sheets.output.text import decimals, display_text, line_notes
-from linkmodels.sheets.result import Budget, Cell, Line
+from linkmodels.sheets.cells import Cell, Line
+from linkmodels.sheets.display import decimals, display_text, line_notes
+from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Limits, Row
 
 COLUMNS = {"Row": 6, "Item": 42, "Downlink": 16, "Uplink": 16, "Unit": 10, "Key": 30, "Note": 56}
