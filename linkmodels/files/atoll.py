@@ -13,15 +13,15 @@ from functools import partial
 from pathlib import Path
 
 from linkmodels.errors import InputError
-from linkmodels.files.pattern_cuts import (
+from linkmodels.files.raw_pattern import (
     ATTENUATION,
     CLOCKWISE,
     DOWNWARD,
     LONGEST_LINE,
     MOST_PATTERNS,
-    Cut,
-    Entry,
     Pattern,
+    PatternEntry,
+    RawCut,
     gain_in_dbi,
     likely_mhz,
     needed_number,
@@ -66,7 +66,7 @@ def _header(text: str) -> tuple[int, str] | None:
     return None
 
 
-def entries(text: str, file: Path) -> list[Entry]:
+def entries(text: str, file: Path) -> list[PatternEntry]:
     """A pattern for each row that is not empty."""
     header = _header(text)
     assert header
@@ -77,13 +77,13 @@ def entries(text: str, file: Path) -> list[Entry]:
         if heading.startswith(("pattern", "gain")) and headings.count(heading) > 1:
             raise InputError(f"{place}: two columns are headed {quoted(heading)}. Keep one.")
     numeric = {heading for heading in headings if heading == "pattern" or _GAIN.fullmatch(heading)}
-    found: list[Entry] = []
+    found: list[PatternEntry] = []
     for place, cells in rows:
         row = dict(zip(headings, cells, strict=False))
         # A note has one cell. A row of units, or the header again, has no digit under Pattern or Gain.
         values = (row.get(heading, "") for heading in numeric)
         if sum(bool(cell.strip()) for cell in cells) > 1 and any(re.search(r"\d", cell) for cell in values):
-            found.append(Entry(row.get("name", "").strip(), partial(_pattern, row, place)))
+            found.append(PatternEntry(row.get("name", "").strip(), partial(_pattern, row, place)))
             refuse_too_many(len(found), MOST_PATTERNS, "patterns", file)
     if not found:
         raise InputError(f"{file}: this Atoll table has a header row, but no pattern under it.")
@@ -120,11 +120,11 @@ def _pattern(row: dict[str, str], place: str) -> Pattern:
     return Pattern(place, gain_dbi, frequency_mhz, *_cuts(row.get("pattern", ""), place), ATTENUATION, notes)
 
 
-def _cuts(cell: str, place: str) -> tuple[Cut, Cut]:
+def _cuts(cell: str, place: str) -> tuple[RawCut, RawCut]:
     numbers = [needed_number(word, place, "a value in the Pattern cell") for word in plain(cell).split()]
     if numbers[:1] != [2.0]:
         raise InputError(f"{place}: the Pattern cell is {quoted(cell)}. Give two cuts: {_LAYOUT}.")
-    cuts: dict[str, Cut] = {}
+    cuts: dict[str, RawCut] = {}
     start = 1
     for _ in _PLANES:
         plane, _position, count = [*numbers[start : start + 3], -1.0, -1.0, -1.0][:3]
@@ -133,7 +133,7 @@ def _cuts(cell: str, place: str) -> tuple[Cut, Cut]:
             raise InputError(f"{place}: the Pattern cell is cut short, or a count in it is wrong. Give {_LAYOUT}.")
         title, turn = _PLANES[plane]
         samples = [(numbers[at], numbers[at + 1], f"{place}, {title} cut") for at in range(start + 3, end, 2)]
-        cuts[title], start = Cut(title, place, turn, samples=samples), end
+        cuts[title], start = RawCut(title, place, turn, samples=samples), end
     # A cross-polar section may follow, which starts with its own number of cuts.
     if numbers[start : start + 1] not in ([], [0.0], [1.0], [2.0]):
         raise InputError(f"{place}: the Pattern cell has more samples than its counts say. Give {_LAYOUT}.")

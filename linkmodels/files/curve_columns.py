@@ -7,7 +7,7 @@ from typing import NamedTuple
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files import curve_headings as headings
 from linkmodels.files.curve_layout import NO_HEADER, Layout, folded, holds_number
-from linkmodels.files.tables import Row
+from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
 _MOST_PAIRS = 10_000
@@ -156,6 +156,6 @@ def _value_columns(layout: Layout) -> list[int]:
     return named or [at for at in _numeric_columns(layout) if at in cells]
 
 
-def all_whole(rows: list[Row], column: int) -> bool:
+def all_whole(rows: list[TableRow], column: int) -> bool:
     """Whether no number in the column has a fraction, as with the bits of a modulation."""
     return not any(re.search(r"[.,]\d{0,20}[1-9]", row.cell(column)) for row in rows)

@@ -7,7 +7,7 @@ from linkmodels.errors import InputError
 from linkmodels.files import curve_headings as headings
 from linkmodels.files.curve_columns import all_whole
 from linkmodels.files.numerals import ungrouped_number
-from linkmodels.files.tables import Row
+from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
 _AS_BITS = (
@@ -20,7 +20,7 @@ _AS_EFFICIENCY = (
 )
 
 
-def efficiency_reading(header: Row, rows: list[Row], column: int) -> tuple[str, list[str]]:
+def efficiency_reading(header: TableRow, rows: list[TableRow], column: int) -> tuple[str, list[str]]:
     """The kind of the curve in this column, and a note where the other kind could be meant."""
     heading = header.cell(column)
     if headings.kind_named(heading) == "bits":
@@ -41,7 +41,7 @@ def efficiency_reading(header: Row, rows: list[Row], column: int) -> tuple[str, 
     return "efficiency", [_AS_EFFICIENCY] * varied
 
 
-def _is_order_times_code_rate(header: Row, rows: list[Row], column: int, modulation: int) -> bool:
+def _is_order_times_code_rate(header: TableRow, rows: list[TableRow], column: int, modulation: int) -> bool:
     rates = [at for at, cell in enumerate(header.cells) if headings.names_code_rate(cell)]
     return any(
         all(

@@ -8,7 +8,16 @@ from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr
 from linkmodels.files.numerals import is_number
 from linkmodels.files.sionna import sionna_table
-from linkmodels.files.tables import DELIMITERS, LIMIT_BYTES, LIMIT_COLUMNS, Row, Table, split, text_lines, worksheets
+from linkmodels.files.tables import (
+    DELIMITERS,
+    LIMIT_BYTES,
+    LIMIT_COLUMNS,
+    Table,
+    TableRow,
+    split,
+    text_lines,
+    worksheets,
+)
 from linkmodels.files.text import decode, plain, quoted, read_bytes, refuse_foreign
 
 _ADVICE = "Export the curve as CSV or .xlsx, with a column of SINR in dB and one of values."
@@ -23,8 +32,8 @@ class Layout:
     """A table's header, and the rows under it. With no header, the headings are the columns' numbers."""
 
     table: Table
-    header: Row
-    body: list[Row]
+    header: TableRow
+    body: list[TableRow]
     sinr_columns: list[int]
     clarity: int
 
@@ -95,11 +104,11 @@ def _merit(layout: Layout) -> tuple[bool, int, int]:
     return rows > 0 and layout.clarity == BOTH_NAMED, rows, layout.clarity
 
 
-def _has_numbers(row: Row) -> bool:
+def _has_numbers(row: TableRow) -> bool:
     return not is_comment(row) and sum(map(holds_number, row.cells[:64])) > 1
 
 
-def is_comment(row: Row) -> bool:
+def is_comment(row: TableRow) -> bool:
     """Whether the row is a comment. #N/A is a spreadsheet's error, and none."""
     return bool(re.match(r"#(?![A-Z/0]+[!?]?$)|%|/[/*]", row.cells[0]))
 
@@ -113,7 +122,9 @@ def _find_layout(table: Table) -> Layout | None:
     header, body = table.rows[index], table.rows[index + 1 :]
     if body and body[0].cell(sinr_columns[0]).strip("()[]").lower() in ("db", "linear"):  # a row of units
         units = body.pop(0)
-        header = Row(header.place, tuple(f"{cell} {units.cell(at)}".strip() for at, cell in enumerate(header.cells)))
+        header = TableRow(
+            header.place, tuple(f"{cell} {units.cell(at)}".strip() for at, cell in enumerate(header.cells))
+        )
     return Layout(table, header, body, sinr_columns, clarity)
 
 
@@ -149,7 +160,7 @@ def _unnamed_layout(table: Table) -> Layout | None:
     if above and len(above.cells) == len(first.cells) and not is_comment(above):
         return Layout(table, above, body, [], UNKNOWN_HEADINGS)
     numbers = tuple(str(at + 1) for at in range(len(first.cells)))
-    return Layout(table, Row(first.place, numbers), body, [0] if len(numbers) == 2 else [], NO_HEADER)
+    return Layout(table, TableRow(first.place, numbers), body, [0] if len(numbers) == 2 else [], NO_HEADER)
 
 
 def _upright(table: Table) -> Table:
@@ -168,7 +179,7 @@ def _upright(table: Table) -> Table:
             if len(row.cells) >= LIMIT_COLUMNS or len(lines) * len(row.cells) > _HEAD_CHARACTERS:
                 raise InputError(f"{row.place}: this table is too large to have its SINRs in a row. Transpose it.")
             turned = [
-                Row(f"{row.place}, column {column + 1}", tuple(line.cell(column) for line in lines))
+                TableRow(f"{row.place}, column {column + 1}", tuple(line.cell(column) for line in lines))
                 for column in range(at, max(len(line.cells) for line in lines[:LIMIT_COLUMNS]))
             ]
             return replace(table, rows=turned)

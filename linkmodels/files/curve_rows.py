@@ -9,7 +9,7 @@ from linkmodels.files import curve_headings as headings
 from linkmodels.files.curve_columns import Columns, column_names, find_column
 from linkmodels.files.curve_layout import Layout, folded, holds_number, is_comment
 from linkmodels.files.numerals import is_number, ungrouped_number
-from linkmodels.files.tables import Row
+from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:total[se]?\b.{0,40}|(?:sum|summe|gesamt|overall)[ :.]*)")
@@ -19,7 +19,7 @@ _SIONNA_NAMES = {"cbs": "block", "index": "table"}
 _MOST_SETTINGS = 12  # each is a pass over the table
 
 
-def data_rows(layout: Layout, columns: Columns) -> list[Row]:
+def data_rows(layout: Layout, columns: Columns) -> list[TableRow]:
     """The rows from the header to the last number, without comments and rules."""
     used = columns[:2]
     rows = [
@@ -42,7 +42,7 @@ def data_rows(layout: Layout, columns: Columns) -> list[Row]:
     return rows
 
 
-def chosen_rows(layout: Layout, columns: Columns, rows: str | None) -> tuple[list[Row], list[Row]]:
+def chosen_rows(layout: Layout, columns: Columns, rows: str | None) -> tuple[list[TableRow], list[TableRow]]:
     """The rows of one curve, and the totals that were passed over."""
     every = data_rows(layout, columns)
     found, totals = _without_totals(every if rows is None else _filtered(layout, columns, every, rows), columns)
@@ -59,14 +59,14 @@ def rows_on_offer(layout: Layout, columns: Columns) -> list[str]:
     return _choices(layout, rows, _curve_settings(layout, columns, rows))
 
 
-def without_open_ends(rows: list[Row], columns: Columns, *, ragged: bool) -> tuple[list[Row], list[Row]]:
+def without_open_ends(rows: list[TableRow], columns: Columns, *, ragged: bool) -> tuple[list[TableRow], list[TableRow]]:
     """The points, and the rows that are none: `< -7` or NaN at an end, and the gaps of a table of several curves."""
 
-    def is_gap(row: Row) -> bool:
+    def is_gap(row: TableRow) -> bool:
         untried = columns.trials is not None and ungrouped_number(row.cell(columns.trials)) == 0.0
         return untried or (ragged and row.cell(columns.values).lower() in ("", "-", "nan"))
 
-    def is_open(row: Row) -> bool:
+    def is_open(row: TableRow) -> bool:
         return not row.cell(columns.sinr) or any(_NO_VALUE.fullmatch(row.cell(at)) for at in columns[:2])
 
     kept = list(itertools.dropwhile(is_open, itertools.filterfalse(is_gap, rows)))
@@ -78,13 +78,13 @@ def without_open_ends(rows: list[Row], columns: Columns, *, ragged: bool) -> tup
     return kept, [row for row in rows if id(row) not in points]
 
 
-def plain_points(rows: list[Row], columns: Columns) -> list[tuple[float, float]]:
+def plain_points(rows: list[TableRow], columns: Columns) -> list[tuple[float, float]]:
     """The pairs of plain numbers in order of SINR, for a first look at a curve."""
     pairs = [(ungrouped_number(row.cell(columns.sinr)), ungrouped_number(row.cell(columns.values))) for row in rows]
     return sorted({(sinr, value) for sinr, value in pairs if sinr is not None and value is not None})
 
 
-def _without_totals(rows: list[Row], columns: Columns) -> tuple[list[Row], list[Row]]:
+def _without_totals(rows: list[TableRow], columns: Columns) -> tuple[list[TableRow], list[TableRow]]:
     """A word like 'mean' marks a summary if it stands once, ahead of the numbers; else it names a curve."""
     ahead = max(columns[:2])
     counts = Counter(cell for row in rows for cell in row.cells[:ahead] if _STATISTIC.fullmatch(cell))
@@ -101,7 +101,7 @@ def _setting(cell: str) -> float | str:
     return folded(cell) if value is None else value
 
 
-def _filtered(layout: Layout, columns: Columns, every: list[Row], text: str) -> list[Row]:
+def _filtered(layout: Layout, columns: Columns, every: list[TableRow], text: str) -> list[TableRow]:
     def refusal(problem: str) -> InputError:
         problem = f"{layout.header.place}: {problem}"
         choices = rows_on_offer(layout, columns)
@@ -122,20 +122,20 @@ def _filtered(layout: Layout, columns: Columns, every: list[Row], text: str) -> 
     return rows
 
 
-def _choices(layout: Layout, rows: list[Row], settings: list[int]) -> list[str]:
+def _choices(layout: Layout, rows: list[TableRow], settings: list[int]) -> list[str]:
     names = [str(at + 1) if re.search("[,;=]", name) else name for at, name in enumerate(column_names(layout))]
     groups = _groups(rows, settings) if settings else []
     return [", ".join(f"{names[at]}={group[0].cell(at)}" for at in settings) for group in groups]
 
 
-def _groups(rows: list[Row], settings: list[int]) -> list[list[Row]]:
+def _groups(rows: list[TableRow], settings: list[int]) -> list[list[TableRow]]:
     groups = defaultdict(list)
     for row in rows:
         groups[tuple(map(row.cell, settings))].append(row)
     return list(groups.values())
 
 
-def _curve_settings(layout: Layout, columns: Columns, rows: list[Row]) -> list[int]:
+def _curve_settings(layout: Layout, columns: Columns, rows: list[TableRow]) -> list[int]:
     """The columns that tell the curves apart; none if the rows are one curve."""
     cells = layout.header.cells
     others = [
@@ -162,14 +162,14 @@ def _curve_settings(layout: Layout, columns: Columns, rows: list[Row]) -> list[i
     return sorted(settings)
 
 
-def _clashes(groups: list[list[Row]], columns: Columns) -> int:
+def _clashes(groups: list[list[TableRow]], columns: Columns) -> int:
     """How many ordered pairs of rows in one group have the same SINR and different values."""
     cells = [(at, row.cell(columns.sinr), row.cell(columns.values)) for at, group in enumerate(groups) for row in group]
     sinrs, points = Counter(cell[:2] for cell in cells), Counter(cells)
     return sum(count**2 for count in sinrs.values()) - sum(count**2 for count in points.values())
 
 
-def _are_curves(layout: Layout, columns: Columns, groups: list[list[Row]]) -> bool:
+def _are_curves(layout: Layout, columns: Columns, groups: list[list[TableRow]]) -> bool:
     """Whether groups that share no SINR are curves of their own: they overlap, or the error rate starts afresh."""
     curves = []
     for group in groups:

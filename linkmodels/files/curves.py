@@ -21,7 +21,7 @@ from linkmodels.files.curve_units import (
     missing_unit,
 )
 from linkmodels.files.numerals import decimal_marks, number
-from linkmodels.files.tables import Row
+from linkmodels.files.tables import TableRow
 from linkmodels.files.text import locate, quoted
 from linkmodels.link_curve import QUANTITIES, LinkCurve, curve_from_points
 
@@ -101,13 +101,13 @@ def _units_on_offer(layout: Layout, columns: Columns) -> list[str]:
     return list(missing_unit(heading, "", percent_cells=False).choices)
 
 
-def _passed_over(rows: list[Row], file: str, why: str) -> str:
+def _passed_over(rows: list[TableRow], file: str, why: str) -> str:
     first = f"{rows[0].place.removeprefix(f'{file}, ')} ({quoted(', '.join(rows[0].cells))})"
     return f"{first} {f'and {len(rows) - 1} more were' if rows[1:] else 'was'} passed over, as {why}."
 
 
 def _meaning(
-    layout: Layout, columns: Columns, rows: list[Row], given: Unit | None, *, chosen: bool
+    layout: Layout, columns: Columns, rows: list[TableRow], given: Unit | None, *, chosen: bool
 ) -> tuple[Unit, list[str]]:
     """What the values mean, with notes on a reading that the file leaves open."""
     heading, place = layout.header.cell(columns.values), layout.header.place
@@ -142,12 +142,12 @@ def _meaning(
     raise missing_unit(heading, place, percent_cells=any(row.cell(columns.values).endswith("%") for row in rows))
 
 
-def _falls_from_one(rows: list[Row], columns: Columns) -> bool:
+def _falls_from_one(rows: list[TableRow], columns: Columns) -> bool:
     points = plain_points(rows, columns)
     return bool(points) and points[0][1] > points[-1][1] and all(0.0 <= value <= 1.0 for _, value in points)
 
 
-def _points(layout: Layout, columns: Columns, rows: list[Row], unit: Unit) -> list[tuple[float, float, str]]:
+def _points(layout: Layout, columns: Columns, rows: list[TableRow], unit: Unit) -> list[tuple[float, float, str]]:
     sinr_cells = [re.sub(r"(?i) ?db$", "", row.cell(columns.sinr)) for row in rows]
     value_cells = [row.cell(columns.values) for row in rows]
     scales = [unit.percent_scale if cell.endswith("%") else None for cell in value_cells]
@@ -177,7 +177,7 @@ def _points(layout: Layout, columns: Columns, rows: list[Row], unit: Unit) -> li
     return points
 
 
-def _error_rate(row: Row, errors_column: int, trials_column: int) -> float:
+def _error_rate(row: TableRow, errors_column: int, trials_column: int) -> float:
     errors, trials = (number(row.cell(at), row.place, set(), set()) for at in (errors_column, trials_column))
     if not (0.0 <= errors <= trials and trials > 0.0 and errors.is_integer()):
         raise InputError(f"{row.place}: {errors:g} errors in {trials:g} trials give no error rate.")

@@ -8,14 +8,14 @@ import re
 from pathlib import Path
 
 from linkmodels.errors import InputError
-from linkmodels.files.pattern_cuts import (
+from linkmodels.files.raw_pattern import (
     ATTENUATION,
     CLOCKWISE,
     DOWNWARD,
     LONGEST_LINE,
-    Cut,
-    Entry,
     Pattern,
+    PatternEntry,
+    RawCut,
     gain_in_dbi,
     likely_mhz,
     numbers_on,
@@ -40,7 +40,7 @@ def recognises(head: str) -> bool:
     return any(_CUT.fullmatch(tidied(line[:LONGEST_LINE])) for line in head.split("\n"))
 
 
-def entries(text: str, file: Path) -> list[Entry]:
+def entries(text: str, file: Path) -> list[PatternEntry]:
     """The file's one pattern."""
     header, cuts = _parse(text, file)
     for title in _TURNS:
@@ -49,13 +49,13 @@ def entries(text: str, file: Path) -> list[Entry]:
     gain_dbi, notes = _gain_dbi(header)
     frequency_mhz = _frequency_mhz(header)
     pattern = Pattern(str(file), gain_dbi, frequency_mhz, cuts["horizontal"], cuts["vertical"], ATTENUATION, notes)
-    return [Entry(header["name"][0] if "name" in header else "", lambda: pattern)]
+    return [PatternEntry(header["name"][0] if "name" in header else "", lambda: pattern)]
 
 
-def _parse(text: str, file: Path) -> tuple[dict[str, tuple[str, str]], dict[str, Cut]]:
+def _parse(text: str, file: Path) -> tuple[dict[str, tuple[str, str]], dict[str, RawCut]]:
     """The header's values with their places, and the cuts."""
     header: dict[str, tuple[str, str]] = {}
-    sections: dict[str, Cut] = {}
+    sections: dict[str, RawCut] = {}
     section = None
     for number, written in enumerate(text.split("\n"), 1):
         line = tidied(written)
@@ -66,7 +66,7 @@ def _parse(text: str, file: Path) -> tuple[dict[str, tuple[str, str]], dict[str,
             if title[1] in sections:
                 raise InputError(f"{place}: a second {title[1].upper()} cut. Give one pattern to a file.")
             declared = int(title[2]) if title[2] else None
-            section = sections[title[1]] = Cut(title[1].upper(), place, _TURNS[title[1]], declared)
+            section = sections[title[1]] = RawCut(title[1].upper(), place, _TURNS[title[1]], declared)
         elif section and (sample := _sample(line)):
             if section.stray:
                 raise InputError(section.stray)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from linkmodels.antennas.cuts import OFF_BEAM_DB
 from linkmodels.errors import InputError
-from linkmodels.files.pattern_cuts import (
+from linkmodels.files.raw_pattern import (
     CLOCKWISE,
     DIPOLE_DBI,
     LONGEST_LINE,
@@ -23,9 +23,9 @@ from linkmodels.files.pattern_cuts import (
     OVERSHOOT_DB,
     RELATIVE_GAIN,
     UPWARD,
-    Cut,
-    Entry,
     Pattern,
+    PatternEntry,
+    RawCut,
     gain_in_dbi,
     likely_mhz,
     needed_number,
@@ -68,7 +68,7 @@ def recognises(head: str) -> bool:
     return len({key.upper() for key, _ in _RECORD.findall(head)} & {"REVNUM", "MODNUM", "GUNITS", "PATCUT"}) > 1
 
 
-def entries(text: str, file: Path) -> list[Entry]:
+def entries(text: str, file: Path) -> list[PatternEntry]:
     """A pattern for each frequency and polarisation. Cross-polar cuts are passed over."""
     header, blocks = _parse(text, file)
     by_frequency: dict[str, list[_Block]] = {}
@@ -86,7 +86,7 @@ def entries(text: str, file: Path) -> list[Entry]:
     model = header["MODNUM"].value if "MODNUM" in header else ""
     several = len(by_frequency) > 1
     return [
-        Entry(
+        PatternEntry(
             " ".join(filter(None, [model, f"{frequency} MHz" * several, polarisation])),
             partial(_pattern, header, cuts, file, several),
         )
@@ -178,7 +178,7 @@ def _units(header: dict[str, _Record], file: Path) -> tuple[str, str]:
     return units[1], units[2] or "dbr"
 
 
-def _cut(blocks: list[_Block], title: str, turn: float, file: Path) -> Cut:
+def _cut(blocks: list[_Block], title: str, turn: float, file: Path) -> RawCut:
     found = [block for block in blocks if _PLANES[block.value("PATCUT")] == title]
     places = [f"{file}, line {block.records['PATCUT'].line}" for block in found or blocks]
     if not found:
@@ -186,7 +186,7 @@ def _cut(blocks: list[_Block], title: str, turn: float, file: Path) -> Cut:
     if len(found) > 1:
         raise InputError(f"{places[1]}: a second {title} cut for one frequency and polarisation. Keep one.")
     count = number_in(found[0].value("NUPOIN"))
-    cut = Cut(title, places[0], turn, None if count is None else int(count))
+    cut = RawCut(title, places[0], turn, None if count is None else int(count))
     records = found[0].records.values()
     refuse_too_many(sum(record.below.count("\n") for record in records), 2 * MOST_SAMPLES, "lines in a cut", cut.place)
     for record in records:

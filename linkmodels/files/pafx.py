@@ -15,15 +15,15 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from linkmodels.errors import InputError
-from linkmodels.files.pattern_cuts import (
+from linkmodels.files.raw_pattern import (
     CLOCKWISE,
     DOWNWARD,
     MOST_PATTERNS,
     MOST_SAMPLES,
     RELATIVE_GAIN,
-    Cut,
-    Entry,
     Pattern,
+    PatternEntry,
+    RawCut,
     gain_in_dbi,
     likely_mhz,
     needed_number,
@@ -46,7 +46,7 @@ def recognises(content: bytes) -> bool:
     return is_zip(content) and (b"antenna.paf" in content.lower() or b".pafPK" in content)
 
 
-def entries(content: bytes, file: Path) -> list[Entry]:
+def entries(content: bytes, file: Path) -> list[PatternEntry]:
     """The patterns that the index lists."""
     refuse_too_many(content.count(b"PK\x01\x02"), MOST_PATTERNS, "files in an archive", file)
     try:
@@ -60,7 +60,7 @@ def entries(content: bytes, file: Path) -> list[Entry]:
     refuse_too_many(len(patterns), MOST_PATTERNS, "patterns", file)
     if not patterns:
         raise InputError(f"{file}, {indexes[0]}: no Pattern is listed.")
-    return [Entry(_text(node, "Name"), partial(_pattern, node, archive, indexes[0], file)) for node in patterns]
+    return [PatternEntry(_text(node, "Name"), partial(_pattern, node, archive, indexes[0], file)) for node in patterns]
 
 
 def _text(node: Element, tag: str) -> str:
@@ -110,7 +110,7 @@ def _pattern(node: Element, archive: zipfile.ZipFile, index: str, file: Path) ->
     return Pattern(place, gain_dbi, frequency_mhz, *cuts, RELATIVE_GAIN, notes, downtilt_deg, may_lack_rear=True)
 
 
-def _cut(root: Element, plane: str, position: str, turn: float, place: str, notes: list[str]) -> Cut:
+def _cut(root: Element, plane: str, position: str, turn: float, place: str, notes: list[str]) -> RawCut:
     nodes, title = root.findall(f"{{*}}{plane}Patterns/{{*}}{plane}Pattern"), plane.lower()
     if not nodes:
         raise InputError(f"{place}: no {plane}Pattern was found.")
@@ -127,4 +127,4 @@ def _cut(root: Element, plane: str, position: str, turn: float, place: str, note
             f"in steps of {step:g}."
         )
     samples = [(start + step * index, value, f"{place}, {title} cut") for index, value in enumerate(values)]
-    return Cut(title, place, turn, samples=samples)
+    return RawCut(title, place, turn, samples=samples)

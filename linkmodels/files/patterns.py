@@ -13,7 +13,7 @@ from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.checks import number_within
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files import atoll, msi, nsma, pafx, radio_mobile
-from linkmodels.files.pattern_cuts import GAINS_DBI, LONGEST_LINE, Entry, refuse_too_many, tabulated
+from linkmodels.files.raw_pattern import GAINS_DBI, LONGEST_LINE, PatternEntry, refuse_too_many, tabulated
 from linkmodels.files.text import CODE_PAGE, decode, encoding_of, locate, quoted, read_bytes, refuse_foreign
 from linkmodels.units import from_db, to_db
 
@@ -93,7 +93,7 @@ def _reader(content: bytes) -> ModuleType | None:
     return next((reader for reader in _TEXT_FORMATS if reader.recognises(head)), None)
 
 
-def _entries(file: Path) -> tuple[ModuleType, list[Entry]]:
+def _entries(file: Path) -> tuple[ModuleType, list[PatternEntry]]:
     content = read_bytes(file, LIMIT_BYTES)
     refuse_foreign(content, file, _ADVICE)
     refuse_too_many(max(content.count(b"\n"), content.count(b"\r")), MOST_LINES, "lines", file)
@@ -132,7 +132,7 @@ def _why_unread(content: bytes, file: Path) -> str:
     )
 
 
-def _named(entries: list[Entry], file: Path, *, code_page: bool) -> list[Entry]:
+def _named(entries: list[PatternEntry], file: Path, *, code_page: bool) -> list[PatternEntry]:
     """The entries with names that are distinct, and not garbled by a code page that the file does not state."""
     names = [" ".join(entry.name[:LONGEST_LINE].split()) for entry in entries]
     if code_page:
@@ -145,7 +145,7 @@ def _named(entries: list[Entry], file: Path, *, code_page: bool) -> list[Entry]:
     return [replace(entry, name=name) for entry, name in zip(entries, numbered, strict=True)]
 
 
-def _chosen(entries: list[Entry], entry: str | int | None, file: Path) -> Entry:
+def _chosen(entries: list[PatternEntry], entry: str | int | None, file: Path) -> PatternEntry:
     names = [offer.name for offer in entries]
     if entry is None:
         if len(entries) == 1:

@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from linkmodels.errors import InputError
-from linkmodels.files.pattern_cuts import (
+from linkmodels.files.raw_pattern import (
     CLOCKWISE,
     DOWNWARD,
     LONGEST_LINE,
     RELATIVE_GAIN,
-    Cut,
-    Entry,
     Pattern,
+    PatternEntry,
+    RawCut,
     needed_number,
     number_in,
     tidied,
@@ -42,7 +42,7 @@ def recognises(head: str) -> bool:
     return numbers >= max(180, 0.9 * len(lines)) and not two_columns
 
 
-def entries(text: str, file: Path) -> list[Entry]:
+def entries(text: str, file: Path) -> list[PatternEntry]:
     """The file's one pattern."""
     lines = [(f"{file}, line {number}", line) for number, line in _lines(text)]
     values = [(needed_number(line, place, "the gain"), place) for place, line in lines]
@@ -55,8 +55,8 @@ def entries(text: str, file: Path) -> list[Entry]:
             f"{file}: this is a column of {len(values):,} numbers. A Radio Mobile pattern has {_VERSION_3_LINES}, or "
             f"{_VERSION_2_LINES} in version 2."
         )
-    horizontal, vertical = Cut("horizontal", str(file), CLOCKWISE), Cut("vertical", str(file), DOWNWARD)
+    horizontal, vertical = RawCut("horizontal", str(file), CLOCKWISE), RawCut("vertical", str(file), DOWNWARD)
     horizontal.samples = [(angle, *value) for angle, value in enumerate(values[:360])]
     vertical.samples = [(angle, *value) for angle, value in enumerate(values[360:], -90)]
     pattern = Pattern(str(file), None, None, horizontal, vertical, RELATIVE_GAIN, may_lack_rear=True)
-    return [Entry("", lambda: pattern)]
+    return [PatternEntry("", lambda: pattern)]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from linkmodels.errors import InputError
-from linkmodels.files.tables import Row, Table, check_size, number_text
+from linkmodels.files.tables import Table, TableRow, check_size, number_text
 
 LIMIT_BRACKETS = 500_000  # each costs far more memory than its byte
 
@@ -28,7 +28,7 @@ def sionna_table(text: str, path: Path) -> Table:
         raise InputError(f"{path}, line {error.lineno}: this is not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise InputError(f"{path}: this JSON is nested too deeply to be a BLER table.") from None
-    rows = [Row(str(path), _HEADINGS)]
+    rows = [TableRow(str(path), _HEADINGS)]
     for category, tables in _members(document, "category", path):
         for index, table in _members(tables, "index", path):
             for mcs, scheme in _members(table, "MCS", path):
@@ -38,7 +38,9 @@ def sionna_table(text: str, path: Path) -> Table:
                     if len(snr_db) != len(bler):
                         raise InputError(f"{place}: 'BLER' has {len(bler)} numbers, and 'SNR_db' {len(snr_db)}.")
                     check_size(path, rows=len(rows) + len(bler))
-                    rows += (Row(place, (category, index, mcs, block, *at)) for at in zip(snr_db, bler, strict=True))
+                    rows += (
+                        TableRow(place, (category, index, mcs, block, *at)) for at in zip(snr_db, bler, strict=True)
+                    )
     return Table(rows, notes=(_NOTE,))
 
 

@@ -28,7 +28,7 @@ _LONGEST_LINE = 100_000
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TableRow:
     """A row that is not empty, as trimmed text, and its place for messages."""
 
     place: str
@@ -43,7 +43,7 @@ class Row:
 class Table:
     """A worksheet, or text split at one delimiter."""
 
-    rows: list[Row]
+    rows: list[TableRow]
     sheet: str | None = None
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
@@ -71,7 +71,7 @@ def split(lines: list[tuple[int, str]], delimiter: str, path: Path) -> Table:
     return Table(rows, delimiter=delimiter)
 
 
-def _split(lines: list[tuple[int, str]], delimiter: str, path: Path) -> Iterator[Row]:
+def _split(lines: list[tuple[int, str]], delimiter: str, path: Path) -> Iterator[TableRow]:
     if delimiter == " ":  # a unit in brackets stays with the word before it
         for number, line in lines:
             words = re.findall(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?', line.lstrip("#% "))
@@ -88,12 +88,12 @@ def _split(lines: list[tuple[int, str]], delimiter: str, path: Path) -> Iterator
         raise InputError(f"{path}, line {lines[reader.line_num - 1][0]}: a quote above is never closed.") from None
 
 
-def _row(place: str, cells: list[str]) -> Iterator[Row]:
+def _row(place: str, cells: list[str]) -> Iterator[TableRow]:
     trimmed = [" ".join(cell.split()) for cell in cells[:LIMIT_COLUMNS]]
     while trimmed and not trimmed[-1]:
         trimmed.pop()
     if trimmed:
-        yield Row(place, tuple(trimmed))
+        yield TableRow(place, tuple(trimmed))
 
 
 def check_size(path: Path, *, rows: int = 0, cells: int = 0) -> None:
@@ -129,7 +129,7 @@ def worksheets(content: bytes, path: Path) -> list[Table]:
 def _worksheet(sheet: Any, path: Path, seen: Counter[str]) -> Table:
     """`seen` counts the rows and cells of the whole workbook."""
     sheet.reset_dimensions()  # some writers record a size that is too small
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for number, cells in enumerate(itertools.islice(sheet.iter_rows(), _EXCEL_ROWS), 1):
         if cells:
             texts = [_cell_text(cell) for cell in cells[:LIMIT_COLUMNS]]

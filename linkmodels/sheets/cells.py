@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from linkmodels.sheets.rows import COMMON, Row
+from linkmodels.sheets.rows import COMMON, SheetRow
 from linkmodels.terms import Summands
 
 Value = float | str | bool | None
@@ -28,7 +28,7 @@ class Line:
     """A row with its cells, by column."""
 
     section: str
-    row: Row
+    row: SheetRow
     cells: Mapping[str, Cell]
 
     def value(self, direction: str) -> Value:

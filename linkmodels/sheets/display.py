@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from linkmodels.sheets.cells import Line, Value
-from linkmodels.sheets.rows import COMMON, DIRECTIONS, Row, Style
+from linkmodels.sheets.rows import COMMON, DIRECTIONS, SheetRow, Style
 
 HEADER = ("Row", "Item", "Downlink", "Uplink", "Unit", "Note")
 EMPTY = "n/a"
@@ -41,7 +41,7 @@ class TextView:
     warnings: tuple[str, ...]
 
 
-def decimals(row: Row, value: float) -> int:
+def decimals(row: SheetRow, value: float) -> int:
     """How many decimals to show: two for decibels, else what five significant digits need, and none to spare."""
     if row.unit.startswith("dB"):
         return 2
@@ -51,7 +51,7 @@ def decimals(row: Row, value: float) -> int:
     return min(max(len(digits.lstrip("-").rstrip("0")) - 2 - int(exponent), 0), 9)
 
 
-def display_text(row: Row, value: Value) -> str:
+def display_text(row: SheetRow, value: Value) -> str:
     """A value, rounded for reading."""
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -9,7 +9,7 @@ import numpy as np
 from linkmodels.errors import InputError
 from linkmodels.sheets.cells import Cell, Line
 from linkmodels.sheets.result import Budget
-from linkmodels.sheets.rows import COMMON, Empty, Form, Given, Row
+from linkmodels.sheets.rows import COMMON, Empty, Form, Given, SheetRow
 from linkmodels.terms import Term, as_term
 
 Place = tuple[str, str]  # column and key
@@ -36,7 +36,7 @@ class Evaluation:
     def place(self, column: str, key: str) -> Place:
         return (COMMON if COMMON in self.rows[key].columns else column), key
 
-    def formula_wins(self, column: str, row: Row) -> bool:
+    def formula_wins(self, column: str, row: SheetRow) -> bool:
         """Whether the cell takes its row's formula, rather than a given value."""
         own = self.given.get((column, row.key))
         if row.needs is None:
@@ -58,7 +58,7 @@ class Evaluation:
             self.sources[column, key] = {(column, key)}.union(*(self.sources.get(place, {place}) for place in asked))
         return self.cells[column, key]
 
-    def given_cell(self, column: str, row: Row) -> Cell:
+    def given_cell(self, column: str, row: SheetRow) -> Cell:
         given = self.given.get((column, row.key), Given(None))
         if given.value is None:
             return Cell(None, "empty", note=given.note, unreachable=given.unreachable)
@@ -70,7 +70,7 @@ class Evaluation:
         replaces = row.formula is not None and row.needs is None and given.changed
         return Cell(given.value, "input", note=given.note or ("Given, in place of its formula." if replaces else ""))
 
-    def computed_cell(self, row: Row, scope: "Scope") -> Cell:
+    def computed_cell(self, row: SheetRow, scope: "Scope") -> Cell:
         assert row.formula is not None
         where = f"{self.origin}: {row.key if scope.column == COMMON else f'{scope.column}.{row.key}'}"
         try:

@@ -18,7 +18,7 @@ from linkmodels.propagation import MODELS, PathLossModel, make_model
 from linkmodels.propagation.registry import model_defaults
 from linkmodels.sheets.evaluate import Place
 from linkmodels.sheets.output.text import model_text
-from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Form, Given, Row
+from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Form, Given, SheetRow
 
 PREFIXES = {"dl": DOWNLINK, "ul": UPLINK, DOWNLINK: DOWNLINK, UPLINK: UPLINK}
 MODEL, PARAMETER = "propagation", "propagation."
@@ -108,7 +108,7 @@ def given_values(form: Form, entries: Sequence[Entry]) -> dict[Place, Given]:
     return given
 
 
-def cell_given(rows: Mapping[str, Row], won: Mapping[Place, Entry], place: Place) -> Given:
+def cell_given(rows: Mapping[str, SheetRow], won: Mapping[Place, Entry], place: Place) -> Given:
     """The checked value of one cell."""
     column, key = place
     if rows[key].holds == "curve":
@@ -116,7 +116,7 @@ def cell_given(rows: Mapping[str, Row], won: Mapping[Place, Entry], place: Place
     return _model(won, column) if key == MODEL else _value(rows[key], won[place])
 
 
-def _value(row: Row, entry: Entry) -> Given:
+def _value(row: SheetRow, entry: Entry) -> Given:
     value = entry.setting.value
     value = value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
     if row.holds == "text":
@@ -138,7 +138,7 @@ def text_value(entry: Entry) -> str:
     return str(value)
 
 
-def _choice(row: Row, entry: Entry, value: Any) -> str | bool:
+def _choice(row: SheetRow, entry: Entry, value: Any) -> str | bool:
     words: dict[str, str | bool] = {str(choice).lower(): choice for choice in row.choices}
     word = str(value).strip().lower()
     if word not in words:
@@ -146,7 +146,7 @@ def _choice(row: Row, entry: Entry, value: Any) -> str | bool:
     return words[word]
 
 
-def _curve(rows: Mapping[str, Row], won: Mapping[Place, Entry], place: Place) -> Given:
+def _curve(rows: Mapping[str, SheetRow], won: Mapping[Place, Entry], place: Place) -> Given:
     """A link curve, read with the choices that stand beside it."""
     (column, key), entry = place, won[place]
     curve = entry.setting.value

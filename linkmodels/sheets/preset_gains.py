@@ -6,9 +6,9 @@ from dataclasses import replace
 from linkmodels.sheets.cells import Cell, Line
 from linkmodels.sheets.evaluate import Place
 from linkmodels.sheets.result import Budget
-from linkmodels.sheets.rows import DIRECTIONS, Form, Given, Row
+from linkmodels.sheets.rows import DIRECTIONS, Form, Given, SheetRow
 
-SUM = Row("preset_gains_db", "Preset's gains still in the MAPL", "dB", read_only=True)
+SUM = SheetRow("preset_gains_db", "Preset's gains still in the MAPL", "dB", read_only=True)
 LINK_LEVEL = ("snr_db", "sinr_db", "ebn0_db", "link_curve")  # such a figure often holds the gains already
 TYPED_IN = 4  # from this many changed rows in decibels, the budget is taken to be the user's own
 

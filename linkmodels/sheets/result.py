@@ -8,7 +8,7 @@ from typing import Any
 from linkmodels.notebook import html_table
 from linkmodels.sheets.cells import Cell, Line
 from linkmodels.sheets.display import format_lines
-from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, Row
+from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, SheetRow
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Budget:
         """The budget with more warnings. Empty and repeated ones are left out."""
         return replace(self, warnings=tuple(dict.fromkeys(filter(None, (*self.warnings, *warnings)))))
 
-    def cells(self) -> dict[str, tuple[Row, Cell]]:
+    def cells(self) -> dict[str, tuple[SheetRow, Cell]]:
         """Every cell by its name."""
         return {
             f"{column}.{line.row.key}": (line.row, cell) for line in self.lines for column, cell in line.cells.items()

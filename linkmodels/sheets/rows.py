@@ -48,7 +48,7 @@ RATE = Limits(1e-6, 1e5, hint=" (in Mbit/s)")
 
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     """An input, or a formula over other rows. A value given for a row takes the place of its formula."""
 
     key: str
@@ -88,12 +88,12 @@ class Form:
     """
 
     name: str
-    sections: Mapping[str, Sequence[Row]]
+    sections: Mapping[str, Sequence[SheetRow]]
     gains: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     gains_section: str = "Left from the preset"
     acts_through: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[SheetRow]:
         """Every row, in order."""
         for rows in self.sections.values():
             yield from rows

@@ -4,17 +4,17 @@ from typing import Any
 
 from linkmodels.margins import area_margin_db, combined_sigma_db, edge_margin_db, indoor_reliability
 from linkmodels.sheets.evaluate import Scope
-from linkmodels.sheets.forms import curve_rows, range_rows
-from linkmodels.sheets.rows import LOSS, PROBABILITY, SHARE, SHARED, SIGMA, Row
+from linkmodels.sheets.forms import range_rows, sinr_rows
+from linkmodels.sheets.rows import LOSS, PROBABILITY, SHARE, SHARED, SIGMA, SheetRow
 
-TX_GAIN = Row("tx_antenna_gain_dbi", "Transmit antenna gain", "dBi")
-RX_GAIN = Row("rx_antenna_gain_dbi", "Receive antenna gain", "dBi")
-NOISE_DENSITY = Row("noise_density_dbm_hz", "Thermal noise density", "dBm/Hz", columns=SHARED)
-PENETRATION = Row("penetration_loss_db", "Penetration loss", "dB", limits=LOSS)
+TX_GAIN = SheetRow("tx_antenna_gain_dbi", "Transmit antenna gain", "dBi")
+RX_GAIN = SheetRow("rx_antenna_gain_dbi", "Receive antenna gain", "dBi")
+NOISE_DENSITY = SheetRow("noise_density_dbm_hz", "Thermal noise density", "dBm/Hz", columns=SHARED)
+PENETRATION = SheetRow("penetration_loss_db", "Penetration loss", "dB", limits=LOSS)
 CURVE = (
-    Row("link_curve", "Link curve", holds="curve"),
-    *(Row(key, label, holds="text") for key, label in curve_rows.CHOICES.items()),
-    Row("error_rate", "Target error rate", limits=PROBABILITY),
+    SheetRow("link_curve", "Link curve", holds="curve"),
+    *(SheetRow(key, label, holds="text") for key, label in sinr_rows.CHOICES.items()),
+    SheetRow("error_rate", "Target error rate", limits=PROBABILITY),
 )
 
 
@@ -35,10 +35,12 @@ def _shadow_margin_db(r: Scope) -> Any:
 
 
 RELIABILITY = (
-    Row("reliability", "Reliability", limits=PROBABILITY),
-    Row("reliability_over", "Reliability is over the cell's", holds="text", choices=("edge", "area"), columns=SHARED),
-    Row("outdoor_share", "Share of users outdoors", limits=SHARE),
-    Row(
+    SheetRow("reliability", "Reliability", limits=PROBABILITY),
+    SheetRow(
+        "reliability_over", "Reliability is over the cell's", holds="text", choices=("edge", "area"), columns=SHARED
+    ),
+    SheetRow("outdoor_share", "Share of users outdoors", limits=SHARE),
+    SheetRow(
         "indoor_reliability",
         "Reliability needed indoors",
         "",
@@ -47,8 +49,8 @@ RELIABILITY = (
     ),
 )
 SHADOW_MARGIN = (
-    Row("penetration_sigma_db", "Penetration sigma", "dB", limits=SIGMA),
-    Row(
+    SheetRow("penetration_sigma_db", "Penetration sigma", "dB", limits=SIGMA),
+    SheetRow(
         "total_sigma_db",
         "Combined sigma",
         "dB",
@@ -56,5 +58,5 @@ SHADOW_MARGIN = (
         limits=SIGMA,
     ),
     range_rows.EXPONENT,
-    Row("shadow_margin_db", "Shadow fading margin", "dB", _shadow_margin_db),
+    SheetRow("shadow_margin_db", "Shadow fading margin", "dB", _shadow_margin_db),
 )

@@ -7,7 +7,7 @@ from typing import Any
 
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms.range_rows import MAPL
-from linkmodels.sheets.rows import Row
+from linkmodels.sheets.rows import SheetRow
 
 Formula = Callable[[Scope], Any]
 MIL, MCL = "MIL, between isotropic antennas", "MCL, between the connectors"
@@ -40,12 +40,12 @@ class Coupling:
         """The maximum coupling loss."""
         return r[f"{self.prefix}mil_db"] - self.antennas_db(r)
 
-    def rows(self, summed: Formula) -> tuple[Row, ...]:
+    def rows(self, summed: Formula) -> tuple[SheetRow, ...]:
         """The three rows of a sheet with one channel."""
         return (
-            Row("mapl_db", "MAPL", "dB", partial(self.mapl_db, summed), limits=MAPL, style="result"),
-            Row("mil_db", MIL, "dB", self.mil_db, limits=MAPL, always=True, fixes="mapl_db"),
-            Row("mcl_db", MCL, "dB", self.mcl_db, limits=MAPL, always=True, fixes="mapl_db"),
+            SheetRow("mapl_db", "MAPL", "dB", partial(self.mapl_db, summed), limits=MAPL, style="result"),
+            SheetRow("mil_db", MIL, "dB", self.mil_db, limits=MAPL, always=True, fixes="mapl_db"),
+            SheetRow("mcl_db", MCL, "dB", self.mcl_db, limits=MAPL, always=True, fixes="mapl_db"),
         )
 
 

@@ -12,7 +12,7 @@ from linkmodels.rates import LTE_ELEMENTS_PER_BLOCK, TR36942, shannon_sinr_db, t
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms import common_rows, range_rows
 from linkmodels.sheets.forms.coupling_rows import Coupling, antennas_db
-from linkmodels.sheets.forms.curve_rows import ELEMENTS, TIME_SHARE, curve_sinr_db, on_air_rate_bps
+from linkmodels.sheets.forms.sinr_rows import ELEMENTS, TIME_SHARE, curve_sinr_db, on_air_rate_bps
 from linkmodels.sheets.rows import (
     BANDWIDTH,
     COUNT,
@@ -26,7 +26,7 @@ from linkmodels.sheets.rows import (
     UPLINK,
     Form,
     Limits,
-    Row,
+    SheetRow,
 )
 from linkmodels.terms import interpolate, only_where, solved, with_formula
 from linkmodels.units import to_db
@@ -117,21 +117,21 @@ def _mapl_db(r: Scope) -> Any:
 
 _SYSTEM = (
     *range_rows.SITE,
-    Row("bandwidth_mhz", "Channel bandwidth", "MHz", choices=BANDWIDTHS_MHZ, columns=SHARED),
-    Row("rate_mbps", "Bit rate at the edge", "Mbit/s", limits=RATE),
+    SheetRow("bandwidth_mhz", "Channel bandwidth", "MHz", choices=BANDWIDTHS_MHZ, columns=SHARED),
+    SheetRow("rate_mbps", "Bit rate at the edge", "Mbit/s", limits=RATE),
     TIME_SHARE,
 )
 _TRANSMITTER = (
-    Row("tx_antennas", "Transmit antennas", limits=COUNT),
-    Row("antenna_power_dbm", "Power per antenna", "dBm", limits=POWER),
-    Row("tx_power_dbm", "Total power", "dBm", lambda r: r.antenna_power_dbm + to_db(r.tx_antennas), limits=POWER),
+    SheetRow("tx_antennas", "Transmit antennas", limits=COUNT),
+    SheetRow("antenna_power_dbm", "Power per antenna", "dBm", limits=POWER),
+    SheetRow("tx_power_dbm", "Total power", "dBm", lambda r: r.antenna_power_dbm + to_db(r.tx_antennas), limits=POWER),
     common_rows.TX_GAIN,
-    Row("tx_loss_db", "Transmit cable and body loss", "dB", limits=LOSS),
-    Row("amplifier_loss_db", "Tower amplifier insertion loss", "dB", limits=LOSS, columns=(DOWNLINK,)),
-    Row("eirp_dbm", "EIRP", "dBm", _eirp_dbm, style="subtotal", always=True),
+    SheetRow("tx_loss_db", "Transmit cable and body loss", "dB", limits=LOSS),
+    SheetRow("amplifier_loss_db", "Tower amplifier insertion loss", "dB", limits=LOSS, columns=(DOWNLINK,)),
+    SheetRow("eirp_dbm", "EIRP", "dBm", _eirp_dbm, style="subtotal", always=True),
 )
 _RECEIVER = (
-    Row(
+    SheetRow(
         "resource_blocks",
         "Resource blocks",
         "",
@@ -139,54 +139,54 @@ _RECEIVER = (
         limits=COUNT,
         columns=(UPLINK,),
     ),
-    Row("bandwidth_hz", "Occupied bandwidth", "Hz", _bandwidth_hz, limits=BANDWIDTH),
-    Row("rate_map", "Rate map", holds="text", choices=("shannon", "tr36942")),
-    Row("alpha", "Bandwidth efficiency, alpha", limits=FACTOR),
-    Row("beta", "SINR gap, beta", limits=FACTOR),
+    SheetRow("bandwidth_hz", "Occupied bandwidth", "Hz", _bandwidth_hz, limits=BANDWIDTH),
+    SheetRow("rate_map", "Rate map", holds="text", choices=("shannon", "tr36942")),
+    SheetRow("alpha", "Bandwidth efficiency, alpha", limits=FACTOR),
+    SheetRow("beta", "SINR gap, beta", limits=FACTOR),
     *common_rows.CURVE,
-    Row(*ELEMENTS, _elements_per_s),
-    Row("required_sinr_db", "Required SINR", "dB", _required_sinr_db),
+    SheetRow(*ELEMENTS, _elements_per_s),
+    SheetRow("required_sinr_db", "Required SINR", "dB", _required_sinr_db),
     common_rows.NOISE_DENSITY,
-    Row(
+    SheetRow(
         "thermal_noise_dbm",
         "Thermal noise",
         "dBm",
         lambda r: noise_power_dbm(r.bandwidth_hz, 0.0, r.noise_density_dbm_hz),
     ),
-    Row("noise_figure_db", "Noise figure", "dB", limits=LOSS),
-    Row(
+    SheetRow("noise_figure_db", "Noise figure", "dB", limits=LOSS),
+    SheetRow(
         "overhead",
         "Share of overhead",
         "",
         lambda r: interpolate(r.bandwidth_mhz, BANDWIDTHS_MHZ, OVERHEAD[r.column]),
         limits=Limits(0, 1, open_high=True, hint=SHARE.hint),
     ),
-    Row("overhead_loss_db", "Overhead loss", "dB", lambda r: overhead_loss_db(r.overhead), limits=LOSS),
-    Row("transmissions", "HARQ transmissions", limits=Limits(1, 1000)),
-    Row("harq_gain_db", "HARQ gain", "dB", lambda r: harq_gain_db(r.transmissions)),
-    Row("diversity_gain_db", "Diversity gain", "dB"),
-    Row("scheduling_gain_db", "Scheduling gain", "dB"),
+    SheetRow("overhead_loss_db", "Overhead loss", "dB", lambda r: overhead_loss_db(r.overhead), limits=LOSS),
+    SheetRow("transmissions", "HARQ transmissions", limits=Limits(1, 1000)),
+    SheetRow("harq_gain_db", "HARQ gain", "dB", lambda r: harq_gain_db(r.transmissions)),
+    SheetRow("diversity_gain_db", "Diversity gain", "dB"),
+    SheetRow("scheduling_gain_db", "Scheduling gain", "dB"),
     common_rows.RX_GAIN,
-    Row("rx_loss_db", "Receive cable and body loss", "dB", limits=LOSS),
-    Row("amplifier_gain_db", "Tower amplifier gain", "dB", columns=(UPLINK,)),
-    Row("sensitivity_dbm", "Sensitivity at the antenna", "dBm", _sensitivity_dbm, always=True),
+    SheetRow("rx_loss_db", "Receive cable and body loss", "dB", limits=LOSS),
+    SheetRow("amplifier_gain_db", "Tower amplifier gain", "dB", columns=(UPLINK,)),
+    SheetRow("sensitivity_dbm", "Sensitivity at the antenna", "dBm", _sensitivity_dbm, always=True),
 )
 _MARGINS = (
     *common_rows.RELIABILITY,
-    Row("load", "Load", limits=SHARE),
-    Row("sir_min_db", "Edge SIR at full load, SIRmin", "dB", _sir_min_db),
-    Row(
+    SheetRow("load", "Load", limits=SHARE),
+    SheetRow("sir_min_db", "Edge SIR at full load, SIRmin", "dB", _sir_min_db),
+    SheetRow(
         "interference_margin_db",
         "Interference margin",
         "dB",
         lambda r: interference_margin_db(r.load, r.required_sinr_db, r.sir_min_db),
         limits=LOSS,
     ),
-    Row("shadowing_sigma_db", "Shadowing sigma", "dB", limits=SIGMA),
+    SheetRow("shadowing_sigma_db", "Shadowing sigma", "dB", limits=SIGMA),
     *common_rows.SHADOW_MARGIN,
-    Row("handover_gain_db", "Handover gain", "dB"),
-    Row("overshoot", "Handover distance over range", limits=Limits(1, 10)),
-    Row(
+    SheetRow("handover_gain_db", "Handover gain", "dB"),
+    SheetRow("overshoot", "Handover distance over range", limits=Limits(1, 10)),
+    SheetRow(
         "overshoot_margin_db",
         "Handover overshoot margin",
         "dB",

@@ -10,7 +10,7 @@ from linkmodels.propagation.base import DISTANCES_M
 from linkmodels.propagation.registry import model_defaults
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms.path_loss_lines import LinkCells, LossLine, line_of, line_range_m
-from linkmodels.sheets.rows import COUNT, DIRECTIONS, SHARED, Empty, Limits, Row
+from linkmodels.sheets.rows import COUNT, DIRECTIONS, SHARED, Empty, Limits, SheetRow
 from linkmodels.sites import SITE_SHAPES, site_area_km2, site_count
 from linkmodels.terms import Term, all_of, as_term, choose, solved, value_of
 
@@ -120,25 +120,27 @@ def _limiting(r: Scope) -> Any:
 
 
 HEIGHTS = (
-    Row("bs_height_m", "Base station height", "m", limits=Limits(0.5, 1000), columns=SHARED, always=True),
-    Row("ue_height_m", "Terminal height", "m", limits=Limits(0.1, 300), columns=SHARED, always=True),
+    SheetRow("bs_height_m", "Base station height", "m", limits=Limits(0.5, 1000), columns=SHARED, always=True),
+    SheetRow("ue_height_m", "Terminal height", "m", limits=Limits(0.1, 300), columns=SHARED, always=True),
 )
-SITE = (Row("carrier_ghz", "Carrier", "GHz", limits=CARRIER, columns=SHARED, always=True), *HEIGHTS)
+SITE = (SheetRow("carrier_ghz", "Carrier", "GHz", limits=CARRIER, columns=SHARED, always=True), *HEIGHTS)
 MODEL = (
-    Row("propagation", "Path loss model", holds="model", always=True),
-    Row("propagation_defaults", "Model's defaults", "", _defaults_text, always=True, read_only=True, hide_empty=True),
-    Row("los", "Line of sight", holds="text", choices=(False, True), columns=SHARED, always=True),
-    Row("path_loss_1km_db", "Path loss at 1 km", "dB", lambda r: _line_db(r, 1e3), read_only=True),
-    Row(
+    SheetRow("propagation", "Path loss model", holds="model", always=True),
+    SheetRow(
+        "propagation_defaults", "Model's defaults", "", _defaults_text, always=True, read_only=True, hide_empty=True
+    ),
+    SheetRow("los", "Line of sight", holds="text", choices=(False, True), columns=SHARED, always=True),
+    SheetRow("path_loss_1km_db", "Path loss at 1 km", "dB", lambda r: _line_db(r, 1e3), read_only=True),
+    SheetRow(
         "path_loss_slope_db", "Slope per decade", "dB", lambda r: _line_db(r, 1e4) - r.path_loss_1km_db, read_only=True
     ),
 )
-EXPONENT = Row(
+EXPONENT = SheetRow(
     "path_loss_exponent", "Path loss exponent", "", lambda r: r.path_loss_slope_db / 10.0, limits=Limits(0.5, 10)
 )
 SITES = (
-    Row("limiting", "Limiting direction", "", _limiting, columns=SHARED, style="result", read_only=True),
-    Row(
+    SheetRow("limiting", "Limiting direction", "", _limiting, columns=SHARED, style="result", read_only=True),
+    SheetRow(
         "cell_range_m",
         "Cell range",
         "m",
@@ -147,8 +149,10 @@ SITES = (
         columns=SHARED,
         style="result",
     ),
-    Row("site_shape", "Shape of a site's area", holds="text", choices=tuple(SITE_SHAPES), columns=SHARED, always=True),
-    Row(
+    SheetRow(
+        "site_shape", "Shape of a site's area", holds="text", choices=tuple(SITE_SHAPES), columns=SHARED, always=True
+    ),
+    SheetRow(
         "site_area_km2",
         "Area per site",
         "km2",
@@ -157,8 +161,10 @@ SITES = (
         always=True,
         read_only=True,
     ),
-    Row("service_area_km2", "Area to cover", "km2", limits=Limits(0, 1e9, open_low=True), columns=SHARED, always=True),
-    Row(
+    SheetRow(
+        "service_area_km2", "Area to cover", "km2", limits=Limits(0, 1e9, open_low=True), columns=SHARED, always=True
+    ),
+    SheetRow(
         "sites",
         "Sites",
         "",
@@ -171,7 +177,9 @@ SITES = (
 )
 RANGE_AND_SITES = (
     *MODEL,
-    Row("range_m", "Range", "m", lambda r: range_m(r, r.mapl_db), style="result", read_only=True),
-    Row("range_status", "Validity of the range", "", lambda r: range_status(r, r.range_m), always=True, read_only=True),
+    SheetRow("range_m", "Range", "m", lambda r: range_m(r, r.mapl_db), style="result", read_only=True),
+    SheetRow(
+        "range_status", "Validity of the range", "", lambda r: range_status(r, r.range_m), always=True, read_only=True
+    ),
     *SITES,
 )

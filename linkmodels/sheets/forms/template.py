@@ -14,7 +14,7 @@ from linkmodels.noise import interference_dbm, power_sum_db
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms import range_rows
 from linkmodels.sheets.forms.coupling_rows import MCL, MIL, Coupling, antennas_db
-from linkmodels.sheets.forms.curve_rows import CHOICES, ELEMENTS, TIME_SHARE, curve_sinr_db, on_air_rate_bps
+from linkmodels.sheets.forms.sinr_rows import CHOICES, ELEMENTS, TIME_SHARE, curve_sinr_db, on_air_rate_bps
 from linkmodels.sheets.rows import (
     BANDWIDTH,
     COUNT,
@@ -27,7 +27,7 @@ from linkmodels.sheets.rows import (
     SIGMA,
     Empty,
     Form,
-    Row,
+    SheetRow,
 )
 from linkmodels.sites import site_area_km2
 from linkmodels.terms import choose
@@ -58,10 +58,10 @@ def _pair(
     needs: str | None = None,
     fixes: str | None = None,
     **options: Any,
-) -> list[Row]:
+) -> list[SheetRow]:
     """The same row for control and for data. Its formula takes the sheet, `r`, and the channel, `c`."""
     return [
-        Row(
+        SheetRow(
             f"{name}_{key}",
             f"{label}, {name}",
             unit,
@@ -166,14 +166,16 @@ def _available_loss_db(summed: Callable[[Scope, _Channel], Any], r: Scope, c: _C
     return _coupling(c).mapl_db(lambda r: summed(r, c), r)
 
 
-def _weaker_loss_row(key: str, label: str) -> Row:
+def _weaker_loss_row(key: str, label: str) -> SheetRow:
     """Given, it holds for both channels."""
     both = tuple(f"{name}_{key}" for name in CHANNELS)
-    return Row(key, label, "dB", partial(_of_limiting_channel, key), limits=range_rows.MAPL, always=True, sets=both)
+    return SheetRow(
+        key, label, "dB", partial(_of_limiting_channel, key), limits=range_rows.MAPL, always=True, sets=both
+    )
 
 
-def _percent_row(key: str, label: str, channel: str) -> Row:
-    return Row(key, label, "%", partial(_reliability_percent, channel), always=True, read_only=True)
+def _percent_row(key: str, label: str, channel: str) -> SheetRow:
+    return SheetRow(key, label, "%", partial(_reliability_percent, channel), always=True, read_only=True)
 
 
 _ONE_RELIABILITY = [_percent_row("reliability_percent", "Cell area reliability", "data")]
@@ -184,7 +186,7 @@ _TWO_RELIABILITIES = [
 _HEAD = [
     *_pair("rate_bps", "Bit rate", "bit/s", lambda r, c: c.rate_mbps * 1e6, always=True, read_only=True),
     *_pair("error_rate", "Target error rate", limits=PROBABILITY, always=True),
-    Row(
+    SheetRow(
         "spectral_efficiency",
         "Spectral efficiency",
         "bit/s/Hz",
@@ -192,7 +194,7 @@ _HEAD = [
         always=True,
         read_only=True,
     ),
-    Row(
+    SheetRow(
         "los_or_nlos",
         "Path loss, LoS or NLoS",
         "",
@@ -201,13 +203,13 @@ _HEAD = [
         always=True,
         read_only=True,
     ),
-    Row("speed", "Terminal speed", holds="text", columns=SHARED, always=True),
-    Row("feeder_loss_db", "Feeder loss", "dB", limits=LOSS, always=True),
+    SheetRow("speed", "Terminal speed", holds="text", columns=SHARED, always=True),
+    SheetRow("feeder_loss_db", "Feeder loss", "dB", limits=LOSS, always=True),
 ]
 _TRANSMITTER = [
-    Row("tx_antennas", "Transmit antennas", limits=COUNT, number="1"),
-    Row("antenna_power_dbm", "Power per antenna", "dBm", limits=POWER, number="2"),
-    Row(
+    SheetRow("tx_antennas", "Transmit antennas", limits=COUNT, number="1"),
+    SheetRow("antenna_power_dbm", "Power per antenna", "dBm", limits=POWER, number="2"),
+    SheetRow(
         "tx_power_dbm",
         "Total power",
         "dBm",
@@ -215,11 +217,11 @@ _TRANSMITTER = [
         limits=POWER,
         number="3",
     ),
-    Row("tx_antenna_gain_dbi", "Transmit antenna gain", "dBi", number="4"),
-    Row("tx_array_gain_db", "Transmit array gain", "dB", number="5"),
-    Row("control_boost_db", "Control power boost", "dB", number="6"),
-    Row("data_boost_loss_db", "Data power loss from boosting", "dB", limits=LOSS, number="7"),
-    Row(
+    SheetRow("tx_antenna_gain_dbi", "Transmit antenna gain", "dBi", number="4"),
+    SheetRow("tx_array_gain_db", "Transmit array gain", "dB", number="5"),
+    SheetRow("control_boost_db", "Control power boost", "dB", number="6"),
+    SheetRow("data_boost_loss_db", "Data power loss from boosting", "dB", limits=LOSS, number="7"),
+    SheetRow(
         "tx_loss_db",
         "Transmit losses",
         "dB",
@@ -230,11 +232,11 @@ _TRANSMITTER = [
     *_pair("eirp_dbm", "EIRP", "dBm", _eirp_dbm, number="9", style="subtotal"),
 ]
 _RECEIVE_ANTENNAS = [
-    Row("rx_antennas", "Receive antennas", limits=COUNT, number="10"),
-    Row("rx_antenna_gain_dbi", "Receive antenna gain", "dBi", number="11"),
+    SheetRow("rx_antennas", "Receive antennas", limits=COUNT, number="10"),
+    SheetRow("rx_antenna_gain_dbi", "Receive antenna gain", "dBi", number="11"),
 ]
 _RECEIVER = [
-    Row(
+    SheetRow(
         "rx_loss_db",
         "Receive losses",
         "dB",
@@ -242,8 +244,8 @@ _RECEIVER = [
         limits=LOSS,
         number="12",
     ),
-    Row("noise_figure_db", "Noise figure", "dB", limits=LOSS, number="13"),
-    Row("noise_density_dbm_hz", "Thermal noise density", "dBm/Hz", number="14"),
+    SheetRow("noise_figure_db", "Noise figure", "dB", limits=LOSS, number="13"),
+    SheetRow("noise_density_dbm_hz", "Thermal noise density", "dBm/Hz", number="14"),
     *_pair("interference_dbm_hz", "Interference density", "dBm/Hz", _interference_dbm_hz, number="15"),
     *_pair("total_density_dbm_hz", "Noise plus interference", "dBm/Hz", _total_density_dbm_hz, number="16"),
     *_pair("bandwidth_hz", "Occupied bandwidth", "Hz", limits=BANDWIDTH, number="17"),
@@ -262,7 +264,7 @@ _RECEIVER = [
         number="19",
         needs="link_curve",
     ),
-    Row("implementation_margin_db", "Implementation margin", "dB", limits=LOSS, number="20"),
+    SheetRow("implementation_margin_db", "Implementation margin", "dB", limits=LOSS, number="20"),
     *_pair("harq_gain_db", "HARQ gain", "dB", limits=LOSS, number="21"),
     *_pair(
         "sensitivity_dbm",
@@ -273,30 +275,30 @@ _RECEIVER = [
     ),
 ]
 _MARGINS = [
-    Row("shadowing_sigma_db", "Shadowing sigma", "dB", limits=SIGMA, number="24"),
+    SheetRow("shadowing_sigma_db", "Shadowing sigma", "dB", limits=SIGMA, number="24"),
     *_pair("shadow_margin_db", "Shadow fading margin", "dB", _shadow_margin_db, number="25"),
-    Row("diversity_gain_db", "BS selection or macro-diversity gain", "dB", number="26"),
-    Row("penetration_loss_db", "Penetration margin", "dB", limits=LOSS, number="27"),
-    Row("other_gain_db", "Other gains", "dB", number="28"),
+    SheetRow("diversity_gain_db", "BS selection or macro-diversity gain", "dB", number="26"),
+    SheetRow("penetration_loss_db", "Penetration margin", "dB", limits=LOSS, number="27"),
+    SheetRow("other_gain_db", "Other gains", "dB", number="28"),
 ]
 _RANGE = [
     *_pair("range_m", "Range", "m", lambda r, c: range_rows.range_m(r, c.mapl_db), number="30", read_only=True),
     *_pair("area_m2", "Coverage area", "m2/site", lambda r, c: c.area_km2 * 1e6, number="31", read_only=True),
 ]
 _OUR_INPUTS = [
-    Row("reliability", "Area reliability", limits=PROBABILITY, always=True),
-    Row("control_reliability", "Area reliability, control", limits=PROBABILITY),
-    Row(
+    SheetRow("reliability", "Area reliability", limits=PROBABILITY, always=True),
+    SheetRow("control_reliability", "Area reliability, control", limits=PROBABILITY),
+    SheetRow(
         "reliability_method", "Reliability found by", "", _reliability_method, columns=SHARED, holds="text", always=True
     ),
     *_pair("rate_mbps", "Bit rate", "Mbit/s", limits=RATE, always=True),
     TIME_SHARE,
-    Row("terminal_loss_db", "Terminal's cable and body loss", "dB", limits=LOSS),
+    SheetRow("terminal_loss_db", "Terminal's cable and body loss", "dB", limits=LOSS),
     *_pair("iot_db", "IoT", "dB", limits=LOSS),
     *_pair("link_curve", "Link curve", holds="curve"),
     *(row for key, label in CHOICES.items() for row in _pair(key, label, holds="text")),
     *_pair(*ELEMENTS),
-    Row("penetration_sigma_db", "Penetration sigma", "dB", limits=SIGMA),
+    SheetRow("penetration_sigma_db", "Penetration sigma", "dB", limits=SIGMA),
     *range_rows.MODEL,
     range_rows.EXPONENT,
 ]
@@ -304,12 +306,12 @@ _AREAS = _pair("area_km2", "Area", "km2", lambda r, c: site_area_km2(c.range_m, 
 _LOSS_OPTIONS: dict[str, Any] = {"limits": range_rows.MAPL, "always": True, "fixes": "mapl_db"}
 _COUPLING = [
     *_pair("mil_db", "MIL (row 23 less row 12)", "dB", lambda r, c: _coupling(c).mil_db(r), **_LOSS_OPTIONS),
-    Row("mcl_array_gain_db", "Array gain that counts in the MCL", "dB", _array_gain_db, always=True),
+    SheetRow("mcl_array_gain_db", "Array gain that counts in the MCL", "dB", _array_gain_db, always=True),
     *_pair("mcl_db", "MCL", "dB", lambda r, c: _coupling(c).mcl_db(r), **_LOSS_OPTIONS),
 ]
 _SUMMARY = [
-    Row("eirp_dbm", "EIRP", "dBm", partial(_of_limiting_channel, "eirp_dbm"), always=True, read_only=True),
-    Row(
+    SheetRow("eirp_dbm", "EIRP", "dBm", partial(_of_limiting_channel, "eirp_dbm"), always=True, read_only=True),
+    SheetRow(
         "sensitivity_dbm",
         "Sensitivity",
         "dBm",
@@ -317,11 +319,15 @@ _SUMMARY = [
         always=True,
         read_only=True,
     ),
-    Row("mapl_db", "MAPL", "dB", lambda r: range_rows.least(_channels(r, "mapl_db")), style="result", read_only=True),
+    SheetRow(
+        "mapl_db", "MAPL", "dB", lambda r: range_rows.least(_channels(r, "mapl_db")), style="result", read_only=True
+    ),
     _weaker_loss_row("mil_db", MIL),
     _weaker_loss_row("mcl_db", MCL),
-    Row("range_m", "Range", "m", lambda r: range_rows.least(_channels(r, "range_m")), style="result", read_only=True),
-    Row(
+    SheetRow(
+        "range_m", "Range", "m", lambda r: range_rows.least(_channels(r, "range_m")), style="result", read_only=True
+    ),
+    SheetRow(
         "range_status",
         "Validity of the ranges",
         "",
@@ -355,7 +361,7 @@ _ACTS_THROUGH = {
 
 
 def _form(name: str, *, imt2020: bool) -> Form:
-    array = Row("rx_array_gain_db", "Receive array gain", "dB", number="11bis")
+    array = SheetRow("rx_array_gain_db", "Receive array gain", "dB", number="11bis")
     hardware = _pair(
         "hardware_budget_db",
         "Hardware budget",

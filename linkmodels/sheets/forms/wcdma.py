@@ -12,8 +12,8 @@ from linkmodels.noise import cable_loss_db, cascade_noise_figure_db, noise_power
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms import common_rows, range_rows
 from linkmodels.sheets.forms.coupling_rows import Coupling, antennas_db
-from linkmodels.sheets.forms.curve_rows import curve_sinr_db
-from linkmodels.sheets.rows import DOWNLINK, LOSS, POWER, SHARE, SHARED, SIGMA, UPLINK, Empty, Form, Limits, Row
+from linkmodels.sheets.forms.sinr_rows import curve_sinr_db
+from linkmodels.sheets.rows import DOWNLINK, LOSS, POWER, SHARE, SHARED, SIGMA, UPLINK, Empty, Form, Limits, SheetRow
 from linkmodels.terms import choose
 from linkmodels.units import from_db
 
@@ -152,30 +152,32 @@ def _carrier_loss_db(r: Scope) -> Any:
 
 
 _SYSTEM = (
-    Row("carrier_ghz", "Downlink carrier", "GHz", limits=range_rows.CARRIER, columns=SHARED),
-    Row("duplex_spacing_mhz", "Duplex spacing", "MHz", limits=Limits(-1000, 1000), columns=SHARED),
-    Row("link_carrier_ghz", "Carrier", "GHz", _carrier_ghz, limits=range_rows.CARRIER),
+    SheetRow("carrier_ghz", "Downlink carrier", "GHz", limits=range_rows.CARRIER, columns=SHARED),
+    SheetRow("duplex_spacing_mhz", "Duplex spacing", "MHz", limits=Limits(-1000, 1000), columns=SHARED),
+    SheetRow("link_carrier_ghz", "Carrier", "GHz", _carrier_ghz, limits=range_rows.CARRIER),
     *range_rows.HEIGHTS,
-    Row("bearer", "Bearer", holds="text", choices=tuple(BEARERS_KBPS), columns=SHARED),
-    Row("rate_kbps", "Bit rate", "kbit/s", _rate_kbps, limits=Limits(0.1, 3840)),
-    Row("body_loss_db", "Body loss", "dB", lambda r: 3.0 * (r.bearer == "voice"), limits=LOSS, columns=SHARED),
-    Row("feeder_m", "Feeder length", "m", limits=LENGTH, columns=SHARED),
-    Row("feeder_db_per_100m", "Feeder loss per 100 m", "dB", limits=LOSS, columns=SHARED),
-    Row("jumper_m", "Jumper length", "m", limits=LENGTH, columns=SHARED),
-    Row("jumper_db_per_m", "Jumper loss per metre", "dB", limits=LOSS, columns=SHARED),
-    Row("arrester_db", "Arrester loss", "dB", limits=LOSS, columns=SHARED),
-    Row("cable_loss_db", "Cable loss", "dB", _cable_loss_db, limits=LOSS, columns=SHARED, needs="feeder_m"),
-    Row("tower_amplifier", "Tower amplifier", holds="text", choices=(False, True), columns=SHARED),
-    Row("amplifier_gain_db", "Amplifier gain", "dB", columns=UP),
-    Row("amplifier_noise_figure_db", "Amplifier noise figure", "dB", limits=LOSS, columns=UP),
-    Row("amplifier_jumper_db", "Jumper before the amplifier", "dB", limits=LOSS, columns=UP),
-    Row("amplifier_loss_db", "Amplifier insertion loss", "dB", limits=LOSS, columns=DOWN),
+    SheetRow("bearer", "Bearer", holds="text", choices=tuple(BEARERS_KBPS), columns=SHARED),
+    SheetRow("rate_kbps", "Bit rate", "kbit/s", _rate_kbps, limits=Limits(0.1, 3840)),
+    SheetRow("body_loss_db", "Body loss", "dB", lambda r: 3.0 * (r.bearer == "voice"), limits=LOSS, columns=SHARED),
+    SheetRow("feeder_m", "Feeder length", "m", limits=LENGTH, columns=SHARED),
+    SheetRow("feeder_db_per_100m", "Feeder loss per 100 m", "dB", limits=LOSS, columns=SHARED),
+    SheetRow("jumper_m", "Jumper length", "m", limits=LENGTH, columns=SHARED),
+    SheetRow("jumper_db_per_m", "Jumper loss per metre", "dB", limits=LOSS, columns=SHARED),
+    SheetRow("arrester_db", "Arrester loss", "dB", limits=LOSS, columns=SHARED),
+    SheetRow("cable_loss_db", "Cable loss", "dB", _cable_loss_db, limits=LOSS, columns=SHARED, needs="feeder_m"),
+    SheetRow("tower_amplifier", "Tower amplifier", holds="text", choices=(False, True), columns=SHARED),
+    SheetRow("amplifier_gain_db", "Amplifier gain", "dB", columns=UP),
+    SheetRow("amplifier_noise_figure_db", "Amplifier noise figure", "dB", limits=LOSS, columns=UP),
+    SheetRow("amplifier_jumper_db", "Jumper before the amplifier", "dB", limits=LOSS, columns=UP),
+    SheetRow("amplifier_loss_db", "Amplifier insertion loss", "dB", limits=LOSS, columns=DOWN),
 )
 _TRANSMITTER = (
-    Row("tx_power_dbm", "Power of one channel", "dBm", _tx_power_dbm, limits=POWER),
+    SheetRow("tx_power_dbm", "Power of one channel", "dBm", _tx_power_dbm, limits=POWER),
     common_rows.TX_GAIN,
-    Row("tx_loss_db", "Transmit cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=True), limits=LOSS),
-    Row(
+    SheetRow(
+        "tx_loss_db", "Transmit cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=True), limits=LOSS
+    ),
+    SheetRow(
         "eirp_dbm",
         "EIRP",
         "dBm",
@@ -186,11 +188,11 @@ _TRANSMITTER = (
 )
 _RECEIVER = (
     common_rows.NOISE_DENSITY,
-    Row("noise_figure_db", "Receiver noise figure", "dB", limits=LOSS),
-    Row("system_noise_figure_db", "Noise figure with any amplifier", "dB", _system_noise_figure_db, limits=LOSS),
+    SheetRow("noise_figure_db", "Receiver noise figure", "dB", limits=LOSS),
+    SheetRow("system_noise_figure_db", "Noise figure with any amplifier", "dB", _system_noise_figure_db, limits=LOSS),
     *common_rows.CURVE,
-    Row("ebn0_db", "Eb/N0", "dB", _ebn0_db, needs="link_curve"),
-    Row(
+    SheetRow("ebn0_db", "Eb/N0", "dB", _ebn0_db, needs="link_curve"),
+    SheetRow(
         "sensitivity_dbm",
         "Sensitivity",
         "dBm",
@@ -198,45 +200,49 @@ _RECEIVER = (
         always=True,
     ),
     common_rows.RX_GAIN,
-    Row("rx_loss_db", "Receive cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=False), limits=LOSS),
+    SheetRow(
+        "rx_loss_db", "Receive cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=False), limits=LOSS
+    ),
 )
 _INTERFERENCE = (
-    Row(
+    SheetRow(
         "noise_dbm",
         "Noise over the chip rate",
         "dBm",
         lambda r: noise_power_dbm(wcdma.CHIP_RATE_HZ, r.system_noise_figure_db, r.noise_density_dbm_hz),
     ),
-    Row("carrier_loss_db", "Extra path loss at this carrier", "dB", _carrier_loss_db, columns=DOWN),
-    Row("coupling_loss_db", "Largest coupling loss", "dB", _coupling_loss_db, limits=range_rows.MAPL, columns=DOWN),
-    Row("max_power_dbm", "Greatest power of the cell", "dBm", limits=POWER, columns=DOWN),
-    Row("non_orthogonality", "Non-orthogonality", limits=SHARE, columns=DOWN),
-    Row("edge_other_cell_ratio", "Other-cell over own power, at the edge", limits=RATIO, columns=DOWN),
-    Row("users", "Users in the cell", limits=Limits(0, 10_000)),
-    Row("activity", "Activity", limits=Limits(0, 1, open_low=True)),
-    Row("other_cell_ratio", "Other-cell over own power, on average", limits=RATIO),
-    Row("common_power_dbm", "Power of the common channels", "dBm", limits=POWER, columns=DOWN),
-    Row("mean_coupling_offset_db", "Mean coupling loss below the largest", "dB", limits=LOSS, columns=DOWN),
-    Row("total_power_dbm", "Total power of the cell", "dBm", _total_power_dbm, columns=DOWN, read_only=True),
-    Row("load", "Load", "", _load, limits=SHARE, needs="users"),
-    Row("interference_margin_db", "Interference margin", "dB", _interference_margin_db, limits=LOSS),
-    Row("background_dbm", "Outside interference", "dBm"),
-    Row("background_margin_db", "Background noise margin", "dB", _background_margin_db, limits=LOSS),
+    SheetRow("carrier_loss_db", "Extra path loss at this carrier", "dB", _carrier_loss_db, columns=DOWN),
+    SheetRow(
+        "coupling_loss_db", "Largest coupling loss", "dB", _coupling_loss_db, limits=range_rows.MAPL, columns=DOWN
+    ),
+    SheetRow("max_power_dbm", "Greatest power of the cell", "dBm", limits=POWER, columns=DOWN),
+    SheetRow("non_orthogonality", "Non-orthogonality", limits=SHARE, columns=DOWN),
+    SheetRow("edge_other_cell_ratio", "Other-cell over own power, at the edge", limits=RATIO, columns=DOWN),
+    SheetRow("users", "Users in the cell", limits=Limits(0, 10_000)),
+    SheetRow("activity", "Activity", limits=Limits(0, 1, open_low=True)),
+    SheetRow("other_cell_ratio", "Other-cell over own power, on average", limits=RATIO),
+    SheetRow("common_power_dbm", "Power of the common channels", "dBm", limits=POWER, columns=DOWN),
+    SheetRow("mean_coupling_offset_db", "Mean coupling loss below the largest", "dB", limits=LOSS, columns=DOWN),
+    SheetRow("total_power_dbm", "Total power of the cell", "dBm", _total_power_dbm, columns=DOWN, read_only=True),
+    SheetRow("load", "Load", "", _load, limits=SHARE, needs="users"),
+    SheetRow("interference_margin_db", "Interference margin", "dB", _interference_margin_db, limits=LOSS),
+    SheetRow("background_dbm", "Outside interference", "dBm"),
+    SheetRow("background_margin_db", "Background noise margin", "dB", _background_margin_db, limits=LOSS),
 )
 _MARGINS = (
-    Row("ebn0_no_control_db", "Eb/N0 without power control", "dB"),
-    Row("fast_fading_margin_db", "Fast fading margin", "dB", _fast_fading_margin_db, limits=LOSS),
-    Row("combining_gain_db", "Combining gain", "dB"),
-    Row("least_signal_dbm", "Least signal", "dBm", _least_signal_dbm, style="subtotal"),
+    SheetRow("ebn0_no_control_db", "Eb/N0 without power control", "dB"),
+    SheetRow("fast_fading_margin_db", "Fast fading margin", "dB", _fast_fading_margin_db, limits=LOSS),
+    SheetRow("combining_gain_db", "Combining gain", "dB"),
+    SheetRow("least_signal_dbm", "Least signal", "dBm", _least_signal_dbm, style="subtotal"),
     common_rows.PENETRATION,
     *common_rows.RELIABILITY,
-    Row("shadowing_sigma_db", "Shadowing sigma", "dB", _sigma_db, limits=SIGMA),
+    SheetRow("shadowing_sigma_db", "Shadowing sigma", "dB", _sigma_db, limits=SIGMA),
     *common_rows.SHADOW_MARGIN,
-    Row("site_correlation", "Correlation of the two links", limits=SHARE, columns=SHARED),
-    Row("handover_threshold_db", "Soft handover threshold", "dB", limits=LOSS, columns=SHARED),
-    Row("handover_gain_db", "Soft handover gain", "dB", _handover_gain_db),
+    SheetRow("site_correlation", "Correlation of the two links", limits=SHARE, columns=SHARED),
+    SheetRow("handover_threshold_db", "Soft handover threshold", "dB", limits=LOSS, columns=SHARED),
+    SheetRow("handover_gain_db", "Soft handover gain", "dB", _handover_gain_db),
     *Coupling(_margins_db, antennas_db).rows(_mapl_db),
-    Row(
+    SheetRow(
         "balanced_power_dbm",
         "Channel power that balances the links",
         "dBm",

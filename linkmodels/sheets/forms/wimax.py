@@ -8,8 +8,8 @@ from linkmodels.ofdm import subcarrier_spacing_hz, symbol_duration_us
 from linkmodels.sheets.evaluate import Scope
 from linkmodels.sheets.forms import common_rows, range_rows
 from linkmodels.sheets.forms.coupling_rows import Coupling
-from linkmodels.sheets.forms.curve_rows import ELEMENTS, curve_sinr_db
-from linkmodels.sheets.rows import COUNT, DOWNLINK, LOSS, POWER, RATE, SHARE, SHARED, UPLINK, Form, Limits, Row
+from linkmodels.sheets.forms.sinr_rows import ELEMENTS, curve_sinr_db
+from linkmodels.sheets.rows import COUNT, DOWNLINK, LOSS, POWER, RATE, SHARE, SHARED, UPLINK, Form, Limits, SheetRow
 from linkmodels.units import to_db
 
 TO_TERMINAL = "terminal_to_terminal"
@@ -21,9 +21,9 @@ def _subcarriers(r: Scope) -> Any:
     return r.subcarriers
 
 
-def _receiver_row(key: str, label: str, unit: str, limits: Limits | None = None) -> Row:
+def _receiver_row(key: str, label: str, unit: str, limits: Limits | None = None) -> SheetRow:
     """An input that, from terminal to terminal, the uplink takes from the downlink's receiver."""
-    return Row(key, label, unit, lambda r: r.of(DOWNLINK)[key], limits=limits, needs=TO_TERMINAL)
+    return SheetRow(key, label, unit, lambda r: r.of(DOWNLINK)[key], limits=limits, needs=TO_TERMINAL)
 
 
 def _margin_db(r: Scope) -> Any:
@@ -40,17 +40,19 @@ def _path_margins_db(r: Scope) -> Any:
 _COUPLING = Coupling(_path_margins_db, lambda r: r.tx_antenna_gain_dbi + r.rx_antenna_gain_dbi)
 _SYSTEM = (
     *range_rows.SITE,
-    Row(TO_TERMINAL, "Received by a terminal", holds="text", choices=(False, True), columns=(UPLINK,), always=True),
-    Row(
+    SheetRow(
+        TO_TERMINAL, "Received by a terminal", holds="text", choices=(False, True), columns=(UPLINK,), always=True
+    ),
+    SheetRow(
         "link_height_m",
         "Height of the other antenna",
         "m",
         lambda r: r.ue_height_m if r.column == UPLINK and r.terminal_to_terminal else r.bs_height_m,
         read_only=True,
     ),
-    Row("bandwidth_mhz", "Channel bandwidth", "MHz", limits=Limits(0.1, 1000), columns=SHARED),
-    Row("sampling_factor", "Sampling factor", limits=Limits(1, 2), columns=SHARED),
-    Row(
+    SheetRow("bandwidth_mhz", "Channel bandwidth", "MHz", limits=Limits(0.1, 1000), columns=SHARED),
+    SheetRow("sampling_factor", "Sampling factor", limits=Limits(1, 2), columns=SHARED),
+    SheetRow(
         "sampling_mhz",
         "Sampling rate",
         "MHz",
@@ -58,8 +60,8 @@ _SYSTEM = (
         limits=Limits(0.1, 2000),
         columns=SHARED,
     ),
-    Row("fft_size", "FFT size", limits=COUNT, columns=SHARED),
-    Row(
+    SheetRow("fft_size", "FFT size", limits=COUNT, columns=SHARED),
+    SheetRow(
         "subcarrier_spacing_khz",
         "Subcarrier spacing",
         "kHz",
@@ -67,7 +69,7 @@ _SYSTEM = (
         limits=Limits(0.1, 5000),
         columns=SHARED,
     ),
-    Row(
+    SheetRow(
         "useful_symbol_us",
         "Symbol without prefix",
         "us",
@@ -76,8 +78,8 @@ _SYSTEM = (
         always=True,
         read_only=True,
     ),
-    Row("cyclic_prefix", "Cyclic prefix", limits=SHARE, columns=SHARED),
-    Row(
+    SheetRow("cyclic_prefix", "Cyclic prefix", limits=SHARE, columns=SHARED),
+    SheetRow(
         "symbol_us",
         "Symbol with prefix",
         "us",
@@ -88,10 +90,10 @@ _SYSTEM = (
     ),
 )
 _TRANSMITTER = (
-    Row("tx_power_dbm", "Transmit power", "dBm", limits=POWER),
+    SheetRow("tx_power_dbm", "Transmit power", "dBm", limits=POWER),
     common_rows.TX_GAIN,
-    Row("cyclic_combining_gain_db", "Cyclic combining gain", "dB"),
-    Row(
+    SheetRow("cyclic_combining_gain_db", "Cyclic combining gain", "dB"),
+    SheetRow(
         "eirp_dbm",
         "EIRP",
         "dBm",
@@ -101,8 +103,8 @@ _TRANSMITTER = (
     ),
 )
 _RECEIVER = (
-    Row("subcarriers", "Subcarriers", limits=COUNT),
-    Row(
+    SheetRow("subcarriers", "Subcarriers", limits=COUNT),
+    SheetRow(
         "bandwidth_hz",
         "Occupied bandwidth",
         "Hz",
@@ -110,12 +112,12 @@ _RECEIVER = (
         read_only=True,
     ),
     *common_rows.CURVE,
-    Row(*ELEMENTS),
-    Row("rate_mbps", "Bit rate", "Mbit/s", limits=RATE),
-    Row("required_sinr_db", "Required SNR", "dB", curve_sinr_db, needs="link_curve"),
+    SheetRow(*ELEMENTS),
+    SheetRow("rate_mbps", "Bit rate", "Mbit/s", limits=RATE),
+    SheetRow("required_sinr_db", "Required SNR", "dB", curve_sinr_db, needs="link_curve"),
     common_rows.NOISE_DENSITY,
     _receiver_row("noise_figure_db", "Noise figure", "dB", LOSS),
-    Row(
+    SheetRow(
         "subcarrier_sensitivity_dbm",
         "Sensitivity per subcarrier",
         "dBm",
@@ -124,7 +126,7 @@ _RECEIVER = (
             + r.required_sinr_db
         ),
     ),
-    Row(
+    SheetRow(
         "sensitivity_dbm",
         "Composite sensitivity",
         "dBm",
@@ -133,8 +135,8 @@ _RECEIVER = (
     ),
     _receiver_row("rx_antenna_gain_dbi", "Receive antenna gain", "dBi"),
     _receiver_row("rx_antennas", "Receive antennas", "", COUNT),
-    Row("diversity_gain_db", "Receive diversity gain", "dB", lambda r: to_db(r.rx_antennas)),
-    Row(
+    SheetRow("diversity_gain_db", "Receive diversity gain", "dB", lambda r: to_db(r.rx_antennas)),
+    SheetRow(
         "system_gain_db",
         "System gain",
         "dB",
@@ -144,12 +146,12 @@ _RECEIVER = (
     ),
 )
 _MARGINS = (
-    Row("shadow_margin_db", "Shadow fading margin", "dB"),
-    Row("fast_fading_margin_db", "Fast fading margin", "dB", limits=LOSS),
-    Row("interference_margin_db", "Interference margin", "dB", limits=LOSS),
+    SheetRow("shadow_margin_db", "Shadow fading margin", "dB"),
+    SheetRow("fast_fading_margin_db", "Fast fading margin", "dB", limits=LOSS),
+    SheetRow("interference_margin_db", "Interference margin", "dB", limits=LOSS),
     common_rows.PENETRATION,
-    Row("hardware_margin_db", "Hardware margin", "dB", limits=LOSS),
-    Row("total_margin_db", "Total margin", "dB", _margin_db, style="subtotal"),
+    SheetRow("hardware_margin_db", "Hardware margin", "dB", limits=LOSS),
+    SheetRow("total_margin_db", "Total margin", "dB", _margin_db, style="subtotal"),
     *_COUPLING.rows(lambda r: r.system_gain_db - r.total_margin_db),
 )
 

@@ -17,7 +17,7 @@ from linkmodels.plaintext import one_line
 from linkmodels.sheets.cells import Cell, Line
 from linkmodels.sheets.display import decimals, display_text, line_notes
 from linkmodels.sheets.result import Budget
-from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Limits, Row
+from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Limits, SheetRow
 
 COLUMNS = {"Row": 6, "Item": 42, "Downlink": 16, "Uplink": 16, "Unit": 10, "Key": 30, "Note": 56}
 LETTERS = {COMMON: "C", DOWNLINK: "C", UPLINK: "D"}
@@ -157,7 +157,7 @@ class _Page:
         if height > 1:
             self.sheet.set_row(index, 15 * height)
 
-    def write_cell(self, row: Row, column: str, cell: Cell) -> None:
+    def write_cell(self, row: SheetRow, column: str, cell: Cell) -> None:
         address = self.address(f"{column}.{row.key}")
         at = self.row_numbers[row.key] - 1, ord(LETTERS[column]) - ord("A")
         look = KINDS[cell.kind] | {"bold": row.style != "plain", "align": "center" if column == COMMON else "right"}

@@ -4,7 +4,7 @@ from typing import Any
 
 from linkmodels.errors import InputError
 from linkmodels.sheets.evaluate import Scope
-from linkmodels.sheets.rows import SHARE, Limits, Row
+from linkmodels.sheets.rows import SHARE, Limits, SheetRow
 from linkmodels.terms import solved
 
 # The labels of the rows that choose a curve in its file.
@@ -15,7 +15,7 @@ CHOICES = {
     "link_curve_unit": "Unit of the link curve",
 }
 ELEMENTS = ("elements_per_s", "Data elements", "1/s")
-TIME_SHARE = Row(
+TIME_SHARE = SheetRow(
     "time_share",
     "Share of time (TDD)",
     limits=Limits(0, 1, open_low=True, hint=SHARE.hint),

@@ -34,7 +34,7 @@ Samples = tuple[tuple[float, ...], tuple[float, ...]]  # our angles, rising, and
 
 
 @dataclass
-class Cut:
+class RawCut:
     """A cut as the file has it."""
 
     title: str
@@ -52,8 +52,8 @@ class Pattern:
     place: str
     gain_dbi: float | None
     frequency_mhz: float | None
-    horizontal: Cut
-    vertical: Cut
+    horizontal: RawCut
+    vertical: RawCut
     sign: float
     notes: Sequence[str] = ()
     downtilt_deg: float | None = None  # as stated, where writers disagree on which way the vertical cut runs
@@ -61,7 +61,7 @@ class Pattern:
 
 
 @dataclass(frozen=True)
-class Entry:
+class PatternEntry:
     """A pattern on offer. Only the chosen one is parsed, so a large file is quick and a bad neighbour does no harm."""
 
     name: str
@@ -151,7 +151,7 @@ def tabulated(pattern: Pattern, name: str, file: Path) -> TabulatedAntenna:
 _MEANING = {ATTENUATION: "attenuation from the peak", RELATIVE_GAIN: "gain relative to the peak"}
 
 
-def _samples(cut: Cut, sign: float) -> Samples:
+def _samples(cut: RawCut, sign: float) -> Samples:
     by_angle: dict[float, tuple[float, float]] = {}
     for angle, value, place in sorted(cut.samples, key=lambda sample: (abs(sample[0]), -sample[0])):
         if abs(angle) > 360.0:
@@ -179,7 +179,7 @@ def _samples_in_order(angles_deg: Sequence[float] | np.ndarray, losses_db: Seque
     return tuple(angles.tolist()), tuple(losses_db[index] for index in firsts)
 
 
-def _whole_circle(samples: Samples, cut: Cut) -> Samples:
+def _whole_circle(samples: Samples, cut: RawCut) -> Samples:
     gaps_deg = np.diff([*samples[0], samples[0][0] + 360.0])
     if gaps_deg.max() > WIDEST_GAP_DEG:
         raise InputError(
