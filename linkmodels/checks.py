@@ -29,12 +29,12 @@ def number_within(name: str, value: object, low: float, high: float, hint: str =
 
 
 def length_m(name: str, value: object) -> float:
-    """A height or a width."""
+    """The value as a float, if it is a valid height or width in metres."""
     return number_within(name, value, LEAST_LENGTH_M, MOST_LENGTH_M)
 
 
 def carrier_ghz(name: str, value: object) -> float:
-    """A carrier, with a hint if it looks like one in another unit."""
+    """The value as a float, if it is a valid carrier in GHz. The error has a hint if it seems to be in another unit."""
     hint = ""
     if isinstance(value, int | float) and CARRIERS_GHZ[1] < value < 1e15:
         unit, scale = ("MHz", 1e3) if value <= 3e5 else ("kHz", 1e6) if value < 3e7 else ("Hz", 1e9)
@@ -43,7 +43,7 @@ def carrier_ghz(name: str, value: object) -> float:
 
 
 def tr38901_release(value: object) -> int:
-    """One of the releases of TR 38.901 whose values differ."""
+    """The value as an int, if it is a supported release of TR 38.901: 16 or 19."""
     if not isinstance(value, numbers.Real) or value not in (16, 19):
         raise InputError(f"release = {reprlib.repr(value)}: give 16 or 19, without quotes.")
     return int(float(value))
@@ -79,14 +79,14 @@ def checked(
     below: float | None = None,
     most: float | None = None,
 ) -> Floats:
-    """The value as an operand, or an InputError if it is not finite and within the limits."""
-    plain: Any = value.value if isinstance(value, Term) else floats(value)
-    good = abs(plain) < np.inf
+    """The value as an `operand`. Raises an InputError if it is not finite and within the limits."""
+    number: Any = value.value if isinstance(value, Term) else floats(value)
+    valid = abs(number) < np.inf
     limits = (above, least, below, most)
     for limit, compare in zip(limits, _LIMITS.values(), strict=True):
-        good = good if limit is None else good & compare(plain, limit)
-    if good is not True and not np.all(good):
+        valid = valid if limit is None else valid & compare(number, limit)
+    if valid is not True and not np.all(valid):
         words = [f"{word} {limit:g}" for word, limit in zip(_LIMITS, limits, strict=True) if limit is not None]
-        bad = floats(plain)[np.logical_not(good)].flat[0]
+        bad = floats(number)[np.logical_not(valid)].flat[0]
         raise InputError(f"{name} = {bad:.10g}: it must be {' and '.join(words) or 'finite'}.")
     return operand(value)

@@ -1,4 +1,4 @@
-"""The one error for bad input, and the helpers that word it."""
+"""The errors and the warning for bad input, and helpers for their messages."""
 
 import difflib
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,7 @@ def nearest_hint(word: str, known: Iterable[str]) -> str:
 
 
 class ChoiceError(InputError):
-    """A file holds several things, or can mean several, and a reader's argument must say which."""
+    """A file holds several items or has several meanings, and an argument of its reader must choose one."""
 
     def __init__(self, problem: str, argument: str, choices: Sequence[str]) -> None:
         super().__init__(problem, argument, choices)
@@ -32,8 +32,9 @@ class ChoiceError(InputError):
     def worded(self, key: str) -> str:
         """The message, for a caller whose name for the argument is `key`."""
         listed = ", ".join(map(repr, self.choices[:MOST_LISTED]))
-        more = len(self.choices) - MOST_LISTED
-        return f"{self.problem} Set {key} to one of {listed}{f' and {more:,} more' * (more > 0)}."
+        if len(self.choices) > MOST_LISTED:
+            listed += f" and {len(self.choices) - MOST_LISTED:,} more"
+        return f"{self.problem} Set {key} to one of {listed}."
 
     def __str__(self) -> str:
         return self.worded(self.argument)

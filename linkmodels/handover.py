@@ -1,4 +1,4 @@
-"""Soft handover: the shadowing margin saved when the better of two correlated links will do."""
+"""Soft handover: the shadow fading margin that is saved when a UE can use the better of two correlated links."""
 
 import numpy as np
 import scipy
@@ -39,17 +39,17 @@ def _both_below(h: Floats, k: Floats, rho: Floats) -> Floats:
 
 
 def handover_edge_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, *, correlation: ArrayLike = 0.5) -> Floats:
-    """The inverse of `handover_edge_reliability`."""
+    """The margin that gives this cell-edge reliability with two links: the inverse of `handover_edge_reliability`."""
 
-    def limit(wanted: Floats, rho: Floats) -> Floats:
+    def margin_in_sigmas(wanted: Floats, rho: Floats) -> Floats:
         return invert(_either_below, wanted, ndtri(wanted / 2.0) - 1.0, ndtri(wanted) + 1.0, rho)
 
-    sigmas = operand(solved(limit, checked_reliability(reliability), _correlation(correlation)))
+    sigmas = operand(solved(margin_in_sigmas, checked_reliability(reliability), _correlation(correlation)))
     return checked("sigma_db", sigma_db, least=0) * sigmas
 
 
 def handover_edge_gain_db(reliability: ArrayLike, sigma_db: ArrayLike, *, correlation: ArrayLike = 0.5) -> Floats:
-    """The edge margin that a second link saves."""
+    """The soft handover gain at the cell edge: the margin with one link, minus the margin with two."""
     two_links_db = handover_edge_margin_db(reliability, sigma_db, correlation=correlation)
     return edge_margin_db(reliability, sigma_db) - two_links_db
 
@@ -65,21 +65,21 @@ def handover_area_reliability(
     """The share of a round cell that a margin covers, with a second link near the edge.
 
     In the ring from R 10^(-threshold / 10n) to R, a user at r has its second site at 2R - r. To `area_reliability`
-    this adds the chance that only that link holds, integrated over the ring.
+    this adds the chance that only the second link is good enough, integrated over the ring.
     """
-    one_link = area_reliability(margin_db, sigma_db, exponent)
+    single_link_share = area_reliability(margin_db, sigma_db, exponent)
     inputs = (margin_db, sigma_db, exponent, checked("threshold_db", threshold_db, least=0), _correlation(correlation))
     margin, sigma, slope, threshold, rho = (floats(value)[..., None] for value in inputs)
     width = 1.0 - 10.0 ** (-threshold / (10.0 * slope))
 
-    def rescued(depth: Floats) -> Floats:
+    def second_link_area(depth: Floats) -> Floats:
         """The area that only the second link covers, at a depth of 0 to 1 into the ring."""
         radius = 1.0 - width * depth
         near, far = ((margin - 10.0 * slope * np.log10(d)) / np.maximum(sigma, 1e-12) for d in (radius, 2.0 - radius))
         chance = np.clip(ndtr(far) - _both_below(near, far, rho), 0.0, ndtr(far))  # against rounding
         return floats(2.0 * radius * width * chance)
 
-    return one_link + floats(scipy.integrate.fixed_quad(rescued, 0.0, 1.0, n=32)[0])
+    return single_link_share + floats(scipy.integrate.fixed_quad(second_link_area, 0.0, 1.0, n=32)[0])
 
 
 def handover_area_margin_db(
@@ -90,7 +90,7 @@ def handover_area_margin_db(
     threshold_db: ArrayLike,
     correlation: ArrayLike = 0.5,
 ) -> Floats:
-    """The inverse of `handover_area_reliability`."""
+    """The margin that gives this area reliability with soft handover: the inverse of `handover_area_reliability`."""
 
     def covered(margin: Floats, sigma: Floats, n: Floats, threshold: Floats, rho: Floats) -> Floats:
         return handover_area_reliability(margin, sigma, n, threshold_db=threshold, correlation=rho)

@@ -10,7 +10,7 @@ from linkmodels.units import Floats, operand
 
 def invert(rising: Callable[..., Floats], wanted: Floats, low: Any, high: Any, *inputs: Floats) -> Floats:
     """The x from `low` to `high` at which `rising(x, *inputs)` reaches `wanted`, or jumps over it."""
-    from scipy.optimize import brentq, elementwise  # at the top, it would take `imtsim budget lte` past 2 s
+    from scipy.optimize import brentq, elementwise  # imported late to keep `imtsim budget lte` under 2 s
 
     def excess(x: Any, target: Any, *others: Any) -> Any:
         return rising(x, *others) - target

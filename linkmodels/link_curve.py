@@ -26,7 +26,7 @@ _SLACK = 1.0 + 1e-12  # a target worked out from the curve's end may differ from
 
 @dataclass(frozen=True)
 class LinkCurve:
-    """Points in order of SINR, as plain data. Rates never fall, and error rates never rise.
+    """A link curve, as points in order of SINR. Rates never fall, and error rates never rise.
 
     `kind` is "throughput" (bit/s), "efficiency" (bit/s/Hz), "bits" (per data element) or "bler". `notes` say how the
     file was read. `error_free_db` holds the SINRs past the last point, at which a simulation saw no errors.
@@ -83,11 +83,11 @@ class LinkCurve:
         return floats(between_db)[()]
 
     def notes_at(self, target: ArrayLike) -> list[str]:
-        """What a reader should know about `required_sinr_db` at this target."""
+        """A note for each target error rate that lies below the last measured one."""
         wanted = floats(target)
         return [
             f"{self.name}: {self._shown(value)} lies between {self.sinr_db[-1]:g} dB ({self.values[-1]:.3g}) and "
-            f"{self.error_free_db[0]:g} dB (no errors seen). {self.error_free_db[0]:g} dB was taken, which meets it if "
+            f"{self.error_free_db[0]:g} dB (no errors seen). {self.error_free_db[0]:g} dB was used. This is valid if "
             f"the simulation ran {_BLOCKS_PER_ERROR / value:,.0f} blocks or more there."
             for value in np.unique(wanted[self._past_last_error(wanted)]).tolist()
         ]

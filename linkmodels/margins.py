@@ -40,7 +40,7 @@ def area_reliability(margin_db: ArrayLike, sigma_db: ArrayLike, exponent: ArrayL
 
 
 def jakes_share(margin_db: Floats, sigma_db: Floats, exponent: Floats) -> Floats:
-    """`area_reliability` without its checks, for a search."""
+    """The area reliability by Jakes's formula, without checks of the arguments, for use in a search."""
     sigma_db = np.maximum(sigma_db, 1e-12)  # the limit without shadowing
     edge = margin_db / sigma_db
     spread = sigma_db * np.log(10.0) / (5.0 * exponent)  # sqrt(2) / b
@@ -55,20 +55,21 @@ def area_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, exponent: ArrayL
 
 
 def _area_margin_db(reliability: Floats, sigma_db: Floats, exponent: Floats) -> Floats:
-    # Above: the area does better than the edge. Below: all outside the inner P/2 of the area is covered under P/2.
+    # Upper bound: the area is covered better than the edge.
+    # Lower bound: outside the inner P/2 of the area, the coverage probability is below P/2.
     high_db = sigma_db * ndtri(reliability)
     low_db = sigma_db * ndtri(reliability / 2.0) + exponent * to_db(reliability / 2.0) / 2.0
     return invert(jakes_share, reliability, low_db, high_db + 1.0, sigma_db, exponent)
 
 
 def overshoot_margin_db(overshoot: ArrayLike, slope_db_per_decade: ArrayLike) -> Floats:
-    """The extra margin for a hard handover at a times the range R: the loss at aR less that at R, slope x lg a."""
+    """The extra margin for a hard handover at `overshoot` times the cell range: slope x lg(overshoot)."""
     slope = checked("slope_db_per_decade", slope_db_per_decade, above=0)
     return slope * np.log10(checked("overshoot", overshoot, least=1))
 
 
 def combined_sigma_db(outdoor_sigma_db: ArrayLike, penetration_sigma_db: ArrayLike) -> Floats:
-    """The sigma indoors: the root sum of squares, as the variances of independent losses add."""
+    """The sigma of shadowing and penetration loss together: the root sum of squares, as they are independent."""
     outdoor = checked("outdoor_sigma_db", outdoor_sigma_db, least=0)
     return np.hypot(outdoor, checked("penetration_sigma_db", penetration_sigma_db, least=0))
 
@@ -83,7 +84,7 @@ def indoor_reliability(reliability: ArrayLike, outdoor_share: ArrayLike) -> Floa
 
 
 def load_margin_db(load: ArrayLike) -> Floats:
-    """The noise rise -10 lg(1 - load). The load is I / (N + I), so 1 is the pole."""
+    """The noise rise -10 lg(1 - load). The load is I / (N + I), so a load of 1 is the pole capacity."""
     share = checked("load", load, least=0)
     if np.any(value_of(share) >= 1):
         raise InputError(
@@ -99,7 +100,7 @@ def margin_load(margin_db: ArrayLike) -> Floats:
 
 
 def interference_margin_db(load: ArrayLike, sinr_db: ArrayLike, sir_min_db: ArrayLike) -> Floats:
-    """-10 lg(1 - load x SINR / SIRmin), where SIRmin is the edge SIR of a fully loaded network.
+    """The interference margin -10 lg(1 - load x SINR / SIRmin). SIRmin is the cell-edge SIR at full load.
 
     It is (N + I) / N, with I = load x S / SIRmin and S = SINR (N + I).
     """

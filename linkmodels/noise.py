@@ -1,4 +1,4 @@
-"""Noise power, noise figure and what lies between the antenna and the receiver."""
+"""Noise power, noise figure, and the losses between the antenna and the receiver."""
 
 from collections.abc import Sequence
 
@@ -57,7 +57,7 @@ def cable_loss_db(
     jumper_db_per_m: ArrayLike = 0.18,
     arrester_db: ArrayLike = 0.2,
 ) -> Floats:
-    """The sum of the losses of a feeder, its jumpers and a lightning arrester. Cables lose dB in step with length."""
+    """The total loss of a feeder, its jumpers and a lightning arrester. Cable loss in dB is proportional to length."""
     feeder_db = checked("feeder_m", feeder_m, least=0) * checked("feeder_db_per_100m", feeder_db_per_100m, least=0)
     jumper_db = checked("jumper_m", jumper_m, least=0) * checked("jumper_db_per_m", jumper_db_per_m, least=0)
     return feeder_db / 100.0 + jumper_db + checked("arrester_db", arrester_db, least=0)

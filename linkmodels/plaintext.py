@@ -24,7 +24,7 @@ LATEX_ESCAPES = str.maketrans(
 
 
 def writable(text: str) -> str:
-    """The text with the replacement character for each code that is no character."""
+    """The text with U+FFFD in place of each code point that XML or UTF-8 forbids."""
     return _NO_CHARACTER.sub("\ufffd", text)
 
 
@@ -61,7 +61,7 @@ def one_line(text: str) -> str:
 
 
 class Stems:
-    """Parts of file names from users' text: valid on any file system, and distinct in any letter case."""
+    """Makes file name stems from users' text. They are valid on any file system, and distinct in any letter case."""
 
     def __init__(self) -> None:
         self._taken: set[str] = set()

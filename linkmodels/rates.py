@@ -22,7 +22,7 @@ class TruncatedMap:
 
 
 TR36942 = {"dl": TruncatedMap(0.6, -10.0, 4.4), "ul": TruncatedMap(0.4, -10.0, 2.0)}  # Annex A.1, Table A.1
-# Of the 168 elements in a block and a millisecond, those that control symbols and pilots leave for data.
+# The resource elements left for data after control symbols and pilots, out of 168 per PRB and millisecond.
 LTE_ELEMENTS_PER_BLOCK = {"dl": 132.0, "ul": 144.0}
 
 
@@ -31,7 +31,7 @@ def _factors(alpha: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def shannon_efficiency(sinr_db: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Floats:
-    """alpha log2(1 + SINR / beta), with SINR and beta as ratios.
+    """The spectral efficiency alpha log2(1 + SINR / beta), with SINR and beta as linear ratios.
 
     Source: Mogensen et al., "LTE capacity compared to the Shannon bound", IEEE VTC 2007, pages 1234-1238.
     """
@@ -48,7 +48,7 @@ def shannon_sinr_db(efficiency: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike)
 
 
 def efficiency_bound(sinr_db: float, *, tx_antennas: int, rx_antennas: int) -> float:
-    """What no link can pass at this SINR per receive antenna: Shannon's bound, with the best number of streams m.
+    """The Shannon bound on spectral efficiency at this SINR per receive antenna, with the best number of streams m.
 
     The antennas' gains add up to tx x rx, and the streams share them and the power: m log2(1 + SINR tx rx / m^2).
     """
@@ -58,14 +58,14 @@ def efficiency_bound(sinr_db: float, *, tx_antennas: int, rx_antennas: int) -> f
 
 
 def truncated_shannon_efficiency(sinr_db: ArrayLike, *, direction: str) -> Floats:
-    """The map of 3GPP TR 36.942 Annex A.1, for the direction "dl" or "ul"."""
+    """The spectral efficiency by the truncated Shannon bound of 3GPP TR 36.942 Annex A.1, for "dl" or "ul"."""
     link = _truncated_map(direction)
     efficiency = np.minimum(shannon_efficiency(sinr_db, alpha=link.alpha, beta=1.0), link.most_efficiency)
     return np.where(floats(sinr_db) < link.least_sinr_db, 0.0, efficiency)[()]
 
 
 def truncated_shannon_sinr_db(efficiency: ArrayLike, *, direction: str) -> Floats:
-    """The least SINR at which `truncated_shannon_efficiency` gives this. More than the link carries is refused."""
+    """The least SINR at which the truncated Shannon bound gives this efficiency. One above its maximum is refused."""
     link = _truncated_map(direction)
     _refuse_outside(*np.broadcast_arrays(floats(efficiency), link.most_efficiency))
     return floats(np.maximum(shannon_sinr_db(efficiency, alpha=link.alpha, beta=1.0), link.least_sinr_db))[()]

@@ -1,4 +1,4 @@
-"""Numbers that remember how they were computed, so that one function yields a value and its spreadsheet formula.
+"""Numbers that record how they were computed, so that one function gives a value and its spreadsheet formula.
 
 A formula written with operators, NumPy's ufuncs and the helpers here works on numbers, arrays and `Term`s alike.
 """
@@ -93,7 +93,7 @@ class Term:
 
 
 def as_term(value: Any) -> Term:
-    """A Term as it is, or a number as a constant."""
+    """The value as a Term. A number or a word becomes a constant."""
     if isinstance(value, Term):
         return value
     if isinstance(value, str):
@@ -164,7 +164,7 @@ def applied(function: Callable[[Any], Any], pattern: str, argument: Any) -> Any:
 
 
 def with_formula(result: Term, formula: Term) -> Term:
-    """A solved result with a formula for it, provided that the formula gives the same value."""
+    """`formula` if it gives the same value as the solver's `result`, otherwise `result`."""
     return formula if abs(formula.value - result.value) < 1e-6 else result
 
 

@@ -19,7 +19,7 @@ def floats(value: ArrayLike) -> Floats:
 
 
 def operand(value: ArrayLike) -> Floats:
-    """`floats` for a formula that the sheets use: a Term passes through, and stands in for an array from there on."""
+    """The value as a float64 scalar or array. A sheet's Term is returned unchanged, and is used like an array."""
     return cast(Floats, value) if isinstance(value, Term) else floats(value)[()]
 
 

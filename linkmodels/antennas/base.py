@@ -13,7 +13,7 @@ from linkmodels.units import Floats, floats
 
 
 class Antenna(ABC):
-    """A pattern, as attenuation from the peak gain."""
+    """An antenna pattern, given as attenuation from the peak gain."""
 
     @property
     @abstractmethod

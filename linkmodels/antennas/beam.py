@@ -13,7 +13,7 @@ HALF_POWER_DB = 3.0
 
 
 class Beam(NamedTuple):
-    """A width is None where the gain never falls by 3 dB. The azimuth runs counter-clockwise from boresight."""
+    """The main beam. A beamwidth is None if the gain never falls by 3 dB. Azimuth is counter-clockwise."""
 
     azimuth_deg: float
     tilt_deg: float
@@ -23,19 +23,19 @@ class Beam(NamedTuple):
 
 
 def main_beam(antenna: TabulatedAntenna) -> Beam:
-    """The beam of the file's two cuts, without mechanical tilt."""
+    """The main beam of the antenna's two cuts, without mechanical tilt."""
     circle_deg = np.arange(0.0, 360.0, STEP_DEG)
-    across_db = np.interp(circle_deg, antenna.horizontal_deg, antenna.horizontal_db, period=360.0)
+    horizontal_db = np.interp(circle_deg, antenna.horizontal_deg, antenna.horizontal_db, period=360.0)
     tilt_deg = antenna.beam_elevation_deg
-    down_db = np.interp(circle_deg + tilt_deg, antenna.vertical_deg, antenna.vertical_db, period=360.0)
-    peaks_deg = wrap_deg(circle_deg[across_db <= across_db.min() + 1e-9])
+    vertical_db = np.interp(circle_deg + tilt_deg, antenna.vertical_deg, antenna.vertical_db, period=360.0)
+    peaks_deg = wrap_deg(circle_deg[horizontal_db <= horizontal_db.min() + 1e-9])
     peak_deg = float(np.sort(peaks_deg)[len(peaks_deg) // 2])
-    across_db = np.roll(across_db, -round(peak_deg / STEP_DEG))
-    behind_db = float(across_db[len(across_db) // 2] - across_db[0])
-    return Beam(peak_deg, tilt_deg, _width_deg(across_db), _width_deg(down_db), behind_db)
+    horizontal_db = np.roll(horizontal_db, -round(peak_deg / STEP_DEG))
+    front_to_back_db = float(horizontal_db[len(horizontal_db) // 2] - horizontal_db[0])
+    return Beam(peak_deg, tilt_deg, _width_deg(horizontal_db), _width_deg(vertical_db), front_to_back_db)
 
 
 def _width_deg(loss_db: Floats) -> float | None:
-    """Of a cut that starts at its peak."""
+    """The 3 dB beamwidth of a cut that starts at its peak; None if the gain never falls by 3 dB."""
     outside = np.flatnonzero(loss_db > loss_db[0] + HALF_POWER_DB)
     return float(STEP_DEG * (outside[0] + len(loss_db) - outside[-1] - 1)) if outside.size else None

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkmodels.antennas.base import Antenna, wrap_deg
-from linkmodels.antennas.surface import OFF_BEAM_DB as OFF_BEAM_DB
 from linkmodels.antennas.surface import Cut, Surface
 from linkmodels.antennas.tilt import untilted_deg
 from linkmodels.checks import number_within
@@ -78,8 +77,8 @@ class TabulatedAntenna(Antenna):
 
     def _block_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         if self.mechanical_tilt_deg:
-            return self._surface.at(*untilted_deg(azimuth_deg, elevation_deg, self.mechanical_tilt_deg))
-        return self._surface.at(wrap_deg(azimuth_deg), elevation_deg)
+            return self._surface.attenuation_db(*untilted_deg(azimuth_deg, elevation_deg, self.mechanical_tilt_deg))
+        return self._surface.attenuation_db(wrap_deg(azimuth_deg), elevation_deg)
 
     @cached_property
     def _surface(self) -> Surface:

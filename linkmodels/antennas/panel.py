@@ -24,14 +24,14 @@ class PanelBeam(Antenna):
 
     @property
     def peak_gain_dbi(self) -> float:
-        """That of a beam at the element's boresight. A steered one has less."""
+        """The gain of a beam at the element's boresight. A steered beam has less gain."""
         return self.element.peak_gain_dbi + float(to_db(self.rows * self.columns))
 
     def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
-        aside = _leftward(azimuth_deg, elevation_deg) - _leftward(self.azimuth_deg, self.tilt_deg)
-        across = line_field(self.column_spacing * aside, self.columns)
-        down = column_field(elevation_deg, self.rows, self.row_spacing, self.tilt_deg)
-        array_db = -to_db(np.maximum((across * down) ** 2, DEEPEST_NULL))
+        sideways_offset = _leftward(azimuth_deg, elevation_deg) - _leftward(self.azimuth_deg, self.tilt_deg)
+        horizontal_field = line_field(self.column_spacing * sideways_offset, self.columns)
+        vertical_field = column_field(elevation_deg, self.rows, self.row_spacing, self.tilt_deg)
+        array_db = -to_db(np.maximum((horizontal_field * vertical_field) ** 2, DEEPEST_NULL))
         return floats(self.element.attenuation_db(azimuth_deg, elevation_deg) + array_db)
 
 
@@ -40,5 +40,5 @@ def _leftward(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
 
 
 def fan_azimuths_deg(beams: int, span_deg: float) -> list[float]:
-    """The middles of so many equal parts of a span round boresight."""
-    return [span_deg * ((place + 0.5) / beams - 0.5) for place in range(beams)]
+    """The azimuths of beams that divide a span around boresight into equal parts."""
+    return [span_deg * ((index + 0.5) / beams - 0.5) for index in range(beams)]

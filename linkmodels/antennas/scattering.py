@@ -14,12 +14,12 @@ from linkmodels.units import Floats, floats, from_db, to_db
 
 AZIMUTHS_DEG = np.arange(360.0)
 ELEVATIONS_DEG = np.linspace(-90.0, 90.0, 361)
-FAINTEST = 1e-6  # of the peak; the sum's rounding is not far below
+FAINTEST = 1e-6  # the lowest mean power, relative to the peak; rounding errors are not far below it
 BLOCK = 4096  # directions at a time
 
 
 def sampled_power(antenna: Antenna) -> Floats:
-    """The pattern as a share of its peak, by (elevation, azimuth)."""
+    """The pattern's power relative to its peak, indexed by (elevation, azimuth)."""
     loss_db = antenna.attenuation_db(AZIMUTHS_DEG, ELEVATIONS_DEG[:, None])
     return from_db(-np.broadcast_to(loss_db, (len(ELEVATIONS_DEG), len(AZIMUTHS_DEG))))
 
@@ -32,18 +32,18 @@ def azimuth_weights(azimuth_deg: Floats, spread_deg: ArrayLike) -> Floats:
 
 
 def elevation_weights(elevation_deg: Floats, spread_deg: ArrayLike) -> Floats:
-    """The same for `ELEVATIONS_DEG`. The circle through both poles has every elevation twice."""
+    """For each direction, along a new last axis, the weight of each of `ELEVATIONS_DEG`."""
     waves = np.radians(np.arange(len(ELEVATIONS_DEG)))
     laplace = 1 / (1 + 0.5 * np.multiply.outer(floats(spread_deg), waves) ** 2)
     weights = np.fft.irfft(2 * laplace * np.cos(np.multiply.outer(elevation_deg + 90.0, waves)))[..., : len(waves)]
-    weights[..., [0, -1]] /= 2
+    weights[..., [0, -1]] /= 2  # a circle through both poles has each elevation twice, but each pole once
     return floats(weights)
 
 
 def link_shares(k_db: ArrayLike, xpr_db: ArrayLike | None = None) -> tuple[Floats, Floats]:
-    """What multiplies the pattern on the straight line, and what multiplies its average.
+    """The weights of the direct ray's gain and of the mean scattered gain, for this Ricean K-factor.
 
-    With `xpr_db`, one slanted port is heard on the mean of two crossed ones, as in the calibration of 3GPP RP-180524.
+    With `xpr_db`, one slanted port transmits and two crossed ports are averaged, as in 3GPP RP-180524's calibration.
     """
     scattered = 1 / (1 + from_db(k_db))
     if xpr_db is None:
@@ -62,9 +62,10 @@ def scattered_gain_dbi(
     k_db: ArrayLike = -np.inf,
     xpr_db: ArrayLike | None = None,
 ) -> Floats:
-    """s G(az, el) + (1 - s) x the mean of G(az + a, el + offset + e), in linear gain, with s = K / (K + 1).
+    """The gain with scattering: s G(az, el) + (1 - s) mean G(az + a, el + offset + e), with s = K / (K + 1).
 
-    a and e have the two spreads as their standard deviations. `xpr_db` is as for `link_shares`. All broadcast.
+    G is the linear gain. The standard deviations of a and e are the two spreads. `xpr_db` is the cross-polarisation
+    ratio, as in `link_shares`. The arguments broadcast.
     """
     across_deg = numbers_within("azimuth_spread_deg", azimuth_spread_deg, 0.0, 360.0)
     down_deg = numbers_within("zenith_spread_deg", zenith_spread_deg, 0.0, 360.0)
@@ -81,14 +82,14 @@ def scattered_gain_dbi(
 def _mean_power(
     power: Floats, azimuth_deg: Floats, across_deg: Floats, elevation_deg: Floats, down_deg: Floats
 ) -> Floats:
-    # A site's sectors share their elevation, and so its sum.
-    pairs, which = np.unique(elevation_deg + 1j * down_deg, return_inverse=True)
+    # A site's sectors see a UE at the same elevation, so each sum over elevation is computed once.
+    pairs, pair_indices = np.unique(elevation_deg + 1j * down_deg, return_inverse=True)
     azimuth, across, row = np.broadcast_arrays(
-        azimuth_deg, across_deg, which.reshape(np.shape(elevation_deg + down_deg))
+        azimuth_deg, across_deg, pair_indices.reshape(np.shape(elevation_deg + down_deg))
     )
     order, mean = np.argsort(row, axis=None), np.empty(row.size)
-    for part in np.array_split(order, len(order) // BLOCK + 1):
-        own, places = np.unique(row.flat[part], return_inverse=True)
-        rows = elevation_weights(pairs[own].real, pairs[own].imag) @ power
-        mean[part] = np.sum(rows[places] * azimuth_weights(azimuth.flat[part], across.flat[part]), axis=-1)
+    for block in np.array_split(order, len(order) // BLOCK + 1):
+        used_pairs, positions = np.unique(row.flat[block], return_inverse=True)
+        rows = elevation_weights(pairs[used_pairs].real, pairs[used_pairs].imag) @ power
+        mean[block] = np.sum(rows[positions] * azimuth_weights(azimuth.flat[block], across.flat[block]), axis=-1)
     return mean.reshape(row.shape)

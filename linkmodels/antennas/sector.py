@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from linkmodels.antennas.base import Antenna, wrap_deg
 from linkmodels.units import Floats, floats, to_db
 
-DEEPEST_NULL = 1e-12  # of a column, as a power ratio
+DEEPEST_NULL = 1e-12  # the lowest array factor of a column, as a power ratio
 
 
 def parabolic_db(offset_deg: ArrayLike, beamwidth_deg: float | None) -> Floats:
@@ -24,13 +24,13 @@ def column_field(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: f
 
 
 def line_field(turns: Floats, elements: int) -> Floats:
-    """The same of any line of elements whose phases are this many turns apart."""
+    """The signed field of a line of elements whose phases are this many turns apart. It is 1 at its peak."""
     lobe = np.round(turns)  # grating lobes repeat the main one, and this keeps the divisor off zero
     return floats(np.sinc(elements * (turns - lobe)) / np.sinc(turns - lobe) * (1 - 2 * (lobe * (elements - 1) % 2)))
 
 
 def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths: float, tilt_deg: float) -> Floats:
-    """Its array factor, with a peak of 10 lg M."""
+    """The array factor of a vertical column of M elements. Its peak is 10 lg M."""
     field = column_field(elevation_deg, elements, spacing_wavelengths, tilt_deg)
     return to_db(elements * np.maximum(field**2, DEEPEST_NULL))
 
@@ -56,16 +56,16 @@ class SectorAntenna(Antenna):
         return self.element_gain_dbi + float(to_db(self.elements))
 
     def horizontal_db(self, azimuth_deg: ArrayLike) -> Floats:
-        """The element's attenuation in azimuth, before the cap."""
+        """The element's attenuation in azimuth, before the limit of `max_attenuation_db`."""
         return parabolic_db(azimuth_deg, self.azimuth_beamwidth_deg)
 
     def vertical_db(self, elevation_deg: ArrayLike) -> Floats:
-        """The element's attenuation in elevation, before the cap."""
+        """The element's attenuation in elevation, before the limit of `max_attenuation_db`."""
         boresight_deg = self.tilt_deg if self.elements == 1 else 0.0
         return parabolic_db(floats(elevation_deg) - boresight_deg, self.elevation_beamwidth_deg)
 
     def column_db(self, elevation_deg: ArrayLike) -> Floats:
-        """The column's attenuation from its peak, which the cap does not limit."""
+        """The column's attenuation from its peak, which `max_attenuation_db` does not limit."""
         gain_db = column_gain_db(elevation_deg, self.elements, self.spacing_wavelengths, self.tilt_deg)
         return to_db(self.elements) - gain_db
 

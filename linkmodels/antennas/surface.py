@@ -1,7 +1,7 @@
 """The pattern in every direction, from a horizontal and a vertical cut.
 
 It is made of sums, minima, maxima and fixed blends of the samples, so more attenuation in a cut never gives more gain
-anywhere. Only each cut's least samples are apart from that: they say where the peak is, and the cut is taken from them.
+anywhere. The exception is each cut's least attenuation: it locates the peak, and the cut is measured from it.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from linkmodels.units import Floats, floats
 
 AGREEMENT_DB = 0.5  # two cuts this close in one direction are taken to cross there
 OFF_BEAM_DB = 3.0  # a direction this far below the peak is outside the beam
-BLEND_DEG = 10.0  # behind the antenna, the horizontal cut has the say this near the beam's elevation
+BLEND_DEG = 10.0  # behind the antenna, the horizontal cut dominates within this angle of the beam's elevation
 
 
 class Cut(NamedTuple):
@@ -23,15 +23,15 @@ class Cut(NamedTuple):
     angles_deg: tuple[float, ...]
     losses_db: tuple[float, ...]
 
-    def at(self, angle_deg: ArrayLike) -> Floats:
-        """At any angles."""
+    def loss_db(self, angle_deg: ArrayLike) -> Floats:
+        """The attenuation at these angles."""
         return floats(np.interp(floats(angle_deg), self.angles_deg, self.losses_db, period=360.0))
 
 
 class Surface:
-    """The sum in dB of the cuts, each from its own least, so that neither tilt nor a beam off boresight counts twice.
+    """The sum in dB of two cuts. Each counts from its minimum, so that tilt and beam azimuth do not count twice.
 
-    In front it goes no deeper than the deepest sample, and behind no deeper than the deeper of the two cuts there.
+    In front, the attenuation is at most that of the deepest sample. Behind, it is at most the larger of the two cuts.
     """
 
     def __init__(self, horizontal: Cut, vertical: Cut) -> None:
@@ -40,19 +40,21 @@ class Surface:
         self._azimuths_deg = np.union1d(wrap_deg(horizontal.angles_deg), [-180.0, 180.0])
         # The poles belong to the front half, as a pattern with no vertical shape jumps there.
         off_poles_deg = np.clip(self._elevations_deg, -89.0, 89.0)
-        front_db, self._rear_db = vertical.at(self._elevations_deg), vertical.at(180.0 - off_poles_deg)
-        self._facing_deg = 180.0 * (self._rear_db.min() + OFF_BEAM_DB < front_db[1:-1].min())
+        front_db, self._rear_db = vertical.loss_db(self._elevations_deg), vertical.loss_db(180.0 - off_poles_deg)
+        self._facing_deg = 180.0 if self._rear_db.min() + OFF_BEAM_DB < front_db[1:-1].min() else 0.0
         if self._facing_deg:
-            front_db, self._rear_db = self._rear_db, vertical.at(off_poles_deg)
+            front_db, self._rear_db = self._rear_db, vertical.loss_db(off_poles_deg)
 
         least_h_db, least_v_db = min(horizontal.losses_db), float(front_db.min())
-        peak_db = _peak_db(least_h_db, least_v_db, horizontal.at(self._facing_deg), vertical.at(self._facing_deg))
-        self._across_db, self._down_db = horizontal.at(self._azimuths_deg) - least_h_db + peak_db, front_db - least_v_db
+        ahead_db = horizontal.loss_db(self._facing_deg), vertical.loss_db(self._facing_deg)
+        peak_db = _peak_db(least_h_db, least_v_db, *ahead_db)
+        self._across_db = horizontal.loss_db(self._azimuths_deg) - least_h_db + peak_db
+        self._down_db = front_db - least_v_db
         self._beam_deg = float(np.median(self._elevations_deg[self._down_db == 0]))
         self._deepest_db = max(*horizontal.losses_db, *vertical.losses_db)
 
-    def at(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
-        """The attenuation. Azimuths are from -180 to 180."""
+    def attenuation_db(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """The attenuation in these directions. Azimuths are from -180 to 180 degrees."""
         across_db = np.interp(azimuth_deg, self._azimuths_deg, self._across_db)
         down_db, rear_db = (np.interp(elevation_deg, self._elevations_deg, db) for db in (self._down_db, self._rear_db))
         past_side_deg = np.abs(np.abs(azimuth_deg) - self._facing_deg) - 90.0
@@ -68,7 +70,7 @@ def _blend(first: Floats | float, second: Floats, share: Floats) -> Floats:
 
 
 def _peak_db(least_h_db: float, least_v_db: float, ahead_h_db: Floats, ahead_v_db: Floats) -> float:
-    """The peak's own attenuation. It is 0 if either cut reaches 0; two cuts through boresight may both miss it."""
+    """The attenuation at the peak. It is 0 if either cut reaches 0, but both cuts may miss the peak."""
     implied_db = float(least_h_db + least_v_db - (ahead_h_db + ahead_v_db) / 2.0)
     crossing = abs(ahead_h_db - ahead_v_db) <= AGREEMENT_DB and implied_db >= -AGREEMENT_DB
     return min(least_h_db, least_v_db, max(implied_db, 0.0) if crossing else np.inf)

@@ -11,27 +11,28 @@ from linkmodels.units import Floats, floats
 
 
 def following_tilt_deg(range_m: ArrayLike, height_difference_m: ArrayLike, range_share: float) -> Floats:
-    """The tilt at which the beam meets the users' height at a share of the cell range."""
+    """The downtilt at which the beam reaches the UE height at this fraction of the cell range."""
     return depression_deg(range_share * floats(range_m), height_difference_m)
 
 
 def untilted_deg(azimuth_deg: ArrayLike, elevation_deg: ArrayLike, tilt_deg: float) -> tuple[Floats, Floats]:
-    """A direction as an antenna sees it whose boresight is turned down: TR 38.901 equations 7.1-18 and 7.1-19."""
+    """A direction in the local coordinates of a downtilted antenna: TR 38.901 equations 7.1-18 and 7.1-19."""
     # Single precision is good to 0.0001 degree away from the poles, and its arctangent is ten times as fast.
     azimuth, elevation = (
         np.radians(angle).astype(np.float32) for angle in (wrap_deg(azimuth_deg), floats(elevation_deg))
     )
     cos_tilt, sin_tilt = math.cos(math.radians(tilt_deg)), math.sin(math.radians(tilt_deg))
     level, down = np.cos(elevation), np.sin(elevation)
-    own_ahead = np.cos(azimuth) * (level * cos_tilt) + down * sin_tilt
-    own_down = down * cos_tilt - np.cos(azimuth) * (level * sin_tilt)
-    own_azimuth, own_elevation = np.arctan2(np.sin(azimuth) * level, own_ahead), np.arcsin(np.clip(own_down, -1.0, 1.0))
-    return floats(own_azimuth * (180.0 / math.pi)), floats(own_elevation * (180.0 / math.pi))
+    local_ahead = np.cos(azimuth) * (level * cos_tilt) + down * sin_tilt
+    local_down = down * cos_tilt - np.cos(azimuth) * (level * sin_tilt)
+    local_azimuth = np.arctan2(np.sin(azimuth) * level, local_ahead)
+    local_elevation = np.arcsin(np.clip(local_down, -1.0, 1.0))
+    return floats(local_azimuth * (180.0 / math.pi)), floats(local_elevation * (180.0 / math.pi))
 
 
 @dataclass(frozen=True)
 class MechanicallyTilted(Antenna):
-    """An antenna turned down as a whole: its back rises, and its sides stay level."""
+    """An antenna with mechanical downtilt: its back lobe rises, and its sides stay level."""
 
     antenna: Antenna
     tilt_deg: float

@@ -35,8 +35,8 @@ LIMIT_BYTES = 50_000_000
 NO_GAIN = "the pattern has no gain. Give one in a column 'Gain (dBi)'."
 MOST_LINES = 200_000
 MOST_CELLS = 5_000_000
-MOST_COLUMNS = 256  # that are read
-HEADER_LINES = 50  # the header row is among the first so many
+MOST_COLUMNS = 256  # later columns are ignored
+HEADER_LINES = 50  # the header row must be within this many lines
 
 _LAYOUT = "'2 0 0 360', 360 pairs of angle and attenuation, '1 0 360', 360 pairs more, and '0'"
 _CELL_START = re.compile(r"(?<![\d.])2 +0 +0 +\d+ +-?\d")
@@ -46,12 +46,12 @@ _PLANES = {0.0: ("horizontal", CLOCKWISE), 1.0: ("vertical", DOWNWARD)}
 
 
 def recognises(head: str) -> bool:
-    """Whether a file that starts so has the header row."""
+    """Whether the start of a file has the header row of an Atoll table."""
     return _header(head) is not None
 
 
 def _heading(cell: str) -> str:
-    """The heading as the table of antennas has it; the table of beams has its own."""
+    """The heading in lower case. Headings of the table of beams are translated to those of the table of antennas."""
     heading = tidied(cell[:LONGEST_LINE])
     return _BEAM_TABLE.get(heading, heading)
 
@@ -132,7 +132,7 @@ def _cuts(cell: str, place: str) -> tuple[RawCut, RawCut]:
         if plane not in _PLANES or _PLANES[plane][0] in cuts or count < 1 or count % 1 or end > len(numbers):
             raise InputError(f"{place}: the Pattern cell is cut short, or a count in it is wrong. Give {_LAYOUT}.")
         title, turn = _PLANES[plane]
-        samples = [(numbers[at], numbers[at + 1], f"{place}, {title} cut") for at in range(start + 3, end, 2)]
+        samples = [(numbers[index], numbers[index + 1], f"{place}, {title} cut") for index in range(start + 3, end, 2)]
         cuts[title], start = RawCut(title, place, turn, samples=samples), end
     # A cross-polar section may follow, which starts with its own number of cuts.
     if numbers[start : start + 1] not in ([], [0.0], [1.0], [2.0]):

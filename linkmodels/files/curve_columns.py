@@ -11,10 +11,11 @@ from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
 _MOST_PAIRS = 10_000
+_BARE_RATE = re.compile(r"rate(?: ?\(?x ?1024\)?)?")
 
 
 class Columns(NamedTuple):
-    """A curve's columns. With `trials`, `values` counts the errors."""
+    """The column indices of a curve. If `trials` is set, the `values` column holds error counts."""
 
     sinr: int
     values: int
@@ -22,75 +23,76 @@ class Columns(NamedTuple):
 
 
 def columns_on_offer(layout: Layout) -> dict[str, Columns]:
-    """The curves that the headings suggest, each by the text that chooses it."""
+    """The curves that the headings suggest, by the text that selects each."""
     values, names = _value_columns(layout), column_names(layout)
-    sinrs = layout.sinr_columns or [at for at in _numeric_columns(layout) if at not in values][:8] or values[:8]
+    sinrs = layout.sinr_columns or ([index for index in _numeric_columns(layout) if index not in values] or values)[:8]
     if layout.sinr_columns and (len(sinrs) == 1 or _side_by_side(sinrs, values)):
-        return {names[at]: _columns(layout, max(s for s in sinrs if s < at or s == sinrs[0]), at) for at in values}
+        sinr_of = {index: max(sinr for sinr in sinrs if sinr < index or sinr == sinrs[0]) for index in values}
+        return {names[index]: _columns(layout, sinr, index) for index, sinr in sinr_of.items()}
     if layout.sinr_columns and len(values) == 1:
         return {names[sinr]: _columns(layout, sinr, values[0]) for sinr in sinrs}
     values = values[: _MOST_PAIRS // max(len(sinrs), 1)]
-    pairs = [(sinr, at) for sinr in sinrs for at in values if at != sinr]
-    return {f"{names[at]} vs {names[sinr]}": _columns(layout, sinr, at) for sinr, at in pairs}
+    pairs = [(sinr, index) for sinr in sinrs for index in values if index != sinr]
+    return {f"{names[index]} vs {names[sinr]}": _columns(layout, sinr, index) for sinr, index in pairs}
 
 
 def chosen_columns(layout: Layout, column: str | None, wanted: str | None) -> Columns:
-    """Those that the user names, or the only ones on offer for what is wanted."""
+    """The columns that the user names, or else the only ones that hold the wanted kind of curve."""
     offers, header = columns_on_offer(layout), layout.header
     if not offers:
-        raise InputError(f"{header.place}: no column of numbers stands beside the SINR.")
+        raise InputError(f"{header.place}: there is no column of numbers beside the SINR.")
     if column is not None:
         return _checked(layout, _named_columns(layout, column, offers), wanted)
-    if len(layout.sinr_columns) == 1:  # no choice would mend this
+    if len(layout.sinr_columns) == 1:  # report a bad SINR column first, as no choice of column would help
         _checked(layout, next(iter(offers.values())), wanted)
     if not layout.sinr_columns:
         shown = ", ".join(map(quoted, header.cells[:6]))
         cause = "no header row names" if layout.clarity == NO_HEADER else f"none of the headings {shown} names"
-        problem = f"{header.place}: {cause} the SINR. Say which column holds the values, versus which the SINR in dB."
+        problem = f"{header.place}: {cause} the SINR. Choose the column of values and the column of SINR in dB."
         raise ChoiceError(problem, "column", list(offers))
     family = "bler" if wanted == "ebn0" else wanted
-    fitting = {name: at for name, at in offers.items() if wanted and _family(layout, at) == family} or offers
-    named = {name: at for name, at in fitting.items() if headings.kind_named(header.cell(at.values))}
-    fitting = named or fitting  # counts of errors give way
+    fitting = {name: offer for name, offer in offers.items() if wanted and _family(layout, offer) == family} or offers
+    named = {name: offer for name, offer in fitting.items() if headings.kind_named(header.cell(offer.values))}
+    fitting = named or fitting  # prefer a named quantity to a count of errors
     if len(fitting) > 1:
         raise ChoiceError(f"{header.place}: any of {len(fitting)} columns could be meant.", "column", list(fitting))
     return _checked(layout, next(iter(fitting.values())), wanted)
 
 
 def column_names(layout: Layout) -> list[str]:
-    """Each column's heading, or its number where that does not single it out."""
+    """The name of each column: its heading, or its number if the heading is empty or repeated."""
     cells = layout.header.cells
     counts = Counter(map(folded, cells))
-    return [cell if folded(cell) and counts[folded(cell)] == 1 else str(at + 1) for at, cell in enumerate(cells)]
+    return [cell if folded(cell) and counts[folded(cell)] == 1 else str(index + 1) for index, cell in enumerate(cells)]
 
 
 def find_column(layout: Layout, name: str) -> int | None:
-    """The one column with this heading, else the one with this number."""
+    """The index of the only column with this heading, or else with this number; None if there is none."""
     cells, name = layout.header.cells, folded(name)
-    found = [at for at, cell in enumerate(cells) if folded(cell) == name]
+    found = [index for index, cell in enumerate(cells) if folded(cell) == name]
     if len(found) == 1:
         return found[0]
     return int(name) - 1 if re.fullmatch(r"[1-9][0-9]{0,5}", name) and int(name) <= len(cells) else None
 
 
 def _named_columns(layout: Layout, column: str, offers: dict[str, Columns]) -> Columns:
-    at, place = find_column(layout, column), layout.header.place
-    if at is None:
+    index, place = find_column(layout, column), layout.header.place
+    if index is None:
         for mark in re.finditer(r"(?i) vs\.? ", column[:1000]):
             values, sinr = find_column(layout, column[: mark.start()]), find_column(layout, column[mark.end() :])
             if values is not None and sinr is not None and values != sinr:
                 return _columns(layout, sinr, values)
         raise ChoiceError(f"{place}: {quoted(column)} does not name one column.", "column", list(offers))
-    if layout.sinr_columns == [at]:
+    if layout.sinr_columns == [index]:
         raise ChoiceError(f"{place}: the column {quoted(column)} holds the SINR.", "column", list(offers))
-    fitting = {name: columns for name, columns in offers.items() if at in columns[:2]}
+    fitting = {name: columns for name, columns in offers.items() if index in columns[:2]}
     if len(fitting) == 1 and layout.sinr_columns:
         return next(iter(fitting.values()))
     if len(layout.sinr_columns) == 1:
-        return _columns(layout, layout.sinr_columns[0], at)
-    if layout.clarity == NO_HEADER and at > 0 and 0 in _numeric_columns(layout):
-        return _columns(layout, 0, at)
-    problem = f"{place}: {quoted(column)} leaves open which columns hold the values and the SINR."
+        return _columns(layout, layout.sinr_columns[0], index)
+    if layout.clarity == NO_HEADER and index > 0 and 0 in _numeric_columns(layout):
+        return _columns(layout, 0, index)
+    problem = f"{place}: {quoted(column)} does not say which columns hold the values and the SINR."
     raise ChoiceError(problem, "column", list(fitting or offers))
 
 
@@ -117,8 +119,8 @@ def _family(layout: Layout, columns: Columns) -> str | None:
 
 
 def _side_by_side(sinrs: list[int], values: list[int]) -> bool:
-    """Whether each SINR column has values of its own to its right."""
-    owners = {max((sinr for sinr in sinrs if sinr < at), default=None) for at in values}
+    """Whether each SINR column has a column of values to its right."""
+    owners = {max((sinr for sinr in sinrs if sinr < index), default=None) for index in values}
     return owners == set(sinrs)
 
 
@@ -130,30 +132,32 @@ def _trials_column(layout: Layout, errors: int) -> int | None:
     cells = layout.header.cells
     if (number := headings.errors_round(cells[errors])) is None:
         return None
-    found = [at for at, cell in enumerate(cells[:256]) if headings.trials_round(cell) == number]
+    found = [index for index, cell in enumerate(cells[:256]) if headings.trials_round(cell) == number]
     return found[0] if len(found) == 1 else None
 
 
 def _numeric_columns(layout: Layout) -> list[int]:
     sample = layout.body[:: len(layout.body) // 500 + 1]
-    return [at for at in range(len(layout.header.cells)) if any(holds_number(row.cell(at)) for row in sample)]
+    return [index for index in range(len(layout.header.cells)) if any(holds_number(row.cell(index)) for row in sample)]
 
 
 def _value_columns(layout: Layout) -> list[int]:
-    """The columns that name a curve's quantity; failing those, all that hold numbers."""
-    cells = {at: cell for at, cell in enumerate(layout.header.cells) if at not in layout.sinr_columns}
-    counts = [at for at, cell in cells.items() if headings.errors_round(cell) is not None]
-    kinds = {at: kind for at, cell in cells.items() if (kind := headings.kind_named(cell))}
-    subjects = {headings.subject(cells[at]) for at in kinds if not headings.is_spread(cells[at])}
-    named = [at for at in kinds if not (headings.is_spread(cells[at]) and headings.subject(cells[at]) in subjects)]
-    if any(kinds[at] == "bler" and at not in counts for at in named):
-        named = [at for at in named if at not in counts]
+    """The columns whose headings name a curve's quantity, or else all columns that hold numbers."""
+    cells = {index: cell for index, cell in enumerate(layout.header.cells) if index not in layout.sinr_columns}
+    counts = [index for index, cell in cells.items() if headings.errors_round(cell) is not None]
+    kinds = {index: kind for index, cell in cells.items() if (kind := headings.kind_named(cell))}
+    spreads = {index for index in kinds if headings.is_spread(cells[index])}
+    subjects = {headings.subject(cells[index]) for index in kinds if index not in spreads}
+    named = [index for index in kinds if index not in spreads or headings.subject(cells[index]) not in subjects]
+    if any(kinds[index] == "bler" and index not in counts for index in named):
+        named = [index for index in named if index not in counts]
     else:
-        named = sorted({*named, *(at for at in counts if _trials_column(layout, at) is not None)})
+        named = sorted({*named, *(index for index in counts if _trials_column(layout, index) is not None)})
     # Beside a curve, a bare "rate" is the code rate, and "bits per symbol" the modulation's order.
-    named = [at for at in named if not re.fullmatch(r"rate(?: ?\(?x ?1024\)?)?", headings.words(cells[at]))] or named
-    named = [at for at in named if kinds.get(at) != "bits" or not all_whole(layout.body[:1000], at)] or named
-    return named or [at for at in _numeric_columns(layout) if at in cells]
+    named = [index for index in named if not _BARE_RATE.fullmatch(headings.words(cells[index]))] or named
+    first_rows = layout.body[:1000]
+    named = [index for index in named if kinds.get(index) != "bits" or not all_whole(first_rows, index)] or named
+    return named or [index for index in _numeric_columns(layout) if index in cells]
 
 
 def all_whole(rows: list[TableRow], column: int) -> bool:

@@ -21,7 +21,7 @@ _AS_EFFICIENCY = (
 
 
 def efficiency_reading(header: TableRow, rows: list[TableRow], column: int) -> tuple[str, list[str]]:
-    """The kind of the curve in this column, and a note where the other kind could be meant."""
+    """The kind of the curve in this column, "bits" or "efficiency", and a note if the other kind could be meant."""
     heading = header.cell(column)
     if headings.kind_named(heading) == "bits":
         if all_whole(rows, column) and any(map(headings.names_code_rate, header.cells)):
@@ -30,27 +30,28 @@ def efficiency_reading(header: TableRow, rows: list[TableRow], column: int) -> t
                 "'Efficiency (bit/element)' that is this times the code rate."
             )
         return "bits", [_AS_BITS.format(why="as their heading says")]
-    schemes = [at for at, cell in enumerate(header.cells) if at != column and headings.names_scheme(cell)]
-    modulations = [at for at, cell in enumerate(header.cells) if at != column and headings.names_modulation(cell)]
-    if any(_is_order_times_code_rate(header, rows, column, at) for at in modulations[:4]):
+    others = {index: cell for index, cell in enumerate(header.cells) if index != column}
+    schemes = [index for index, cell in others.items() if headings.names_scheme(cell)]
+    modulations = [index for index, cell in others.items() if headings.names_modulation(cell)]
+    if any(_is_order_times_code_rate(header, rows, column, index) for index in modulations[:4]):
         return "bits", [_AS_BITS.format(why="as they are the modulation's bits times the code rate")]
-    one_each = any(len({row.cell(at) for row in rows}) == len(rows) for at in schemes)
-    if one_each and "hz" not in headings.words(heading):
+    one_row_per_scheme = any(len({row.cell(index) for row in rows}) == len(rows) for index in schemes)
+    if one_row_per_scheme and "hz" not in headings.words(heading):
         return "bits", [_AS_BITS.format(why="as a CQI or MCS table counts them")]
-    varied = any(len({row.cell(at) for row in rows}) > 1 for at in schemes + modulations)
-    return "efficiency", [_AS_EFFICIENCY] * varied
+    varied = any(len({row.cell(index) for row in rows}) > 1 for index in schemes + modulations)
+    return "efficiency", [_AS_EFFICIENCY] if varied else []
 
 
 def _is_order_times_code_rate(header: TableRow, rows: list[TableRow], column: int, modulation: int) -> bool:
-    rates = [at for at, cell in enumerate(header.cells) if headings.names_code_rate(cell)]
+    rates = [index for index, cell in enumerate(header.cells) if headings.names_code_rate(cell)]
     return any(
         all(
             math.isclose(
-                _order(row.cell(modulation)) * _code_rate(row.cell(at)), _value(row.cell(column)), rel_tol=0.04
+                _order(row.cell(modulation)) * _code_rate(row.cell(index)), _value(row.cell(column)), rel_tol=0.04
             )
             for row in rows
         )
-        for at in rates[:4]
+        for index in rates[:4]
     )
 
 
@@ -59,7 +60,7 @@ def _value(cell: str) -> float:
 
 
 def _order(cell: str) -> float:
-    """The bits of a symbol, from '16QAM' or '4'."""
+    """The bits per symbol, from a cell such as '16QAM' or '4'."""
     name = cell.lower()
     if points := re.search(r"([1-9]\d{0,4})[ -]?(?:qam|a?psk)|qam[ -]?([1-9]\d{0,4})", name):
         return math.log2(int(points[1] or points[2]))
@@ -67,7 +68,7 @@ def _order(cell: str) -> float:
 
 
 def _code_rate(cell: str) -> float:
-    """From '0.5', '1/2' or 3GPP's '512', which is in 1024ths."""
+    """The code rate, from a cell such as '0.5', '1/2' or 3GPP's '512', which is in 1024ths."""
     top, slash, bottom = cell.partition("/")
     rate = _value(top) / (_value(bottom) if slash else 1.0)
     return rate / 1024 if rate > 1.0 else rate

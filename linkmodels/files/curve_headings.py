@@ -48,7 +48,7 @@ def names_sinr(heading: str) -> bool:
 
 
 def names_ebno(heading: str) -> bool:
-    """Whether it names the ratio per bit."""
+    """Whether the heading names Eb/N0, the ratio of signal to noise per bit."""
     return bool(_EBNO.search(words(heading)))
 
 
@@ -58,22 +58,22 @@ def kind_named(heading: str) -> str | None:
 
 
 def names_bit_errors(heading: str) -> bool:
-    """Whether it names the error rate of bits or symbols, which tells little about that of blocks."""
+    """Whether the heading names a bit or symbol error rate, which does not give the block error rate."""
     return bool(re.search(r"\b[bs]er\d*\b|\b(?:bit|symbol) ?err", words(heading)))
 
 
 def errors_round(heading: str) -> str | None:
-    """For a count of block errors, the number that ends its heading (or nothing); else None."""
+    """The number that ends the heading of a block error count, or "" if it has none; None for other headings."""
     return match[1] if (match := _ERRORS.fullmatch(words(heading))) else None
 
 
 def trials_round(heading: str) -> str | None:
-    """Likewise for a count of blocks sent."""
+    """The number that ends the heading of a count of blocks sent, or "" if it has none; None for other headings."""
     return match[1] if (match := _TRIALS.fullmatch(words(heading))) else None
 
 
 def is_spread(heading: str) -> bool:
-    """Whether it has a word for a confidence limit or a deviation."""
+    """Whether the heading has a word for a confidence limit or a deviation."""
     return bool(_SPREAD.search(words(heading)))
 
 
@@ -83,21 +83,21 @@ def subject(heading: str) -> str:
 
 
 def names_scheme(heading: str) -> bool:
-    """Whether it names the index of a modulation and coding scheme."""
+    """Whether the heading names a CQI or MCS index."""
     return bool(re.search(r"\b(?:cqi|i?mcs)(?:index|idx)?\b(?! ?(?:table|\d))", words(heading)))
 
 
 def names_modulation(heading: str) -> bool:
-    """Whether it names the modulation or its order."""
+    """Whether the heading names the modulation or its order."""
     return bool(re.search(r"\b(?:modulation|mod|q ?m)\b", words(heading)))
 
 
 def names_code_rate(heading: str) -> bool:
-    """Whether it names the code rate."""
+    """Whether the heading names the code rate."""
     return bool(re.search(r"cod\w* ?rate|^r(?:ate)?\b", words(heading)))
 
 
 def names_setting(heading: str) -> bool:
-    """Whether it names something that is commonly fixed along one curve."""
+    """Whether the heading names a setting that is usually constant along one curve."""
     settings = r"\b(?:category|table|block|tbs|cbs|channel|speed|layers|rank|p?rbs?|code ?rate|scenario|case)\b"
     return names_scheme(heading) or names_modulation(heading) or bool(re.search(settings, words(heading)))

@@ -1,4 +1,4 @@
-"""Where in a file the headings and the numbers of its link curves stand."""
+"""Finds the header and the rows of numbers in a link curve file."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,18 +8,10 @@ from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr
 from linkmodels.files.numerals import is_number
 from linkmodels.files.sionna import sionna_table
-from linkmodels.files.tables import (
-    DELIMITERS,
-    LIMIT_BYTES,
-    LIMIT_COLUMNS,
-    Table,
-    TableRow,
-    split,
-    text_lines,
-    worksheets,
-)
+from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Table, TableRow, split, text_lines, worksheets
 from linkmodels.files.text import decode, plain, quoted, read_bytes, refuse_foreign
 
+LIMIT_BYTES = 20_000_000
 _ADVICE = "Export the curve as CSV or .xlsx, with a column of SINR in dB and one of values."
 _HEAD_ROWS, _HEAD_CHARACTERS = 2000, 300_000  # the header is sought, and the delimiter chosen, within these
 
@@ -39,7 +31,7 @@ class Layout:
 
 
 def read_layouts(file: Path) -> list[Layout]:
-    """One for each worksheet that holds numbers, or the one of a text file."""
+    """The layout of each worksheet that holds numbers, or the single layout of a text file."""
     content = read_bytes(file, LIMIT_BYTES)
     refuse_foreign(content, file, _ADVICE)
     tables = worksheets(content, file) if content.startswith(b"PK\x03\x04") else _text_table(content, file)
@@ -49,7 +41,7 @@ def read_layouts(file: Path) -> list[Layout]:
 
 
 def chosen_layout(layouts: list[Layout], sheet: str | None, file: Path) -> Layout:
-    """That of the named worksheet, or of the only one whose headings name a curve."""
+    """The layout of the named worksheet, or else of the only worksheet whose headings name a curve."""
     names = sheet_names(layouts)
     if sheet is None:
         clearest = max(layout.clarity for layout in layouts)
@@ -58,7 +50,7 @@ def chosen_layout(layouts: list[Layout], sheet: str | None, file: Path) -> Layou
             raise ChoiceError(f"{file}: {len(found)} sheets each hold a curve.", "sheet", names)
         return found[0]
     if not names:
-        raise InputError(f"{file}: this is no workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
+        raise InputError(f"{file}: this is not a workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
     for name, layout in zip(names, layouts, strict=True):
         if folded(name) == folded(sheet):
             return layout
@@ -66,12 +58,12 @@ def chosen_layout(layouts: list[Layout], sheet: str | None, file: Path) -> Layou
 
 
 def sheet_names(layouts: list[Layout]) -> list[str]:
-    """The worksheets that these stand in."""
+    """The worksheet names of these layouts; empty for a text file."""
     return [layout.table.sheet for layout in layouts if layout.table.sheet is not None]
 
 
 def folded(text: str) -> str:
-    """The text as it is compared with a user's choice."""
+    """The text without letter case, spaces or a leading #, for comparison with a user's choice."""
     return "".join(plain(text).casefold().split()).lstrip("#")
 
 
@@ -98,7 +90,7 @@ def _text_table(content: bytes, file: Path) -> list[Table]:
 
 
 def _merit(layout: Layout) -> tuple[bool, int, int]:
-    """The right delimiter gives rows of numbers under telling headings."""
+    """A score for choosing the delimiter: the right one gives rows of numbers under known headings."""
     first = layout.sinr_columns[0] if layout.sinr_columns else 0
     rows = sum(_has_numbers(row) + (len(row.cells) > 1 and holds_number(row.cell(first))) for row in layout.body)
     return rows > 0 and layout.clarity == BOTH_NAMED, rows, layout.clarity
@@ -109,7 +101,7 @@ def _has_numbers(row: TableRow) -> bool:
 
 
 def is_comment(row: TableRow) -> bool:
-    """Whether the row is a comment. #N/A is a spreadsheet's error, and none."""
+    """Whether the row is a comment. A spreadsheet error such as #N/A is not a comment."""
     return bool(re.match(r"#(?![A-Z/0]+[!?]?$)|%|/[/*]", row.cells[0]))
 
 
@@ -122,14 +114,13 @@ def _find_layout(table: Table) -> Layout | None:
     header, body = table.rows[index], table.rows[index + 1 :]
     if body and body[0].cell(sinr_columns[0]).strip("()[]").lower() in ("db", "linear"):  # a row of units
         units = body.pop(0)
-        header = TableRow(
-            header.place, tuple(f"{cell} {units.cell(at)}".strip() for at, cell in enumerate(header.cells))
-        )
+        with_units = tuple(f"{cell} {units.cell(column)}".strip() for column, cell in enumerate(header.cells))
+        header = TableRow(header.place, with_units)
     return Layout(table, header, body, sinr_columns, clarity)
 
 
 def _named_header(table: Table, *, values_too: bool) -> tuple[int, list[int], int] | None:
-    """The last row that names the SINR before any numbers stand under it; a title may name it too."""
+    """The header's index, SINR columns and clarity. It is the last row above the numbers that names the SINR."""
     found, rows, spaced = None, table.rows[:_HEAD_ROWS], table.delimiter == " "
     for index, row in enumerate(rows):
         if found and holds_number(row.cell(found[1][0])):
@@ -137,13 +128,13 @@ def _named_header(table: Table, *, values_too: bool) -> tuple[int, list[int], in
             return None if prose else found
         if row.cells[0].startswith("/*"):
             continue
-        texts = {at: cell for at, cell in enumerate(row.cells) if cell and not is_number(cell)}
-        sinrs = [at for at, cell in texts.items() if names_sinr(cell)]
-        sinrs = sinrs or [at for at, cell in texts.items() if names_ebno(cell)]
+        texts = {column: cell for column, cell in enumerate(row.cells) if cell and not is_number(cell)}
+        sinrs = [column for column, cell in texts.items() if names_sinr(cell)]
+        sinrs = sinrs or [column for column, cell in texts.items() if names_ebno(cell)]
         if not sinrs or len(row.cells) < 2:
             continue
-        values = {at for at, cell in texts.items() if kind_named(cell)}
-        sinrs = [at for at in sinrs if at not in values] or sinrs[:1]  # "SINR for 10 % BLER"
+        values = {column for column, cell in texts.items() if kind_named(cell)}
+        sinrs = [column for column in sinrs if column not in values] or sinrs[:1]  # "SINR for 10 % BLER"
         if values - set(sinrs):
             found = index, sinrs, BOTH_NAMED
         elif not values_too:
@@ -152,35 +143,35 @@ def _named_header(table: Table, *, values_too: bool) -> tuple[int, list[int], in
 
 
 def _unnamed_layout(table: Table) -> Layout | None:
-    start = next((at for at, row in enumerate(table.rows[:_HEAD_ROWS]) if _has_numbers(row)), None)
+    start = next((index for index, row in enumerate(table.rows[:_HEAD_ROWS]) if _has_numbers(row)), None)
     if start is None:
         return None
     first, body = table.rows[start], table.rows[start:]
     above = table.rows[start - 1] if start else None
     if above and len(above.cells) == len(first.cells) and not is_comment(above):
         return Layout(table, above, body, [], UNKNOWN_HEADINGS)
-    numbers = tuple(str(at + 1) for at in range(len(first.cells)))
+    numbers = tuple(str(index + 1) for index in range(len(first.cells)))
     return Layout(table, TableRow(first.place, numbers), body, [0] if len(numbers) == 2 else [], NO_HEADER)
 
 
 def _upright(table: Table) -> Table:
-    """The table with its SINRs in a column, if they run along a row and the rows under it have names."""
+    """The table, transposed if its SINRs run along a row and the rows below have names."""
     for index, row in enumerate(table.rows[:_HEAD_ROWS]):
         if not _has_numbers(row):
             continue
-        at = next(at for at, cell in enumerate(row.cells) if cell)
-        named = names_sinr(row.cells[at]) or names_ebno(row.cells[at])
-        if holds_number(row.cells[at]):
+        label_column = next(column for column, cell in enumerate(row.cells) if cell)
+        named = names_sinr(row.cells[label_column]) or names_ebno(row.cells[label_column])
+        if holds_number(row.cells[label_column]):
             break
-        if named and all(map(holds_number, row.cells[at + 1 :])):
+        if named and all(map(holds_number, row.cells[label_column + 1 :])):
             lines = [line for line in table.rows if not is_comment(line) and _has_numbers(line)]
-            if len(lines) < 2 or any(holds_number(line.cell(at)) for line in table.rows[index:]):
+            if len(lines) < 2 or any(holds_number(line.cell(label_column)) for line in table.rows[index:]):
                 break
             if len(row.cells) >= LIMIT_COLUMNS or len(lines) * len(row.cells) > _HEAD_CHARACTERS:
                 raise InputError(f"{row.place}: this table is too large to have its SINRs in a row. Transpose it.")
             turned = [
                 TableRow(f"{row.place}, column {column + 1}", tuple(line.cell(column) for line in lines))
-                for column in range(at, max(len(line.cells) for line in lines[:LIMIT_COLUMNS]))
+                for column in range(label_column, max(len(line.cells) for line in lines[:LIMIT_COLUMNS]))
             ]
             return replace(table, rows=turned)
     return table

@@ -36,16 +36,16 @@ def data_rows(layout: Layout, columns: Columns) -> list[TableRow]:
         spilt = delimiter in (",", " ") and any(map(is_number, row.cells[width:]))
         if spilt or (delimiter == " " and len(row.cells) < width):
             raise InputError(
-                f"{row.place}: {len(row.cells)} cells stand under {width} headings. If the numbers "
+                f"{row.place}: {len(row.cells)} cells are under {width} headings. If the numbers "
                 "have commas or the headings have spaces, put semicolons between the columns."
             )
     return rows
 
 
 def chosen_rows(layout: Layout, columns: Columns, rows: str | None) -> tuple[list[TableRow], list[TableRow]]:
-    """The rows of one curve, and the totals that were passed over."""
-    every = data_rows(layout, columns)
-    found, totals = _without_totals(every if rows is None else _filtered(layout, columns, every, rows), columns)
+    """The rows of the chosen curve, and the rows of totals that were skipped."""
+    all_rows = data_rows(layout, columns)
+    found, totals = _without_totals(all_rows if rows is None else _filtered(layout, columns, all_rows, rows), columns)
     if choices := _choices(layout, found, _curve_settings(layout, columns, found)):
         which = "the rows" if rows is None else f"the rows with {quoted(rows)}"
         choices = choices if rows is None else [f"{rows.strip(' ,;')}, {choice}" for choice in choices]
@@ -60,19 +60,19 @@ def rows_on_offer(layout: Layout, columns: Columns) -> list[str]:
 
 
 def without_open_ends(rows: list[TableRow], columns: Columns, *, ragged: bool) -> tuple[list[TableRow], list[TableRow]]:
-    """The points, and the rows that are none: `< -7` or NaN at an end, and the gaps of a table of several curves."""
+    """The rows that are points, and those that are not: `< -7` or NaN at an end, or gaps in a multi-curve table."""
 
     def is_gap(row: TableRow) -> bool:
         untried = columns.trials is not None and ungrouped_number(row.cell(columns.trials)) == 0.0
         return untried or (ragged and row.cell(columns.values).lower() in ("", "-", "nan"))
 
     def is_open(row: TableRow) -> bool:
-        return not row.cell(columns.sinr) or any(_NO_VALUE.fullmatch(row.cell(at)) for at in columns[:2])
+        return not row.cell(columns.sinr) or any(_NO_VALUE.fullmatch(row.cell(column)) for column in columns[:2])
 
     kept = list(itertools.dropwhile(is_open, itertools.filterfalse(is_gap, rows)))
     while kept and is_open(kept[-1]):
         kept.pop()
-    if len(kept) < 2:  # the first odd cell is then the cause to name
+    if len(kept) < 2:  # keep all rows, so that the error names the first bad cell
         return rows, []
     points = set(map(id, kept))
     return kept, [row for row in rows if id(row) not in points]
@@ -85,7 +85,7 @@ def plain_points(rows: list[TableRow], columns: Columns) -> list[tuple[float, fl
 
 
 def _without_totals(rows: list[TableRow], columns: Columns) -> tuple[list[TableRow], list[TableRow]]:
-    """A word like 'mean' marks a summary if it stands once, ahead of the numbers; else it names a curve."""
+    """The data rows and the summary rows. 'Mean' or the like marks a summary if it occurs once, left of the numbers."""
     ahead = max(columns[:2])
     counts = Counter(cell for row in rows for cell in row.cells[:ahead] if _STATISTIC.fullmatch(cell))
     once = {cell for cell, count in counts.items() if count == 1}
@@ -96,36 +96,36 @@ def _without_totals(rows: list[TableRow], columns: Columns) -> tuple[list[TableR
 
 
 def _setting(cell: str) -> float | str:
-    """What a cell is compared by, so that 4 is 4.0."""
+    """The cell's value for comparisons, so that 4 equals 4.0."""
     value = ungrouped_number(cell)
     return folded(cell) if value is None else value
 
 
-def _filtered(layout: Layout, columns: Columns, every: list[TableRow], text: str) -> list[TableRow]:
+def _filtered(layout: Layout, columns: Columns, all_rows: list[TableRow], text: str) -> list[TableRow]:
     def refusal(problem: str) -> InputError:
         problem = f"{layout.header.place}: {problem}"
         choices = rows_on_offer(layout, columns)
         return ChoiceError(problem, "rows", choices) if choices else InputError(f"{problem} The rows hold one curve.")
 
-    rows = every
+    rows = all_rows
     for term in re.split(r"[,;](?=[^,;=]*=)", text[:2000].strip(" ,;")):
         name, equals, value = term.partition("=")
-        at = find_column(layout, name)
-        at = find_column(layout, _SIONNA_NAMES.get(folded(name), name)) if at is None else at
-        if at is None or not equals:
+        column = find_column(layout, name)
+        column = find_column(layout, _SIONNA_NAMES.get(folded(name), name)) if column is None else column
+        if column is None or not equals:
             raise refusal(f"{quoted(term.strip())} is not a heading of the table, '=' and a value.")
         wanted = _setting(value.lstrip("=").strip())
-        cells = {cell for cell in {row.cell(at) for row in rows} if _setting(cell) == wanted}
-        rows = [row for row in rows if row.cell(at) in cells]
+        cells = {cell for cell in {row.cell(column) for row in rows} if _setting(cell) == wanted}
+        rows = [row for row in rows if row.cell(column) in cells]
     if not rows:
         raise refusal(f"no row has {quoted(text)}.")
     return rows
 
 
 def _choices(layout: Layout, rows: list[TableRow], settings: list[int]) -> list[str]:
-    names = [str(at + 1) if re.search("[,;=]", name) else name for at, name in enumerate(column_names(layout))]
+    names = [str(column + 1) if re.search("[,;=]", name) else name for column, name in enumerate(column_names(layout))]
     groups = _groups(rows, settings) if settings else []
-    return [", ".join(f"{names[at]}={group[0].cell(at)}" for at in settings) for group in groups]
+    return [", ".join(f"{names[column]}={group[0].cell(column)}" for column in settings) for group in groups]
 
 
 def _groups(rows: list[TableRow], settings: list[int]) -> list[list[TableRow]]:
@@ -139,38 +139,41 @@ def _curve_settings(layout: Layout, columns: Columns, rows: list[TableRow]) -> l
     """The columns that tell the curves apart; none if the rows are one curve."""
     cells = layout.header.cells
     others = [
-        at
-        for at, cell in enumerate(cells[:256])
-        if at not in (*columns, *layout.sinr_columns)
+        column
+        for column, cell in enumerate(cells[:256])
+        if column not in (*columns, *layout.sinr_columns)
         and headings.errors_round(cell) is None
         and headings.kind_named(cell) != "bler"
-        and 1 < len({row.cell(at) for row in rows}) <= (len(rows) + 1) / 2
+        and 1 < len({row.cell(column) for row in rows}) <= (len(rows) + 1) / 2
     ]
-    others = sorted(others, key=lambda at: not headings.names_setting(cells[at]))[:_MOST_SETTINGS]
+    others = sorted(others, key=lambda column: not headings.names_setting(cells[column]))[:_MOST_SETTINGS]
     settings: list[int] = []
     clashes = _clashes([rows], columns)
-    for at in others:
+    for column in others:
         if not clashes:
             break
-        groups = _groups(rows, [*settings, at])
+        groups = _groups(rows, [*settings, column])
         if 2 * len(groups) <= len(rows) + 1 and (left := _clashes(groups, columns)) < clashes:
-            settings, clashes = [*settings, at], left
-    for at in others:  # curves on different grids of SINR do not clash
-        if at not in settings and (headings.names_setting(cells[at]) or not holds_number(rows[0].cell(at))):
-            parts = (_groups(group, [at]) for group in _groups(rows, settings))
-            settings += [at] * any(len(groups) > 1 and _are_curves(layout, columns, groups) for groups in parts)
+            settings, clashes = [*settings, column], left
+    for column in others:  # curves on different grids of SINR do not clash
+        if column not in settings and (headings.names_setting(cells[column]) or not holds_number(rows[0].cell(column))):
+            parts = (_groups(group, [column]) for group in _groups(rows, settings))
+            if any(len(groups) > 1 and _are_curves(layout, columns, groups) for groups in parts):
+                settings.append(column)
     return sorted(settings)
 
 
 def _clashes(groups: list[list[TableRow]], columns: Columns) -> int:
     """How many ordered pairs of rows in one group have the same SINR and different values."""
-    cells = [(at, row.cell(columns.sinr), row.cell(columns.values)) for at, group in enumerate(groups) for row in group]
+    cells = [
+        (index, row.cell(columns.sinr), row.cell(columns.values)) for index, group in enumerate(groups) for row in group
+    ]
     sinrs, points = Counter(cell[:2] for cell in cells), Counter(cells)
     return sum(count**2 for count in sinrs.values()) - sum(count**2 for count in points.values())
 
 
 def _are_curves(layout: Layout, columns: Columns, groups: list[list[TableRow]]) -> bool:
-    """Whether groups that share no SINR are curves of their own: they overlap, or the error rate starts afresh."""
+    """Whether groups that share no SINR are separate curves: their ranges overlap, or the error rate starts again."""
     curves = []
     for group in groups:
         curves.append(plain_points(group, columns))

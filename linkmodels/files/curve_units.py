@@ -1,4 +1,4 @@
-"""What a link curve's values mean: by their heading, or by the user's word."""
+"""The unit of a link curve's values, from their heading or from the user."""
 
 import re
 from typing import NamedTuple
@@ -35,12 +35,12 @@ FRACTION, PERCENT = Unit("bler", 1.0, 0.01), Unit("bler", 0.01, 0.01)
 
 
 def in_percent(heading: str) -> bool:
-    """Whether the heading speaks of percent."""
+    """Whether the heading says that the values are in percent."""
     return "%" in heading or bool(re.search(r"\b(?:per ?cent|pct)", words(heading)))
 
 
 def heading_unit(heading: str) -> Unit | None:
-    """The unit that a heading gives beyond doubt."""
+    """The unit that a heading gives; None if it is missing or unclear."""
     kind, text = kind_named(heading), words(heading)
     if kind is None:
         return None
@@ -79,25 +79,25 @@ def _rate_unit(text: str) -> Unit | None:
 
 
 def agreed_unit(given: Unit, heading: str, place: str) -> Unit:
-    """The user's unit, unless the heading plainly says something else."""
-    own = heading_unit(heading)
-    if own is None or own == given or (own, given) == (FRACTION, PERCENT):
+    """The user's unit. Raises a ChoiceError if the heading clearly gives another unit."""
+    stated = heading_unit(heading)
+    if stated is None or stated == given or (stated, given) == (FRACTION, PERCENT):
         return given
-    if {own.kind, given.kind} <= {"efficiency", "bits"} and own.scale == given.scale:
+    if {stated.kind, given.kind} <= {"efficiency", "bits"} and stated.scale == given.scale:
         return given
-    fitting = [text for text in UNITS[own.kind] if given_unit(text, place).scale == own.scale]
+    fitting = [text for text in UNITS[stated.kind] if given_unit(text, place).scale == stated.scale]
     raise ChoiceError(
         f"{place}: the heading {quoted(heading)} gives another unit than the one that was set.",
         "unit",
-        fitting or UNITS[own.kind],
+        fitting or UNITS[stated.kind],
     )
 
 
 def missing_unit(heading: str, place: str, *, percent_cells: bool) -> ChoiceError:
-    """The refusal for a heading that gives no unit beyond doubt."""
+    """The error for a heading whose unit is missing or unclear."""
     kind = kind_named(heading)
     if kind == "bler" and re.search(r"^%|\d ?%", heading):
-        return ChoiceError(f"{place}: {quoted(heading)} leaves open whether it is in percent.", "unit", UNITS[kind])
+        return ChoiceError(f"{place}: {quoted(heading)} does not say whether it is in percent.", "unit", UNITS[kind])
     if kind not in (None, "bler") and (percent_cells or in_percent(heading) or "norm" in words(heading)):
         return ChoiceError(
             f"{place}: {quoted(heading)} is a share of a peak rate that the file does not give. Put your own peak in "

@@ -25,8 +25,6 @@ from linkmodels.files.tables import TableRow
 from linkmodels.files.text import locate, quoted
 from linkmodels.link_curve import QUANTITIES, LinkCurve, curve_from_points
 
-__all__ = ["read_link_curve"]
-
 CURVE_CHOICES = ("column", "rows", "sheet", "unit")  # each is also a key, after `link_curve_`
 MOST_SINR_DB = 100.0
 MOST_VALUES = {"throughput": 1e13, "efficiency": 200.0, "bits": 200.0, "bler": 1.0}
@@ -45,7 +43,7 @@ def read_link_curve(
 
     Where a file holds several curves, `column` is a heading or a number from 1, `rows` a filter such as "mcs=4", and
     `sheet` a worksheet's name. `unit` says what the values mean, such as "bler %", "kbit/s", "bit/element" or
-    "% of 8.5 Mbit/s". `wanted`, "rate" or "bler", settles a file that has both; "ebn0" is WCDMA's error rate
+    "% of 8.5 Mbit/s". `wanted`, "rate" or "bler", chooses in a file that has both; "ebn0" is WCDMA's error rate
     against Eb/N0. A refusal lists the choices.
     """
     if wanted not in (None, "rate", "bler", "ebn0"):
@@ -60,7 +58,7 @@ def read_link_curve(
     meaning, notes = _meaning(layout, columns, found, given, chosen=column is not None)
     notes += [
         _passed_over(passed, str(file), why)
-        for passed, why in ((totals, "a total or an average is no point"), (gaps, "a point needs two finite numbers"))
+        for passed, why in ((totals, "totals and averages are not points"), (gaps, "a point needs two finite numbers"))
         if passed
     ]
     notes = [f"{file.name}: {note}" for note in (*layout.table.notes, *notes)]
@@ -68,7 +66,7 @@ def read_link_curve(
 
 
 def curves_on_offer(path: str | os.PathLike[str], *, sheet: str | None = None) -> dict[str, list[str]]:
-    """What the file offers for each argument of `read_link_curve`. An argument with no choices is left out."""
+    """The file's choices for each argument of `read_link_curve`. An argument with no choices is left out."""
     file, sheet = locate(path), _text(sheet)
     layouts = read_layouts(file)
     offers = {"sheet": sheet_names(layouts)}
@@ -109,7 +107,7 @@ def _passed_over(rows: list[TableRow], file: str, why: str) -> str:
 def _meaning(
     layout: Layout, columns: Columns, rows: list[TableRow], given: Unit | None, *, chosen: bool
 ) -> tuple[Unit, list[str]]:
-    """What the values mean, with notes on a reading that the file leaves open."""
+    """The unit of the values, with notes on what was assumed."""
     heading, place = layout.header.cell(columns.values), layout.header.place
     if columns.trials is not None:
         if given not in (None, FRACTION):
@@ -178,7 +176,7 @@ def _points(layout: Layout, columns: Columns, rows: list[TableRow], unit: Unit) 
 
 
 def _error_rate(row: TableRow, errors_column: int, trials_column: int) -> float:
-    errors, trials = (number(row.cell(at), row.place, set(), set()) for at in (errors_column, trials_column))
+    errors, trials = (number(row.cell(column), row.place, set(), set()) for column in (errors_column, trials_column))
     if not (0.0 <= errors <= trials and trials > 0.0 and errors.is_integer()):
         raise InputError(f"{row.place}: {errors:g} errors in {trials:g} trials give no error rate.")
     return errors / trials

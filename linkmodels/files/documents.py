@@ -20,7 +20,7 @@ LIMIT_BYTES = 1_000_000
 MAX_EXTENDS = 32
 
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{3}"  # Western words seldom have three accented letters in a row; other scripts read so
+    r"[^\x00-\x7f]{3}"  # Western words seldom have three accented letters in a row; misread scripts often do
     r"|[\xc2\xc3][^\x00-\x7f]|\ufffd"  # UTF-8 in a file that is not UTF-8 throughout
     r"|[\u0192\u02c6\u2020\u2021\u2039][@-~]|[\u2022\u2030\u0152]\\"  # Shift-JIS, whose second bytes can be ASCII
 )
@@ -39,7 +39,7 @@ class Setting:
     copied: bool = False  # from a preset into the user's file, and not changed there
 
     def path(self, name: Source) -> Path:
-        """A file that the value names."""
+        """The path of a file that this setting names, taken relative to the setting's folder."""
         return self.folder / expand_home(name)
 
     def error(self, key: str, reason: str) -> InputError:
@@ -59,7 +59,7 @@ class Document:
 
 
 def preset_folder(kind: str) -> Path:
-    """Where the presets of this kind ("studies" or "sheets") lie, in a wheel or in a checkout."""
+    """The folder of the presets of this kind ("studies" or "sheets"), in a wheel or in a checkout."""
     package = Path(__file__).resolve().parents[1]
     inside = package / "configs"
     return (inside if inside.is_dir() else package.parent / "configs") / kind
@@ -71,7 +71,7 @@ def preset_names(kind: str) -> list[str]:
 
 
 def parse_assignment(text: str) -> dict[str, Any]:
-    """KEY=VALUE with a TOML value, where a bare word is a string."""
+    """The dotted keys and values of one KEY=VALUE text. The value is TOML, and a bare word is a string."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
         raise InputError(f"--set {text}: give KEY=VALUE, such as load=0.8.")
@@ -123,9 +123,9 @@ def load_document(source: Source, kind: str, folder: Path = Path(), origin: str 
             raise InputError(f"{origin}: `extends` loops or is over {MAX_EXTENDS} files deep: {route}.")
         chain.append(path)
         presets.append(preset)
-        own = _read_settings(path, preset)
-        parent = own.pop("extends", None)
-        settings = own | settings
+        file_settings = _read_settings(path, preset)
+        parent = file_settings.pop("extends", None)
+        settings = file_settings | settings
         if parent is None:
             return Document(chain[0].stem, settings, presets[-1], presets[0] is not None)
         if not isinstance(parent.value, str):
@@ -148,7 +148,7 @@ def _read_settings(path: Path, preset: str | None) -> dict[str, Setting]:
 
 
 def _check_code_page(text: str, path: Path) -> None:
-    """Refuses text that was read as Western, and is not. It comes before the parser, which would blame the syntax."""
+    """Refuse text that was wrongly decoded as Western European, before the parser reports it as a syntax error."""
     for line, written in enumerate(without_comments(text).split("\n") if _NOT_WESTERN.search(text) else (), 1):
         if not written.isascii():
             raise InputError(

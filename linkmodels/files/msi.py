@@ -24,7 +24,8 @@ from linkmodels.files.raw_pattern import (
 from linkmodels.files.text import quoted
 
 LIMIT_BYTES = 1_000_000
-NO_GAIN = "no GAIN line was found. Give one such as 'GAIN 17.5 dBi' or 'GAIN 15.35 dBd'."
+_GAIN_EXAMPLE = "Give one such as 'GAIN 17.5 dBi' or 'GAIN 15.35 dBd'."
+NO_GAIN = f"no GAIN line was found. {_GAIN_EXAMPLE}"
 
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _GAP = r"[\s;,:=]*"
@@ -36,7 +37,7 @@ _TURNS = {"horizontal": CLOCKWISE, "vertical": DOWNWARD}
 
 
 def recognises(head: str) -> bool:
-    """Whether a file that starts so has a line that opens a cut."""
+    """Whether the start of a file has a line that opens a Planet (MSI) cut."""
     return any(_CUT.fullmatch(tidied(line[:LONGEST_LINE])) for line in head.split("\n"))
 
 
@@ -86,7 +87,7 @@ def _parse(text: str, file: Path) -> tuple[dict[str, tuple[str, str]], dict[str,
 
 
 def _sample(line: str) -> tuple[float, float] | None:
-    """An angle and a value."""
+    """The angle and the value on a line; None if it does not hold exactly two numbers."""
     numbers = numbers_on(line)
     return (numbers[0], numbers[1]) if len(numbers) == 2 and numbers[0] is not None and numbers[1] is not None else None
 
@@ -99,16 +100,15 @@ def _quantity(text: str) -> tuple[list[float], set[str]]:
 
 
 def _gain_dbi(header: dict[str, tuple[str, str]]) -> tuple[float | None, list[str]]:
-    example = "Give one such as 'GAIN 17.5 dBi' or 'GAIN 15.35 dBd'."
     if "gain" not in header:
         if "unread gain" not in header:
             return None, []
         text, place = header["unread gain"]
-        raise InputError(f"{place}: {quoted(text)} is not a gain. {example}")
+        raise InputError(f"{place}: {quoted(text)} is not a gain. {_GAIN_EXAMPLE}")
     text, place = header["gain"]
     values, units = _quantity(text)
     if len(values) > 1 or units not in (set(), {"dbi"}, {"dbd"}):
-        raise InputError(f"{place}: {quoted(text)} is not one gain in dBi or dBd. {example}")
+        raise InputError(f"{place}: {quoted(text)} is not one gain in dBi or dBd. {_GAIN_EXAMPLE}")
     gain_dbi = gain_in_dbi(values[0], "".join(units) or "dbd", f"{place}: GAIN")
     note = f"GAIN has no unit, so it was taken as dBd: {gain_dbi:g} dBi."
     return gain_dbi, [] if units else [note]

@@ -12,7 +12,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from linkmodels.antennas.cuts import OFF_BEAM_DB
+from linkmodels.antennas.surface import OFF_BEAM_DB
 from linkmodels.errors import InputError
 from linkmodels.files.raw_pattern import (
     CLOCKWISE,
@@ -64,30 +64,30 @@ class _Block:
 
 
 def recognises(head: str) -> bool:
-    """Whether a file that starts so has the format's records."""
+    """Whether the start of a file has NSMA records."""
     return len({key.upper() for key, _ in _RECORD.findall(head)} & {"REVNUM", "MODNUM", "GUNITS", "PATCUT"}) > 1
 
 
 def entries(text: str, file: Path) -> list[PatternEntry]:
-    """A pattern for each frequency and polarisation. Cross-polar cuts are passed over."""
+    """A pattern for each frequency and polarisation. Cross-polar cuts are skipped."""
     header, blocks = _parse(text, file)
     by_frequency: dict[str, list[_Block]] = {}
     for block in blocks:
-        own, _, source = block.value("POLARI").replace(" ", "").partition("/")
-        if source in ("", own) and block.value("PATCUT") in _PLANES:
+        polarity, _, source = block.value("POLARI").replace(" ", "").partition("/")
+        if source in ("", polarity) and block.value("PATCUT") in _PLANES:
             by_frequency.setdefault(block.frequency, []).append(block)
     if not by_frequency:
         raise InputError(f"{file}: no co-polar cut 'PATCUT:,H' or 'PATCUT:,AZ' was found. Export an H and a V cut.")
     groups: dict[tuple[str, str], list[_Block]] = {}
     for frequency, cuts in by_frequency.items():
-        one_pair = sorted(_PLANES[cut.value("PATCUT")] for cut in cuts) == ["horizontal", "vertical"]
+        is_single_pair = sorted(_PLANES[cut.value("PATCUT")] for cut in cuts) == ["horizontal", "vertical"]
         for cut in cuts:
-            groups.setdefault((frequency, "" if one_pair else cut.value("POLARI").upper()), []).append(cut)
+            groups.setdefault((frequency, "" if is_single_pair else cut.value("POLARI").upper()), []).append(cut)
     model = header["MODNUM"].value if "MODNUM" in header else ""
     several = len(by_frequency) > 1
     return [
         PatternEntry(
-            " ".join(filter(None, [model, f"{frequency} MHz" * several, polarisation])),
+            " ".join(filter(None, [model, f"{frequency} MHz" if several else "", polarisation])),
             partial(_pattern, header, cuts, file, several),
         )
         for (frequency, polarisation), cuts in groups.items()

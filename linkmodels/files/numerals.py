@@ -13,7 +13,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1
 
 
 def _readings(text: str) -> dict[str, float]:
-    """What the text can mean, by decimal mark. 1,234 has two meanings; a mark that it rules out has none."""
+    """The text's possible values, by decimal mark. For example, 1,234 has one value for each mark."""
     readings: dict[str, float] = {}
     if len(text) > _LONGEST:
         return readings
@@ -31,7 +31,7 @@ def is_number(text: str) -> bool:
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that these numbers show beyond doubt."""
+    """The decimal marks that these numbers clearly use."""
     return {mark for readings in map(_readings, texts) if len(readings) == 1 for mark in readings}
 
 
@@ -41,17 +41,17 @@ def ungrouped_number(text: str) -> float | None:
     return readings.get("," if "," in text else ".")
 
 
-def number(text: str, place: str, own_marks: set[str], likely_marks: set[str]) -> float:
-    """The text's value. One like 1,234 is settled by the marks of its own column, else by the file's likely mark."""
+def number(text: str, place: str, column_marks: set[str], likely_marks: set[str]) -> float:
+    """The text's value. If it is ambiguous, like 1,234, its column's decimal mark decides, or else the file's."""
     readings = _readings(text)
     if not readings:
         raise InputError(f"{place}: {quoted(text)} is not a number." if text else f"{place}: a number is missing.")
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
-    if len(own_marks) == 1:
-        return readings[next(iter(own_marks))]
+    if len(column_marks) == 1:
+        return readings[next(iter(column_marks))]
     written = "," if "," in text else "."
-    if not own_marks and likely_marks == {written}:
+    if not column_marks and likely_marks == {written}:
         return readings[written]
     small, large = sorted(readings.values(), key=abs)
     raise InputError(

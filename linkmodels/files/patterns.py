@@ -17,15 +17,13 @@ from linkmodels.files.raw_pattern import GAINS_DBI, LONGEST_LINE, PatternEntry, 
 from linkmodels.files.text import CODE_PAGE, decode, encoding_of, locate, quoted, read_bytes, refuse_foreign
 from linkmodels.units import from_db, to_db
 
-__all__ = ["read_pattern"]
-
 LIMIT_BYTES = 50_000_000  # a text format may have a lower one
 MOST_LINES = 2_000_000
 HEAD_BYTES = 128_000  # what a format is recognised by
 
 _TEXT_FORMATS = (atoll, nsma, msi, radio_mobile)
 _ADVICE = "Export the pattern as Planet (.msi or .pafx), Atoll text, NSMA (.adf) or Radio Mobile (.ant)."
-# These have no mark of their own, so the suffix names them once the content has fitted nothing that we read.
+# Unsupported formats that have no signature. The suffix identifies them if the content fits no supported format.
 UNREAD = {
     ".pat": "an EDX pattern",
     ".ffd": "an HFSS far field",
@@ -139,9 +137,9 @@ def _named(entries: list[PatternEntry], file: Path, *, code_page: bool) -> list[
         names = [_DOUBTFUL.sub("?", name) if len(names) > 1 or not _DOUBTFUL.search(name) else "" for name in names]
     names = [name or file.name for name in names]
     counts = Counter(name.casefold() for name in names)
-    numbered = [f"{name} #{at}" if counts[name.casefold()] > 1 else name for at, name in enumerate(names, 1)]
+    numbered = [f"{name} #{number}" if counts[name.casefold()] > 1 else name for number, name in enumerate(names, 1)]
     if len({name.casefold() for name in numbered}) < len(names):
-        numbered = [f"{name} #{at}" for at, name in enumerate(names, 1)]
+        numbered = [f"{name} #{number}" for number, name in enumerate(names, 1)]
     return [replace(entry, name=name) for entry, name in zip(entries, numbered, strict=True)]
 
 
@@ -163,7 +161,7 @@ def _chosen(entries: list[PatternEntry], entry: str | int | None, file: Path) ->
 
 
 def _directivity_dbi(antenna: TabulatedAntenna) -> float:
-    """The gain at no attenuation, if the antenna radiates all its power."""
+    """The directivity: the peak gain that the antenna would have without losses."""
     azimuths_deg, elevations_deg = np.arange(-179.5, 180.0), np.arange(-89.75, 90.0, 0.5)
     power = from_db(-antenna.attenuation_db(azimuths_deg[:, None], elevations_deg[None, :]))
     mean_power = np.average(power.mean(axis=0), weights=np.cos(np.radians(elevations_deg)))

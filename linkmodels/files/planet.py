@@ -1,4 +1,4 @@
-"""Writing an antenna as a Planet (MSI) file. `read_pattern` is public under this module's name too."""
+"""Writes an antenna as a Planet (MSI) file. msi.py reads that format."""
 
 import os
 from pathlib import Path
@@ -6,13 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from linkmodels.antennas.base import Antenna, wrap_deg
-from linkmodels.antennas.cuts import OFF_BEAM_DB, TabulatedAntenna
+from linkmodels.antennas.cuts import TabulatedAntenna
+from linkmodels.antennas.surface import OFF_BEAM_DB
 from linkmodels.checks import number_within
 from linkmodels.errors import InputError
-from linkmodels.files.patterns import read_pattern
 from linkmodels.units import Floats, floats
-
-__all__ = ["read_pattern", "write_pattern"]
 
 
 def write_pattern(
@@ -34,7 +32,7 @@ def write_pattern(
 
 
 def _peak_cuts_db(antenna: Antenna) -> tuple[Floats, Floats]:
-    # In order of size, so that of equal directions boresight is taken.
+    # Sorted by magnitude, so that boresight is chosen among directions of equal gain.
     azimuths_deg = floats(sorted(range(-179, 181), key=abs))
     elevations_deg = floats(sorted(range(-900, 901), key=abs)) / 10.0
     grid_db = antenna.attenuation_db(azimuths_deg[:, None], elevations_deg[None, :])

@@ -34,7 +34,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def recognises(head: str) -> bool:
-    """Whether a file that starts so is one long column of numbers."""
+    """Whether the start of a file is one long column of numbers."""
     lines = [line for _, line in _lines(head)]
     numbers = sum(number_in(line) is not None for line in lines)
     # Two columns of whole numbers look like decimal commas, but their first column does not repeat.

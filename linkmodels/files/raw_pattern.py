@@ -1,4 +1,4 @@
-"""What the antenna formats share: from a file's two cuts, in its own angles and sign, to a checked antenna."""
+"""What the antenna file readers share: the conversion of a file's two cuts to a checked antenna."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from linkmodels.antennas.base import wrap_deg
-from linkmodels.antennas.cuts import OFF_BEAM_DB, TabulatedAntenna
+from linkmodels.antennas.cuts import TabulatedAntenna
+from linkmodels.antennas.surface import OFF_BEAM_DB
 from linkmodels.checks import number_within
 from linkmodels.errors import InputError
 from linkmodels.files.numerals import ungrouped_number
@@ -22,8 +23,8 @@ MOST_SAMPLES = 40_000  # in a cut: more than one at every hundredth of a degree
 MOST_PATTERNS = 20_000
 OVERSHOOT_DB = 0.5  # rounding and measurement leave some samples above the stated gain
 UPWARD_DB = 1.0  # a beam points up if the best direction above the horizon wins by this much
-POLAR_DB = 10.0  # and at the zenith or the nadir if all within 30 degrees of the horizon is this far down
-LONGEST_LINE = 200  # of those that hold a number
+POLAR_DB = 10.0  # a beam points straight up or down if it is this much weaker within 30 degrees of the horizon
+LONGEST_LINE = 200  # characters that are read of a line with numbers
 
 # Our angles run counter-clockwise and downward. A file's angles, times one of these, are ours.
 CLOCKWISE, DOWNWARD, UPWARD = -1.0, 1.0, -1.0
@@ -35,7 +36,7 @@ Samples = tuple[tuple[float, ...], tuple[float, ...]]  # our angles, rising, and
 
 @dataclass
 class RawCut:
-    """A cut as the file has it."""
+    """A cut in the file's angles and sign convention."""
 
     title: str
     place: str
@@ -47,7 +48,7 @@ class RawCut:
 
 @dataclass(frozen=True)
 class Pattern:
-    """One pattern as the file has it."""
+    """One pattern in the file's angles and sign convention."""
 
     place: str
     gain_dbi: float | None
@@ -62,19 +63,19 @@ class Pattern:
 
 @dataclass(frozen=True)
 class PatternEntry:
-    """A pattern on offer. Only the chosen one is parsed, so a large file is quick and a bad neighbour does no harm."""
+    """A named pattern in a file. Only the chosen one is parsed, which is quick and ignores faults in the others."""
 
     name: str
     read: Callable[[], Pattern]
 
 
 def number_in(text: str) -> float | None:
-    """The number that the text is, with a decimal point or comma."""
+    """The text as a number, with a decimal point or comma; None if it is not a number."""
     return ungrouped_number(plain(text[:LONGEST_LINE]).strip())
 
 
 def needed_number(text: str, place: str, what: str) -> float:
-    """The same, for a number that must be there."""
+    """The text as a number. Raises an InputError that names `what` if it is not a number."""
     value = number_in(text)
     if value is None:
         raise InputError(f"{place}: {what} is {quoted(text.strip())}; give a number.")
@@ -82,7 +83,7 @@ def needed_number(text: str, place: str, what: str) -> float:
 
 
 def numbers_on(line: str) -> list[float | None]:
-    """The cells of a line in lower case, as numbers. A comma parts them only if nothing else does."""
+    """The cells of a lower-case line, as numbers. A comma is a separator only if the line has no other."""
     cells = re.split(r" ?; ?| ?, | ,| ", re.sub(r" ?(?:\u00b0|deg\b|db\b)", "", line[:LONGEST_LINE]))
     return [ungrouped_number(cell) for cell in (cells if len(cells) > 1 else cells[0].split(","))]
 
@@ -93,12 +94,12 @@ def tidied(written: str) -> str:
 
 
 def gain_in_dbi(value: float, unit: str, what: str) -> float:
-    """A stated gain in "dbi" or "dbd", checked. `what` says where it stands."""
+    """A gain in "dbi" or "dbd", converted to dBi and checked. `what` names it in an error."""
     return number_within(f"{what} in dBi", round(value + {"dbi": 0.0, "dbd": DIPOLE_DBI}[unit], 9), *GAINS_DBI)
 
 
 def likely_mhz(frequency_mhz: float | None) -> float | None:
-    """No result depends on a pattern's frequency, so one that is unclear is left out."""
+    """The frequency if it is plausible, otherwise None. No result depends on a pattern's frequency."""
     return frequency_mhz if frequency_mhz and 10.0 <= frequency_mhz <= 1e6 else None
 
 
@@ -108,7 +109,7 @@ def refuse_too_many(count: int, limit: int, what: str, place: object) -> None:
 
 
 def tabulated(pattern: Pattern, name: str, file: Path) -> TabulatedAntenna:
-    """The antenna. A pattern that states no gain gets 0 dBi, for the caller to replace."""
+    """The checked antenna for a pattern. If the pattern states no gain it gets 0 dBi, for the caller to replace."""
     notes, sign = list(pattern.notes), pattern.sign
     losses = [sign * value for cut in (pattern.horizontal, pattern.vertical) for _, value, _ in cut.samples]
     if losses and max(losses) <= OVERSHOOT_DB and sum(losses) < 0.0:  # some vendors write the other sign
@@ -174,7 +175,7 @@ def _samples(cut: RawCut, sign: float) -> Samples:
 
 
 def _samples_in_order(angles_deg: Sequence[float] | np.ndarray, losses_db: Sequence[float]) -> Samples:
-    """Of two samples at one angle, the first is kept."""
+    """The samples sorted by angle in [0, 360). Of two samples at one angle, the first is kept."""
     angles, firsts = np.unique(np.round(np.mod(angles_deg, 360.0), 6), return_index=True)
     return tuple(angles.tolist()), tuple(losses_db[index] for index in firsts)
 

@@ -18,7 +18,7 @@ _NOTE = "Sionna's tables give the error rate of one code block in white noise, w
 
 
 def sionna_table(text: str, path: Path) -> Table:
-    """A row for each point of each curve in the JSON text."""
+    """A table with a row for each point of each curve in Sionna's JSON text."""
     if text.count("[") + text.count("{") > LIMIT_BRACKETS:
         raise InputError(f"{path}: the file has more than the limit of {LIMIT_BRACKETS} lists and objects.")
     check_size(path, cells=text.count(","))
@@ -38,9 +38,8 @@ def sionna_table(text: str, path: Path) -> Table:
                     if len(snr_db) != len(bler):
                         raise InputError(f"{place}: 'BLER' has {len(bler)} numbers, and 'SNR_db' {len(snr_db)}.")
                     check_size(path, rows=len(rows) + len(bler))
-                    rows += (
-                        TableRow(place, (category, index, mcs, block, *at)) for at in zip(snr_db, bler, strict=True)
-                    )
+                    for point in zip(snr_db, bler, strict=True):
+                        rows.append(TableRow(place, (category, index, mcs, block, *point)))
     return Table(rows, notes=(_NOTE,))
 
 

@@ -15,7 +15,6 @@ from typing import Any
 from linkmodels.errors import InputError
 from linkmodels.files.text import plain
 
-LIMIT_BYTES = 20_000_000
 LIMIT_UNPACKED_BYTES = 40_000_000
 LIMIT_ROWS = 200_000
 LIMIT_CELLS = 2_000_000
@@ -97,7 +96,7 @@ def _row(place: str, cells: list[str]) -> Iterator[TableRow]:
 
 
 def check_size(path: Path, *, rows: int = 0, cells: int = 0) -> None:
-    """Refuses a file that has grown past a limit."""
+    """Refuse a file that has too many rows or cells."""
     if rows > LIMIT_ROWS or cells > LIMIT_CELLS:
         limit = f"{LIMIT_ROWS} rows" if rows > LIMIT_ROWS else f"{LIMIT_CELLS} cells"
         raise InputError(f"{path}: the file has more than the limit of {limit}. Export only the curves that you need.")
@@ -105,7 +104,7 @@ def check_size(path: Path, *, rows: int = 0, cells: int = 0) -> None:
 
 def worksheets(content: bytes, path: Path) -> list[Table]:
     """The visible sheets of an .xlsx workbook."""
-    import openpyxl  # at the top, its 0.2 s would take `imtsim budget wcdma` past 2 s
+    import openpyxl  # imported late, as it takes 0.2 s, to keep `imtsim budget wcdma` under 2 s
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -127,7 +126,7 @@ def worksheets(content: bytes, path: Path) -> list[Table]:
 
 
 def _worksheet(sheet: Any, path: Path, seen: Counter[str]) -> Table:
-    """`seen` counts the rows and cells of the whole workbook."""
+    """One worksheet as a table. `seen` counts the rows and cells of the whole workbook."""
     sheet.reset_dimensions()  # some writers record a size that is too small
     rows: list[TableRow] = []
     for number, cells in enumerate(itertools.islice(sheet.iter_rows(), _EXCEL_ROWS), 1):

@@ -90,14 +90,14 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 
 
 def refuse_foreign(content: bytes, path: object, advice: str) -> None:
-    """Names a format that we do not read. `advice` is a sentence on what to export instead."""
+    """Refuse content in a known format that is not supported. `advice` says what to export instead."""
     for start, name in _FOREIGN.items():
         if re.match(start, content[:200]):
             raise InputError(f"{path}: this is {name}, which imtsim does not read. {advice}")
 
 
 def encoding_of(content: bytes) -> str:
-    """The encoding that the content marks or fits; `CODE_PAGE` is the last resort."""
+    """The encoding from the byte order mark, or else from the content. The last resort is `CODE_PAGE`."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -123,8 +123,3 @@ def decode(content: bytes, origin: object) -> str:
     if "\x00" in text:
         raise InputError(f"{origin}: this is not a text file. Save it as plain text in UTF-8.")
     return re.sub(r"\r\r?\n|\r", "\n", text)
-
-
-def read_text(path: Path, limit_bytes: int) -> str:
-    """The file's text, with "\\n" line ends."""
-    return decode(read_bytes(locate(path), limit_bytes), path)

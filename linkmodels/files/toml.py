@@ -1,4 +1,4 @@
-"""TOML as people type it. tomllib parses; this module first mends what has only one meaning, and finds the lines."""
+"""A tolerant TOML reader. It repairs unambiguous typing errors, parses with tomllib, and finds each key's line."""
 
 import re
 import tomllib
@@ -51,7 +51,7 @@ def flatten(table: Mapping[str, Any], prefix: str = "", origin: str = "overrides
 
 
 def standard_key(key: str) -> str:
-    """The dotted key in lower case, but for a user's name in it, which may hold dots itself."""
+    """The dotted key in lower case, except for a user's name in it, which may itself hold dots."""
     parts = key.split(".")
     words = [plain(part).strip().lower() for part in parts]
     for index, word in enumerate(words[:-1]):
@@ -64,9 +64,9 @@ def standard_key(key: str) -> str:
 
 def parse_lines(text: str, origin: str) -> dict[str, tuple[Any, int]]:
     """The text's values by dotted key, each with the line on which it starts."""
-    mended, masked = _mend(text)
-    statements = _statements(mended, masked, origin)
-    _loads(mended, text, origin)  # only the whole text shows a table that is opened twice
+    repaired, masked = _repair(text)
+    statements = _statements(repaired, masked, origin)
+    _loads(repaired, text, origin)  # only the whole text shows a table that is opened twice
     found: dict[str, tuple[Any, int]] = {}
     prefix = ""
     for line, statement in statements:
@@ -83,9 +83,9 @@ def parse_lines(text: str, origin: str) -> dict[str, tuple[Any, int]]:
     return found
 
 
-def _loads(mended: str, written: str, origin: str, first_line: int = 1) -> dict[str, Any]:
+def _loads(repaired: str, written: str, origin: str, first_line: int = 1) -> dict[str, Any]:
     try:
-        return tomllib.loads(mended)
+        return tomllib.loads(repaired)
     except (ValueError, RecursionError) as error:
         raise _syntax_error(str(error), written, origin, first_line) from None
 
@@ -99,9 +99,9 @@ def without_comments(text: str) -> str:
     return "".join(piece[0] for piece in _PIECE.finditer(text) if piece.lastgroup != "comment")
 
 
-def _mend(text: str) -> tuple[str, str]:
-    """The text as strict TOML without comments; and the same with its strings blanked, character for character."""
-    mended, masked = [], []
+def _repair(text: str) -> tuple[str, str]:
+    """The text as strict TOML without comments, and a copy of equal length with its strings masked."""
+    repaired, masked = [], []
     for piece in _PIECE.finditer(text):
         kind = piece.lastgroup or ""
         if kind == "comment":
@@ -115,19 +115,19 @@ def _mend(text: str) -> tuple[str, str]:
             part = _with_plain_backslashes(f'"{part}"')
         elif kind == "basic":
             part = _with_plain_backslashes(part)
-        mended.append(part)
+        repaired.append(part)
         masked.append(part if kind == "code" else '"' * len(part))
-    return "".join(mended), "".join(masked)
+    return "".join(repaired), "".join(masked)
 
 
 def _with_plain_backslashes(string: str) -> str:
-    r"""A Windows path keeps its backslashes: TOML would read the \n of "curves\new.csv" as a line break."""
+    r"""The string with a Windows path's backslashes escaped. TOML would read a line break in "curves\new.csv"."""
     if _FILE_NAME.search(string[1:-1]) and "\\" in _DELIBERATE_ESCAPE.sub("", string):
         return string.replace("\\", "\\\\")
     return string
 
 
-def _statements(mended: str, masked: str, origin: str) -> list[tuple[int, str]]:
+def _statements(repaired: str, masked: str, origin: str) -> list[tuple[int, str]]:
     """Each header and assignment with its first line, after the checks that tomllib needs or does not make."""
     statements, depth, start, line = [], 0, 0, 1
     for mark in re.finditer(r"[\[\]{}]|\n\s*|\Z", masked):
@@ -135,11 +135,11 @@ def _statements(mended: str, masked: str, origin: str) -> list[tuple[int, str]]:
         if depth > MAX_DEPTH:
             raise InputError(f"{origin}, line {line}: brackets are nested more than {MAX_DEPTH} deep.")
         if (mark[0].isspace() and depth == 0) or not mark[0]:
-            statement, code = mended[start : mark.start()], masked[start : mark.start()]
+            statement, code = repaired[start : mark.start()], masked[start : mark.start()]
             if code.strip():
                 _check(code, f"{origin}, line {line}")
                 statements.append((line, statement.strip()))
-            start, line = mark.end(), line + mended.count("\n", start, mark.end())
+            start, line = mark.end(), line + repaired.count("\n", start, mark.end())
     return statements
 
 
@@ -159,12 +159,12 @@ def _check(code: str, place: str) -> None:
 
 
 def _syntax_error(message: str, text: str, origin: str, first_line: int) -> InputError:
-    """tomllib's complaint, with the line and what is most likely wrong there."""
+    """The error for tomllib's message, with the line and its most likely fault."""
     position = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", message)
     lines = text.split("\n")
     number = min(int(position[1]), len(lines)) if position and position[1] else len(text.rstrip().split("\n"))
     written = lines[number - 1].strip()
-    code = _mend(written[:1000])[1]
+    code = _repair(written[:1000])[1]
     value = code.partition("=")[2].strip()
     cause = (message[: position.start()] if position else message)[:200] + "."
     if re.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?|\[.*\d,\d.*;.*", value):

@@ -65,7 +65,7 @@ def _span(low: float, high: float, unit: str) -> str:
 class PathLossModel(ABC):
     """Median path loss against ground distance. Only `nlos_db` and `nlos_sigma_db` must be given.
 
-    The methods compute outside the valid ranges without a word; `validity_notes` and `distance_notes` say so.
+    The methods compute outside the valid ranges without a warning; `validity_notes` and `distance_notes` report it.
     `valid_ranges` maps a field of the link or of the model to its least and greatest valid value.
     """
 
@@ -97,11 +97,11 @@ class PathLossModel(ABC):
         return self.nlos_sigma_db(d2d_m, link)
 
     def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        """Chance of line of sight over this outdoor ground distance."""
+        """The probability of line of sight over this outdoor ground distance."""
         return np.zeros_like(floats(d2d_m))
 
     def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads | None:
-        """The spreads of the departure angles, for scattering, if the source has any. `indoors` is behind a wall."""
+        """The spreads of the departure angles; None if the source has none. `indoors` means behind an outer wall."""
         return None
 
     def breakpoint_m(self, link: Link) -> float | None:
@@ -117,7 +117,7 @@ class PathLossModel(ABC):
         return self.valid_distance_m(link)
 
     def ranges_of_validity(self) -> ValidRanges:
-        """`valid_ranges`, with those that depend on the model's parameters."""
+        """The valid ranges: `valid_ranges`, and any that depend on the model's parameters."""
         return self.valid_ranges
 
     def validity_notes(self, link: Link) -> list[str]:
@@ -130,7 +130,7 @@ class PathLossModel(ABC):
         return notes
 
     def distance_notes(self, d2d_m: ArrayLike, link: Link, *, los: bool = False) -> list[str]:
-        """A sentence for each end of the valid distances that these distances pass."""
+        """A sentence for each limit of the valid distances that these distances exceed."""
         low, high = self.valid_los_distance_m(link) if los else self.valid_distance_m(link)
         distances = floats(d2d_m)
         nearest, farthest = float(distances.min(initial=low)), float(distances.max(initial=low))

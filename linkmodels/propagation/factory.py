@@ -1,7 +1,7 @@
 """The indoor factory (InF) of 3GPP TR 38.901 V19.4.0, Tables 7.4.1-1 and 7.4.2-1.
 
 The clutter is sparse (S) or dense (D), and the base station is low (L), among it, or high (H), above it.
-In HH the terminal is above it too. The clutter's parameters move only the LoS probability.
+In HH the terminal is above it too. The clutter's parameters affect only the LoS probability.
 """
 
 import math
@@ -19,10 +19,10 @@ from linkmodels.propagation.tr38901 import CARRIERS_GHZ, RELEASE_19_SOURCE
 from linkmodels.units import Floats, floats
 
 SPARSE, DENSE = (0.0, 0.4), (0.4, 1.0)  # clutter densities: Table 7.2-4
-CLUTTER_HEIGHTS_M = (0.0, 10.0)  # likewise; so no antenna among the clutter is higher
+CLUTTER_HEIGHTS_M = (0.0, 10.0)  # Table 7.2-4; this also limits the height of an antenna within the clutter
 
 
-class Line(NamedTuple):
+class LossFormula(NamedTuple):
     """A loss of Table 7.4.1-1: at 1 m and 1 GHz, and per decade of 3-D distance and of carrier."""
 
     start_db: float
@@ -30,24 +30,24 @@ class Line(NamedTuple):
     carrier_db: float
 
     def loss_db(self, d3d_m: Any, fc_ghz: Any) -> Any:
-        """For numbers or for a sheet's cells."""
+        """The path loss, for numbers or for a sheet's cells."""
         return self.start_db + self.distance_db * np.log10(d3d_m) + self.carrier_db * np.log10(fc_ghz)
 
 
-LOS = Line(31.84, 21.5, 19.0)
-SL = Line(33.0, 25.5, 20.0)
-DL = Line(18.6, 35.7, 20.0)
-SH = Line(32.4, 23.0, 20.0)
-DH = Line(33.63, 21.9, 20.0)
+LOS = LossFormula(31.84, 21.5, 19.0)
+SL = LossFormula(33.0, 25.5, 20.0)
+DL = LossFormula(18.6, 35.7, 20.0)
+SH = LossFormula(32.4, 23.0, 20.0)
+DH = LossFormula(33.63, 21.9, 20.0)
 LOS_SIGMA_DB = 4.3
 
 
 class _Factory(PathLossModel):
-    """What the five share."""
+    """The base of the five indoor factory models."""
 
     source = RELEASE_19_SOURCE
     base_station_indoors = True
-    nlos_lines: ClassVar[tuple[Line, ...]]  # the model's own, then its floors
+    nlos_lines: ClassVar[tuple[LossFormula, ...]]  # the NLoS formula, then its lower bounds
     shadowing_db: ClassVar[float]  # without line of sight
 
     def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
@@ -72,7 +72,7 @@ class _Factory(PathLossModel):
 
 @dataclass(frozen=True, kw_only=True)
 class _LowMast(_Factory):
-    """The whole path is among the clutter."""
+    """A factory model in which the whole path is within the clutter."""
 
     clutter_density: float
     clutter_size_m: float
@@ -91,7 +91,7 @@ class _LowMast(_Factory):
 
 @dataclass(frozen=True, kw_only=True)
 class _HighMast(_LowMast):
-    """The path rises out of the clutter."""
+    """A factory model in which the path rises above the clutter."""
 
     clutter_height_m: float
 
@@ -114,8 +114,8 @@ class _HighMast(_LowMast):
         return super()._outside(quantity, unit, value, valid) + why
 
 
-def _ranges(**own: Interval) -> ValidRanges:
-    return {"fc_ghz": CARRIERS_GHZ, **own}
+def _ranges(**other_ranges: Interval) -> ValidRanges:
+    return {"fc_ghz": CARRIERS_GHZ, **other_ranges}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,7 +27,7 @@ def okumura_carrier_db(f_mhz: Any) -> Any:
 
 
 def cost231_carrier_db(f_mhz: Any) -> Any:
-    """What COST 231 (final report, section 4.4.1) puts in their place from 1500 MHz."""
+    """The constant and carrier terms of COST 231-Hata (final report, section 4.4.1), used from 1500 MHz."""
     return 46.3 + 33.9 * np.log10(f_mhz)
 
 
@@ -61,7 +61,7 @@ def distance_db(d_km: Any, h_bs_m: Any) -> Any:
 
 
 def standard_macrocell_db(d_km: Any, h_bs_m: Any, h_ut_m: Any, k: Any) -> Any:
-    """k1 + k2 lg d + k3 hm + k4 lg hm + k5 lg H + k6 lg H lg d, with H = hb - hm and `k` the six factors."""
+    """The loss k1 + k2 lg d + k3 hm + k4 lg hm + k5 lg H + k6 lg H lg d, with H = hb - hm. `k` holds k1 to k6."""
     lg_d, lg_height = np.log10(d_km), np.log10(h_bs_m - h_ut_m)
     return k[0] + k[1] * lg_d + k[2] * h_ut_m + k[3] * np.log10(h_ut_m) + k[4] * lg_height + k[5] * lg_height * lg_d
 
@@ -104,7 +104,7 @@ class OkumuraHata(_Hata):
 
 @dataclass(frozen=True, kw_only=True)
 class Cost231Hata(_Hata):
-    """The extension to 2 GHz. A metropolitan centre is "urban" plus 3 dB; "large-city" changes a(hm) alone."""
+    """Hata's model extended to 2 GHz. "metropolitan" is "urban" plus 3 dB; "large-city" changes only a(hm)."""
 
     name = "cost231-hata"
     source = "COST 231 final report (1999), section 4.4.1"
@@ -113,7 +113,7 @@ class Cost231Hata(_Hata):
 
 @dataclass(frozen=True, kw_only=True)
 class StandardMacrocell(GivenSigmaModel):
-    """Hata's form with factors to tune, for d in km. Left out, k1 and k3 are Hata's urban ones at the carrier."""
+    """Hata's formula with tunable factors, for d in km. By default k1 and k3 are Hata's urban values at the carrier."""
 
     k1: float | None = None
     k2: float = SLOPE_DB

@@ -18,7 +18,7 @@ from linkmodels.units import SPEED_OF_LIGHT_M_S, Floats, floats
 
 SOURCE = "Report ITU-R M.2135-1 (12/2009), Tables A1-2 and A1-3"
 ENVIRONMENT_HEIGHT_M = 1.0
-LEAST_EFFECTIVE_HEIGHT_M = 0.1  # the LoS loss has a pole at 0, where the report still allows a terminal
+LEAST_EFFECTIVE_HEIGHT_M = 0.1  # the LoS loss is infinite at 0, a height that the report still allows
 MACRO_RANGES: ValidRanges = {
     "fc_ghz": (2.0, 6.0),
     "h_bs_m": (10.0, 150.0),
@@ -34,12 +34,12 @@ def effective_heights_m(link: Any, least_m: float = LEAST_EFFECTIVE_HEIGHT_M) ->
 
 
 def urban_breakpoint_m(fc_ghz: Any, effective_h_bs_m: Any, effective_h_ut_m: Any) -> Any:
-    """4 h'BS h'UT f / c, with heights above the environment: Table A1-2, note 1."""
+    """The breakpoint distance 4 h'BS h'UT f / c, with heights above the environment: Table A1-2, note 1."""
     return 4.0 * effective_h_bs_m * effective_h_ut_m * fc_ghz * 1e9 / SPEED_OF_LIGHT_M_S
 
 
 def rural_breakpoint_m(fc_ghz: Any, h_bs_m: Any, h_ut_m: Any) -> Any:
-    """2 pi hBS hUT f / c: Table A1-2, note 4."""
+    """The breakpoint distance 2 pi hBS hUT f / c: Table A1-2, note 4."""
     return 2.0 * math.pi * h_bs_m * h_ut_m * fc_ghz * 1e9 / SPEED_OF_LIGHT_M_S
 
 
@@ -100,13 +100,13 @@ def macro_nlos_db(
 
 
 def urban_los_probability(d2d_m: ArrayLike, decay_m: float) -> Floats:
-    """min(18/d, 1)(1 - exp(-d/k)) + exp(-d/k), with k = 36 m for UMi and 63 m for UMa: Table A1-3."""
+    """The LoS probability min(18/d, 1)(1 - exp(-d/k)) + exp(-d/k). k is 36 m for UMi and 63 m for UMa: Table A1-3."""
     share = 18.0 / np.maximum(floats(d2d_m), 18.0)
     return floats(share + (1.0 - share) * np.exp(-floats(d2d_m) / decay_m))
 
 
 def decaying_los_probability(d2d_m: ArrayLike, certain_m: float, decay_m: float) -> Floats:
-    """1 up to a distance, then exponential, as for InH, SMa and RMa: Table A1-3."""
+    """A LoS probability that is 1 up to `certain_m` and then decays, as for InH, SMa and RMa: Table A1-3."""
     return floats(np.exp(-np.maximum(floats(d2d_m) - certain_m, 0.0) / decay_m))
 
 
@@ -241,7 +241,7 @@ class M2135UMa(_UrbanLos, _Macro):
 
 @dataclass(frozen=True, kw_only=True)
 class _OpenMacro(_Macro):
-    """What SMa and RMa share."""
+    """The LoS loss and the shadowing that SMa and RMa share."""
 
     def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
         return 8.0

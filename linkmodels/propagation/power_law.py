@@ -13,12 +13,12 @@ from linkmodels.units import SPEED_OF_LIGHT_M_S, Floats, floats
 
 
 def free_space_db(d_m: Any, fc_ghz: Any) -> Any:
-    """20 lg(4 pi d / wavelength), between isotropic antennas: Recommendation ITU-R P.525."""
+    """The free-space loss 20 lg(4 pi d / wavelength), between isotropic antennas: Recommendation ITU-R P.525."""
     return 20.0 * np.log10(4.0 * math.pi * 1e9 / SPEED_OF_LIGHT_M_S * d_m * fc_ghz)
 
 
 def log_distance_db(d_m: Any, exponent: Any, reference_distance_m: Any, reference_loss_db: Any) -> Any:
-    """L0 + 10 n lg(d / d0)."""
+    """The log-distance loss L0 + 10 n lg(d / d0)."""
     return reference_loss_db + 10.0 * exponent * np.log10(d_m / reference_distance_m)
 
 

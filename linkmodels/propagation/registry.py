@@ -53,7 +53,7 @@ def make_model(name: str, **parameters: Any) -> PathLossModel:
 
 
 def model_defaults(model: PathLossModel | None) -> dict[str, Any]:
-    """The parameters of a built-in model that are at their defaults. The sigma is the sheet's own."""
+    """The parameters of a built-in model that are at their defaults, except the sigma, which a sheet sets itself."""
     if type(model) not in MODELS.values():
         return {}
     fields = [field for field in dataclasses.fields(model) if field.name != "sigma_db"]  # type: ignore[arg-type]

@@ -12,11 +12,11 @@ WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG = 104.0, 52.0  # section 7.5, step 4
 
 
 class Spreads(NamedTuple):
-    """The mean and sigma of lg degrees, in azimuth (ASD) and in zenith (ZSD). Only two depend on the distance."""
+    """A link's angular spreads: the mean and sigma of lg(degrees), in azimuth (ASD) and in zenith (ZSD)."""
 
     lg_asd: float
     lg_asd_sigma: float
-    lg_zsd: ArrayLike
+    lg_zsd: ArrayLike  # depends on the distance, as does `offset_deg`
     lg_zsd_sigma: float
     offset_deg: ArrayLike  # of the scattered power from the straight line, downward
     xpr_db: float  # cross-polarisation ratio
@@ -30,15 +30,15 @@ def uma_spreads(
     d_m, lg_fc, above_m = floats(d2d_m), math.log10(max(fc_ghz, 6.0)), h_ut_m - 1.5
     lg_zsd = np.maximum(-0.5, (0.75 if los else 0.9) - 2.1 * d_m / 1e3 - 0.01 * above_m)
     if los:
-        own = Spreads(1.06 + 0.1114 * lg_fc, 0.28, lg_zsd, 0.40, 0.0, 8.0, 9.0)
+        spreads = Spreads(1.06 + 0.1114 * lg_fc, 0.28, lg_zsd, 0.40, 0.0, 8.0, 9.0)
     else:
         exponent = (0.208 * lg_fc - 0.782) * np.log10(np.maximum(25.0, d_m)) + 2.03 - 0.13 * lg_fc - 0.07 * above_m
-        own = Spreads(1.5 - 0.1144 * lg_fc, 0.28, lg_zsd, 0.49, 7.66 * lg_fc - 5.96 - 10**exponent, 7.0)
-    own = _behind_a_wall(own) if indoors else own
+        spreads = Spreads(1.5 - 0.1144 * lg_fc, 0.28, lg_zsd, 0.49, 7.66 * lg_fc - 5.96 - 10**exponent, 7.0)
+    spreads = _behind_a_wall(spreads) if indoors else spreads
     if release == 19:
         lg_asd, sigma = (0.58, 0.70) if indoors else (0.92, 0.31) if los else (1.09, 0.44)
-        return own._replace(lg_asd=lg_asd, lg_asd_sigma=sigma)
-    return own
+        return spreads._replace(lg_asd=lg_asd, lg_asd_sigma=sigma)
+    return spreads
 
 
 def umi_spreads(
@@ -48,22 +48,24 @@ def umi_spreads(
     d_m, lg_fc = floats(d2d_m), math.log10(1 + max(fc_ghz, 2.0))
     if los:
         lg_zsd = np.maximum(-0.21, 0.83 - 14.8 * d_m / 1e3 + 0.01 * abs(h_ut_m - h_bs_m))
-        own = Spreads(1.21 - 0.05 * lg_fc, 0.29 + 0.08 * lg_fc if release == 19 else 0.41, lg_zsd, 0.35, 0.0, 9.0, 9.0)
+        spreads = Spreads(
+            1.21 - 0.05 * lg_fc, 0.29 + 0.08 * lg_fc if release == 19 else 0.41, lg_zsd, 0.35, 0.0, 9.0, 9.0
+        )
     else:
         lg_zsd = np.maximum(-0.5, 0.2 - 3.1 * d_m / 1e3 + 0.01 * max(h_ut_m - h_bs_m, 0.0))
         offset_deg = -(10 ** (3.3 - 1.5 * np.log10(np.maximum(10.0, d_m))))
         lg_asd = 1.54 - 0.24 * lg_fc if release == 19 else 1.53 - 0.23 * lg_fc
-        own = Spreads(lg_asd, 0.33 + (0.10 if release == 19 else 0.11) * lg_fc, lg_zsd, 0.35, offset_deg, 8.0)
-    return _behind_a_wall(own) if indoors else own
+        spreads = Spreads(lg_asd, 0.33 + (0.10 if release == 19 else 0.11) * lg_fc, lg_zsd, 0.35, offset_deg, 8.0)
+    return _behind_a_wall(spreads) if indoors else spreads
 
 
 def _behind_a_wall(outdoors: Spreads) -> Spreads:
-    """In UMa and UMi, the zenith terms stay those of the link's state outdoors."""
+    """The UMa or UMi spreads of an indoor UE. The zenith terms stay those of the outdoor link."""
     return outdoors._replace(lg_asd=1.25, lg_asd_sigma=0.42, xpr_db=9.0, k_db=-math.inf)
 
 
 def _over_clutter_deg(d2d_m: Floats, h_ut_m: float, h_bs_m: float) -> Floats:
-    """In RMa and SMa, the scattered power leaves for a point 3.5 m high, if the terminal is lower."""
+    """The zenith offset in RMa and SMa: scattered power leaves towards a point 3.5 m high, if the UE is lower."""
     return floats(np.degrees(np.arctan2(h_bs_m - max(h_ut_m, 3.5), d2d_m) - np.arctan2(h_bs_m - h_ut_m, d2d_m)))
 
 
@@ -78,7 +80,7 @@ def rma_spreads(d2d_m: ArrayLike, h_ut_m: float, *, los: bool, indoors: bool) ->
 
 
 def sma_spreads(d2d_m: ArrayLike, h_ut_m: float, h_bs_m: float, *, los: bool, indoors: bool) -> Spreads:
-    """Suburban macrocell. Behind a wall they are those without line of sight."""
+    """Suburban macrocell. An indoor UE has the NLoS spreads."""
     if los and not indoors:
         return Spreads(0.48, 0.27, 0.14, 0.16, 0.0, 8.0, 9.0)
     return Spreads(0.51, 0.33, 0.14, 0.16, _over_clutter_deg(floats(d2d_m), h_ut_m, h_bs_m), 4.0)

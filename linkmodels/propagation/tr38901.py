@@ -1,7 +1,7 @@
 """The models of 3GPP TR 38.901 V16.1.0, Tables 7.4.1-1 and 7.4.2-1, and the suburban macrocell of V19.4.0.
 
-Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. Only SMa has no floor at LoS.
-The formulas are plain arithmetic on their arguments: numbers or arrays, in m and GHz.
+Losses are on 3-D distance; breakpoints and LoS probabilities are on ground distance. Except in SMa, the LoS loss is a
+floor for the NLoS loss. The formulas are plain arithmetic on their arguments: numbers or arrays, in m and GHz.
 """
 
 from collections.abc import Callable
@@ -69,7 +69,7 @@ def uma_los_probability(d2d_m: ArrayLike, h_ut_m: float) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class _Urban(PathLossModel):
-    """What UMa and UMi share. `release`, 16 or 19, chooses the angular spreads; their losses are the same."""
+    """The base of UMa and UMi. `release`, 16 or 19, chooses the angular spreads and does not affect the loss."""
 
     release: int = 16
 
@@ -101,7 +101,7 @@ class _Urban(PathLossModel):
         return 4.0
 
     def breakpoint_m(self, link: Link) -> float | None:
-        """d'BP of note 1, with an environment 1 m high. An antenna no higher has the far slope from the mast on."""
+        """The breakpoint d'BP of note 1. None if an antenna is at most 1 m high: then only the far slope applies."""
         return float(m2135.urban_breakpoint_m(link.fc_ghz, *m2135.effective_heights_m(link, 0.0))) or None
 
 
@@ -143,7 +143,7 @@ class TR38901UMi(_Urban):
 
 @dataclass(frozen=True, kw_only=True)
 class TR38901RMa(m2135.M2135RMa):
-    """Rural macrocell: that of M.2135, on 3-D distance and with the floor."""
+    """Rural macrocell: the M.2135 model on 3-D distance, with the LoS loss as a floor for the NLoS loss."""
 
     name = "38901-rma"
     source = SOURCE
@@ -175,7 +175,7 @@ class TR38901LMLC(TR38901RMa):
 
 @dataclass(frozen=True, kw_only=True)
 class TR38901SMa(m2135.M2135SMa):
-    """Suburban macrocell: the losses of M.2135, on 3-D distance. The two street parameters move only the losses."""
+    """Suburban macrocell: the M.2135 losses on 3-D distance. Street width and building height affect only the loss."""
 
     street_width_m: float = 10.0
     vegetation_density: float = 0.0  # the report has 0, 0.1 (sparse) and 0.2 (dense)
@@ -241,5 +241,5 @@ class TR38901InH(PathLossModel):
         return inh_spreads(link.fc_ghz, los=los)
 
     def valid_distance_m(self, link: Link) -> Interval:
-        """The report's 1 to 150 m are 3-D distances."""
+        """The ground distances that match the report's 3-D distances of 1 to 150 m."""
         return ground_distances_m((1.0, 150.0), link)

@@ -15,7 +15,7 @@ AREAS = ("urban", "suburban", "large-city", "metropolitan")
 
 
 def street_canyon_db(d_km: Any, f_mhz: Any) -> Any:
-    """LoS along a street."""
+    """The LoS loss along a street canyon."""
     return 42.6 + 26.0 * np.log10(d_km) + 20.0 * np.log10(f_mhz)
 
 
@@ -25,7 +25,7 @@ def basic_db(d_km: Any, f_mhz: Any) -> Any:
 
 
 def orientation_db(street_angle_deg: float) -> float:
-    """LOri, for the angle between the street and the path."""
+    """LOri: the street orientation loss, for the angle between the street and the path."""
     if street_angle_deg < 35.0:
         return -10.0 + 0.354 * street_angle_deg
     if street_angle_deg < 55.0:
@@ -42,7 +42,7 @@ def roof_to_street_db(f_mhz: Any, below_roof_m: Any, street_width_m: Any, street
 def multiscreen_db(
     d_km: Any, f_mhz: float, *, above_roof_m: float, roof_m: float, separation_m: float, metropolitan: bool
 ) -> Any:
-    """Lmsd: diffraction over the rows of buildings, for a base station above the roofs or, if negative, below."""
+    """Lmsd: diffraction over the rows of buildings. `above_roof_m` is negative for a base station below the roofs."""
     depth_m = max(-above_roof_m, 0.0)
     shadow_db = -18.0 * np.log10(1.0 + max(above_roof_m, 0.0))
     ka = 54.0 + 0.8 * depth_m * np.minimum(d_km / 0.5, 1.0)
@@ -79,7 +79,7 @@ class WalfischIkegami(GivenSigmaModel):
             raise InputError(
                 f"{self.name} needs the terminal ({link.h_ut_m:g} m) below the roofs (building_height_m = {roof_m:g})."
             )
-        last_db = roof_to_street_db(f_mhz, roof_m - link.h_ut_m, self.street_width_m, self.street_angle_deg)
+        last_roof_db = roof_to_street_db(f_mhz, roof_m - link.h_ut_m, self.street_width_m, self.street_angle_deg)
         rows_db = multiscreen_db(
             d_km,
             f_mhz,
@@ -88,7 +88,7 @@ class WalfischIkegami(GivenSigmaModel):
             separation_m=self.building_separation_m,
             metropolitan=self.area in ("large-city", "metropolitan"),
         )
-        return floats(basic_db(d_km, f_mhz) + np.maximum(last_db + rows_db, 0.0))
+        return floats(basic_db(d_km, f_mhz) + np.maximum(last_roof_db + rows_db, 0.0))
 
     def los_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
         return floats(street_canyon_db(floats(d2d_m) / 1e3, 1e3 * link.fc_ghz))

@@ -15,7 +15,7 @@ _IRR_GLASS = {16: (23.0, 0.3), 19: (25.4, 0.11)}
 def wall_loss_db(fc_ghz: ArrayLike, kind: str, release: int = 16) -> Floats:
     """Mean loss through a "low", "high" or "low-a" outer wall, without the loss inside: TR 38.901 Table 7.4.3-2.
 
-    `release`, 16 or 19, chooses the glass of the high-loss wall. Low-loss A is Release 19's with either.
+    `release`, 16 or 19, chooses the glass of the high-loss wall. The "low-a" wall is always Release 19's.
     """
     walls = {
         "low": ((0.3, _GLASS), (0.7, _CONCRETE)),

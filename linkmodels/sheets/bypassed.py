@@ -1,4 +1,4 @@
-"""A note on the rows that a sheet always shows, where a given MCL or MIL has taken their place."""
+"""Notes on the rows that a sheet shows but does not use, because the MCL or the MIL is given."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,7 +21,7 @@ BYPASSED = (
 
 
 def with_bypassed_noted(budget: Budget, given: Mapping[Place, Given]) -> Budget:
-    """The budget, in which no subtotal looks as if it led to a MAPL that follows from a given loss."""
+    """The budget with a note on each subtotal that is unused because the MCL or the MIL is given."""
     notes: dict[Place, str] = {}
     for direction, key in given:
         for loss in filter(key.endswith, LOSSES):
@@ -29,7 +29,7 @@ def with_bypassed_noted(budget: Budget, given: Mapping[Place, Given]) -> Budget:
             # A template's summary repeats the rows of its weaker channel.
             prefixes = (prefix, "") if values[f"{prefix}mapl_db"] == values["mapl_db"] else (prefix,)
             note = f"Not used in the {direction}, where the {LOSSES[loss]} is given."
-            notes |= {(direction, own + name): note for own in prefixes for name in BYPASSED}
+            notes |= {(direction, channel + name): note for channel in prefixes for name in BYPASSED}
     return replace(budget, lines=tuple(_noted(line, notes) for line in budget.lines)) if notes else budget
 
 

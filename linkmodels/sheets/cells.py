@@ -32,6 +32,6 @@ class Line:
     cells: Mapping[str, Cell]
 
     def value(self, direction: str) -> Value:
-        """What the row holds for this direction; None if nothing."""
+        """The row's value in this direction; None if it has none."""
         cell = self.cells.get(direction) or self.cells.get(COMMON)
         return cell.value if cell else None

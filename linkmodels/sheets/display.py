@@ -26,7 +26,7 @@ class TextRow:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """The texts under HEADER."""
+        """The row's texts, in the order of `HEADER`."""
         return self.number, self.label, self.downlink, self.uplink, self.unit, self.marks
 
 
@@ -42,7 +42,7 @@ class TextView:
 
 
 def decimals(row: SheetRow, value: float) -> int:
-    """How many decimals to show: two for decibels, else what five significant digits need, and none to spare."""
+    """The decimals to show: two for decibels, otherwise enough for five significant digits, without trailing zeros."""
     if row.unit.startswith("dB"):
         return 2
     if row.unit in ("m", "m2/site", "bit/s") and value >= 100:

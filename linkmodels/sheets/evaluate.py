@@ -38,24 +38,24 @@ class Evaluation:
 
     def formula_wins(self, column: str, row: SheetRow) -> bool:
         """Whether the cell takes its row's formula, rather than a given value."""
-        own = self.given.get((column, row.key))
+        given = self.given.get((column, row.key))
         if row.needs is None:
-            return row.formula is not None and own is None
+            return row.formula is not None and given is None
         needed = self.given.get(self.place(column, row.needs))
-        return needed is not None and needed.value is not False and (own is None or own.rank <= needed.rank)
+        return needed is not None and needed.value is not False and (given is None or given.rank <= needed.rank)
 
     def cell(self, column: str, key: str) -> Cell:
-        """The cell, computed if it has not been."""
+        """The cell in this column and row. It is computed on first use."""
         if (column, key) not in self.cells:
             row = self.rows[key]
-            asked = {self.place(column, row.needs)} if row.needs else set()
+            inputs = {self.place(column, row.needs)} if row.needs else set()
             if self.formula_wins(column, row):
                 if row.needs:
                     self.cell(*self.place(column, row.needs))
-                self.cells[column, key] = self.computed_cell(row, Scope(self, column, [], asked))
+                self.cells[column, key] = self.computed_cell(row, Scope(self, column, [], inputs))
             else:
                 self.cells[column, key] = self.given_cell(column, row)
-            self.sources[column, key] = {(column, key)}.union(*(self.sources.get(place, {place}) for place in asked))
+            self.sources[column, key] = {(column, key)}.union(*(self.sources.get(place, {place}) for place in inputs))
         return self.cells[column, key]
 
     def given_cell(self, column: str, row: SheetRow) -> Cell:
@@ -74,7 +74,7 @@ class Evaluation:
         assert row.formula is not None
         where = f"{self.origin}: {row.key if scope.column == COMMON else f'{scope.column}.{row.key}'}"
         try:
-            with np.errstate(all="ignore"):  # a result that is not finite is refused by name
+            with np.errstate(all="ignore"):  # a result that is not finite is refused below, with its row's name
                 term = as_term(row.formula(scope))
         except Empty as empty:
             return Cell(None, "empty", note=" ".join(scope.notes), unreachable=empty.unreachable)
@@ -92,23 +92,25 @@ class Evaluation:
         return Cell(term.value, "formula", term.formula, term.cells, term.summands, note)
 
     def with_value(self, place: Place, value: Given | None) -> "Evaluation":
-        """The same with another value in one place, or with none. The cells that do not depend on it are kept."""
-        given = {other: own for other, own in self.given.items() if other != place} | ({place: value} if value else {})
-        sources = {other: own for other, own in self.sources.items() if place not in own}
+        """A copy with one given value replaced, or removed if None. Cells that do not depend on it are kept."""
+        given = {other: kept for other, kept in self.given.items() if other != place}
+        if value:
+            given[place] = value
+        sources = {other: inputs for other, inputs in self.sources.items() if place not in inputs}
         return Evaluation(self.form, given, self.origin, {other: self.cells[other] for other in sources}, sources)
 
     def budget(self, title: str) -> Budget:
-        """Every row that is shown or that a shown one needs."""
+        """The budget, with every row that is always shown and every row that those depend on."""
         for row in self.form.rows():
             for column in row.columns if row.shown else ():
                 self.cell(column, row.key)
-        lines = [
-            Line(section, row, cells)
-            for section, rows in self.form.sections.items()
-            for row in rows
-            if (cells := {c: self.cells[c, row.key] for c in row.columns if (c, row.key) in self.cells})
-            and not (row.hide_empty and all(cell.value is None for cell in cells.values()))
-        ]
+        lines = []
+        for section, rows in self.form.sections.items():
+            for row in rows:
+                columns = [column for column in row.columns if (column, row.key) in self.cells]
+                cells = {column: self.cells[column, row.key] for column in columns}
+                if cells and not (row.hide_empty and all(cell.value is None for cell in cells.values())):
+                    lines.append(Line(section, row, cells))
         return Budget(self.form.name, title, tuple(lines), tuple(dict.fromkeys(self.warnings)))
 
 
@@ -137,7 +139,7 @@ class Scope:
         return self[key]
 
     def of(self, column: str) -> "Scope":
-        """The same, for another direction."""
+        """The scope of another column, such as the other direction."""
         return replace(self, column=column)
 
     def has(self, key: str) -> bool:
@@ -162,5 +164,5 @@ class Scope:
         self.notes.append(text)
 
     def warn(self, text: str) -> None:
-        """Flag the whole budget."""
+        """Add a warning to the budget."""
         self.evaluation.warnings.append(text)

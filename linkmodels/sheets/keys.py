@@ -63,44 +63,45 @@ def places(form: Form, entry: Entry) -> list[Place]:
     if direction and direction not in row.columns:
         where = f"only the {row.columns[0]} has it" if row.columns[0] in DIRECTIONS else "both directions share it"
         raise entry.error(f"{where}, so write it as {row.key} alone.")
-    return [(column, own) for column in row.columns if direction in (None, column) for own in row.sets or (row.key,)]
+    columns = [column for column in row.columns if direction in (None, column)]
+    return [(column, row_key) for column in columns for row_key in row.sets or (row.key,)]
 
 
-def _strength(entry: Entry) -> tuple[int, bool]:
+def _priority(entry: Entry) -> tuple[int, bool]:
     return entry.rank, entry.key.strip().lower().partition(".")[0] in PREFIXES
 
 
 def winners(form: Form, entries: Sequence[Entry]) -> dict[Place, Entry]:
-    """The entry that sets each cell: that of the later layer, and within a layer the key with a direction.
+    """The entry that sets each cell. A later layer wins, and within a layer a key with a direction wins.
 
     Rows that fix the same row, as the MCL and the MIL do the MAPL, compete in the same way.
     """
     fixed = {row.key: row.fixes for row in form.rows() if row.fixes}
-    won: dict[Place, tuple[Place, Entry]] = {}
-    for entry in sorted(entries, key=_strength):
+    winning: dict[Place, tuple[Place, Entry]] = {}
+    for entry in sorted(entries, key=_priority):
         for place in places(form, entry):
             decided = place[0], fixed.get(place[1], place[1])
-            other_place, other = won.get(decided, (place, None))
-            unordered = other and (other.source != entry.source or _strength(other) == _strength(entry))
+            other_place, other = winning.get(decided, (place, None))
+            unordered = other and (other.source != entry.source or _priority(other) == _priority(entry))
             if other and unordered and other.rank == entry.rank > 0:
                 if other_place != place:
                     raise entry.error(
                         f"{other.setting.origin} gives {other.key}, and each follows from the other. Give one."
                     )
                 raise entry.error(f"{other.setting.origin} sets the same row as {other.key}. Write both the same way.")
-            won[decided] = place, entry
-    return dict(won.values())
+            winning[decided] = place, entry
+    return dict(winning.values())
 
 
 def given_values(form: Form, entries: Sequence[Entry]) -> dict[Place, Given]:
     """Every value that the entries give, checked against its row."""
     rows = {row.key: row for row in form.rows()}
-    won, defaults = winners(form, entries), winners(form, [entry for entry in entries if entry.rank == 0])
+    winning, defaults = winners(form, entries), winners(form, [entry for entry in entries if entry.rank == 0])
     given = {}
-    for (column, key), entry in won.items():
+    for (column, key), entry in winning.items():
         if key.startswith(PARAMETER):
             continue
-        found = cell_given(rows, won, (column, key))
+        found = cell_given(rows, winning, (column, key))
         default = defaults.get((column, key))
         changed = default is None or not np.array_equal(default.setting.value, entry.setting.value)
         note = entry.note or found.note
@@ -108,12 +109,12 @@ def given_values(form: Form, entries: Sequence[Entry]) -> dict[Place, Given]:
     return given
 
 
-def cell_given(rows: Mapping[str, SheetRow], won: Mapping[Place, Entry], place: Place) -> Given:
+def cell_given(rows: Mapping[str, SheetRow], winning: Mapping[Place, Entry], place: Place) -> Given:
     """The checked value of one cell."""
     column, key = place
     if rows[key].holds == "curve":
-        return _curve(rows, won, place)
-    return _model(won, column) if key == MODEL else _value(rows[key], won[place])
+        return _curve(rows, winning, place)
+    return _model(winning, column) if key == MODEL else _value(rows[key], winning[place])
 
 
 def _value(row: SheetRow, entry: Entry) -> Given:
@@ -131,7 +132,7 @@ def _value(row: SheetRow, entry: Entry) -> Given:
 
 
 def text_value(entry: Entry) -> str:
-    """A name or a remark."""
+    """The entry's value as text, if it is at most 200 characters long."""
     value = entry.setting.value
     if isinstance(value, bool) or not isinstance(value, str | int | float) or len(str(value)) > 200:
         raise entry.error("give text of at most 200 characters, in quotes.")
@@ -146,13 +147,15 @@ def _choice(row: SheetRow, entry: Entry, value: Any) -> str | bool:
     return words[word]
 
 
-def _curve(rows: Mapping[str, SheetRow], won: Mapping[Place, Entry], place: Place) -> Given:
-    """A link curve, read with the choices that stand beside it."""
-    (column, key), entry = place, won[place]
+def _curve(rows: Mapping[str, SheetRow], winning: Mapping[Place, Entry], place: Place) -> Given:
+    """The link curve of one cell, read with its column, rows, sheet and unit keys."""
+    (column, key), entry = place, winning[place]
     curve = entry.setting.value
     if isinstance(curve, str | os.PathLike):
-        choices = {name: text_value(own) for name in CURVE_CHOICES if (own := won.get((column, f"{key}_{name}")))}
-        wanted = "ebn0" if "ebn0_db" in rows else _wanted(won, column, key.removesuffix("link_curve"))
+        choices = {
+            name: text_value(choice) for name in CURVE_CHOICES if (choice := winning.get((column, f"{key}_{name}")))
+        }
+        wanted = "ebn0" if "ebn0_db" in rows else _wanted(winning, column, key.removesuffix("link_curve"))
         try:
             curve = read_link_curve(entry.setting.path(curve), **choices, wanted=wanted)
         except ChoiceError as error:
@@ -164,20 +167,22 @@ def _curve(rows: Mapping[str, SheetRow], won: Mapping[Place, Entry], place: Plac
     return Given(curve.name, attached=curve)
 
 
-def _wanted(won: Mapping[Place, Entry], column: str, prefix: str) -> str | None:
-    """What to take from a file that has both rates and error rates: the one whose target was given last."""
+def _wanted(winning: Mapping[Place, Entry], column: str, prefix: str) -> str | None:
+    """The curve to read from a file that has both, "rate" or "bler": the one whose target was given last."""
     by_rate, by_errors = (
-        own.rank if (own := won.get((column, prefix + key))) else -1 for key in ("rate_mbps", "error_rate")
+        target.rank if (target := winning.get((column, prefix + key))) else -1 for key in ("rate_mbps", "error_rate")
     )
     if by_rate == by_errors:
         return None if by_rate > 0 else "bler" if prefix == "control_" else "rate"
     return "rate" if by_rate > by_errors else "bler"
 
 
-def _model(won: Mapping[Place, Entry], column: str) -> Given:
+def _model(winning: Mapping[Place, Entry], column: str) -> Given:
     """One direction's path loss model, with its parameters."""
-    entry = won[column, MODEL]
-    parameters = {key: other for (where, key), other in won.items() if where == column and key.startswith(PARAMETER)}
+    entry = winning[column, MODEL]
+    parameters = {
+        key: other for (where, key), other in winning.items() if where == column and key.startswith(PARAMETER)
+    }
     value = entry.setting.value
     name = str(value).strip().lower().replace("_", "-")
     if not isinstance(value, PathLossModel) and name not in MODELS:
@@ -192,13 +197,13 @@ def _model(won: Mapping[Place, Entry], column: str) -> Given:
         if key == "sigma_db":
             raise parameter.error("a sheet takes this from shadowing_sigma_db.")
         if name not in MODELS:
-            raise parameter.error("a model that is given as an object has its own parameters.")
+            raise parameter.error("a model that is given as an object takes no parameter keys. Set them on the object.")
         values[key] = parameter.setting.value
         try:
             model = make_model(name, **values)
         except InputError as error:
             raise parameter.error(str(error)) from None
-    if name not in MODELS and type(model) in MODELS.values():  # one of ours, given as an object
+    if name not in MODELS and type(model) in MODELS.values():  # a built-in model, given as an object
         defaults = model_defaults(model)
-        values = {key: own for key, own in vars(model).items() if key not in (*defaults, "sigma_db")}
+        values = {key: field_value for key, field_value in vars(model).items() if key not in (*defaults, "sigma_db")}
     return Given(model_text(model.name, values), attached=model)

@@ -34,7 +34,7 @@ class Sheet:
     entries: tuple[Entry, ...]
     sweep: tuple[Entry, ...] = ()
     checks: tuple[Callable[[Budget], Iterable[str]], ...] = ()  # each gives more warnings
-    checked_keys: tuple[str, ...] = ()  # these matter to a check, even where they move no result
+    checked_keys: tuple[str, ...] = ()  # these matter to a check, even if they change no result
     is_copy: bool = False  # whether its file repeats the preset, rather than extends it
 
     def plus(self, entries: Iterable[Entry]) -> "Sheet":
@@ -42,12 +42,12 @@ class Sheet:
         return replace(self, entries=(*self.entries, *entries))
 
     def budget(self) -> Budget:
-        """The budget, without the sweep."""
+        """The computed budget with its warnings. The sweep is ignored."""
         budget, idle = self.examined()
         return budget.warned(idle.values())
 
     def examined(self, skip: Container[Name] = ()) -> tuple[Budget, dict[Name, str]]:
-        """The budget, and apart from it the `idle_warnings` of all keys but those to skip."""
+        """The budget and, separately, the `idle_warnings` for all keys that are not in `skip`."""
         given = given_values(self.form, self.entries)
         evaluation = Evaluation(self.form, given, self.origin)
         budget = with_bypassed_noted(evaluation.budget(self.title), given)

@@ -14,12 +14,12 @@ WALL = ("penetration_loss_db", "penetration_sigma_db")
 
 
 def implausible(budget: Budget, given: Mapping[Place, Given]) -> Iterator[str]:
-    """A warning for each thing that cannot be, or is easily taken for something else."""
+    """A warning for each input that is physically impossible or easily misunderstood."""
     for direction in DIRECTIONS:
         values = budget.values(direction)
-        own = {key: value for (column, key), value in given.items() if column == direction}
-        yield from _power(direction, values, own)
-        yield from _rates(direction, values, own)
+        inputs = {key: value for (column, key), value in given.items() if column == direction}
+        yield from _power(direction, values, inputs)
+        yield from _rates(direction, values, inputs)
         yield from _bandwidth(direction, values)
     if budget.limiting:
         values = budget.values(budget.limiting)
@@ -31,11 +31,13 @@ def implausible(budget: Budget, given: Mapping[Place, Given]) -> Iterator[str]:
 
 
 def leftover_walls(budget: Budget, given: Mapping[Place, Given], chosen_rank: int) -> Iterator[str]:
-    """A warning where an indoor model has the preset's wall. From `chosen_rank` on, a value is the user's choice."""
+    """A warning where an indoor model keeps the preset's penetration loss. Ranks from `chosen_rank` are the user's."""
     for direction in DIRECTIONS:
         model, values = given[direction, "propagation"].attached, budget.values(direction)
         walls = {key: given[direction, key] for key in WALL if values.get(key)}
-        left = [f"{key} = {own.value:g}" for key, own in walls.items() if not own.changed and own.rank < chosen_rank]
+        left = [
+            f"{key} = {wall.value:g}" for key, wall in walls.items() if not wall.changed and wall.rank < chosen_rank
+        ]
         if model.base_station_indoors and left:
             yield (
                 f"{model.name} has the base station indoors, but the {direction} keeps the preset's "
@@ -43,17 +45,17 @@ def leftover_walls(budget: Budget, given: Mapping[Place, Given], chosen_rank: in
             )
 
 
-def _changed(own: Mapping[str, Given], key: str) -> bool:
-    return key in own and own[key].changed
+def _changed(inputs: Mapping[str, Given], key: str) -> bool:
+    return key in inputs and inputs[key].changed
 
 
-def _power(direction: str, values: Mapping[str, Any], own: Mapping[str, Given]) -> Iterator[str]:
+def _power(direction: str, values: Mapping[str, Any], inputs: Mapping[str, Given]) -> Iterator[str]:
     power_dbm = values.get("tx_power_dbm")
     if power_dbm is None:
         return
     too_much = power_dbm > MOST_POWER_DBM[direction]
-    summed = "tx_power_dbm" not in own and values.get("tx_antennas", 1) > 1
-    if summed and (too_much or (_changed(own, "tx_antennas") and not _changed(own, "antenna_power_dbm"))):
+    summed = "tx_power_dbm" not in inputs and values.get("tx_antennas", 1) > 1
+    if summed and (too_much or (_changed(inputs, "tx_antennas") and not _changed(inputs, "antenna_power_dbm"))):
         yield (
             f"{direction}.antenna_power_dbm is per antenna: {values['tx_antennas']:g} tx_antennas of "
             f"{values['antenna_power_dbm']:g} dBm each give {power_dbm:.2f} dBm. For a total, set tx_power_dbm."
@@ -65,23 +67,23 @@ def _power(direction: str, values: Mapping[str, Any], own: Mapping[str, Given]) 
         yield f"One channel's {direction}.tx_power_dbm is above the cell's max_power_dbm, {values['max_power_dbm']:g}."
 
 
-def _rates(direction: str, values: Mapping[str, Any], own: Mapping[str, Given]) -> Iterator[str]:
-    if "tx_antennas" not in own:
+def _rates(direction: str, values: Mapping[str, Any], inputs: Mapping[str, Given]) -> Iterator[str]:
+    if "tx_antennas" not in inputs:
         return
-    tx, rx = int(own["tx_antennas"].value), int(values.get("rx_antennas", MOST_RX_ANTENNAS))
+    tx, rx = int(inputs["tx_antennas"].value), int(values.get("rx_antennas", MOST_RX_ANTENNAS))
     for prefix, snr_key in (("", "required_sinr_db"), ("control_", "control_snr_db"), ("data_", "data_snr_db")):
         rate_key = f"{prefix}rate_mbps"
-        # A rate that the user gave counts even where a given SINR has made it drop out.
-        rate_mbps = own[rate_key].value if _changed(own, rate_key) else values.get(rate_key)
+        # A rate that the user gave counts even where a given SINR leaves it unused.
+        rate_mbps = inputs[rate_key].value if _changed(inputs, rate_key) else values.get(rate_key)
         snr_db, bandwidth_hz = values.get(snr_key), values.get(f"{prefix}bandwidth_hz")
         if rate_mbps is None or snr_db is None or bandwidth_hz is None:
             continue
         needed = rate_mbps * 1e6 / (values.get("time_share") or 1.0) / bandwidth_hz
-        most = efficiency_bound(snr_db, tx_antennas=tx, rx_antennas=rx)
-        if needed > most:
+        bound = efficiency_bound(snr_db, tx_antennas=tx, rx_antennas=rx)
+        if needed > bound:
             yield (
                 f"{direction}.{rate_key} = {rate_mbps:g} is impossible: it needs {needed:.3g} bit/s/Hz, and at "
-                f"{snr_key} = {snr_db:.2f} Shannon's bound for {tx} x {rx} antennas is {most:.3g}."
+                f"{snr_key} = {snr_db:.2f} Shannon's bound for {tx} x {rx} antennas is {bound:.3g}."
             )
 
 

@@ -1,4 +1,4 @@
-"""The gains that a budget still has from its preset. A budget typed in from elsewhere may lack them."""
+"""The gains that a budget still has from its preset. A budget that is copied from another source may not have them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,11 +10,11 @@ from linkmodels.sheets.rows import DIRECTIONS, Form, Given, SheetRow
 
 SUM = SheetRow("preset_gains_db", "Preset's gains still in the MAPL", "dB", read_only=True)
 LINK_LEVEL = ("snr_db", "sinr_db", "ebn0_db", "link_curve")  # such a figure often holds the gains already
-TYPED_IN = 4  # from this many changed rows in decibels, the budget is taken to be the user's own
+TYPED_IN = 4  # from this many changed rows in decibels, the budget counts as copied from another source
 
 
 def with_preset_gains(budget: Budget, form: Form, given: Mapping[Place, Given], chosen_rank: int) -> Budget:
-    """The budget with a row for their sum, and a warning if it looks typed in.
+    """The budget with a row for the sum of the preset's gains, and a warning if the user seems unaware of them.
 
     From `chosen_rank` on, a value is the user's choice even where it equals the preset's.
     """
@@ -49,11 +49,11 @@ def _gains_in_mapl(budget: Budget, form: Form, direction: str, chosen: set[Place
         name = waiting.pop()
         feeding.add(name)
         waiting += cells[name][1].depends - feeding
-    own = {key for column, key in chosen if column == direction or column not in DIRECTIONS}
+    chosen_keys = {key for column, key in chosen if column == direction or column not in DIRECTIONS}
     return [
         key
         for key, inputs in form.gains.items()
-        if f"{direction}.{key}" in feeding and values[key] and own.isdisjoint((key, *inputs))
+        if f"{direction}.{key}" in feeding and values[key] and chosen_keys.isdisjoint((key, *inputs))
     ]
 
 

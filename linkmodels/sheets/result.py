@@ -43,7 +43,7 @@ class Budget:
         return {line.row.key: line.value(direction) for line in self.lines}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `imtsim budget --format json` prints."""
+        """The budget as the dict that `imtsim budget --format json` prints."""
         return {DOWNLINK: self.downlink, UPLINK: self.uplink, "limiting": self.limiting}
 
     def warned(self, warnings: Iterable[str]) -> "Budget":
@@ -57,9 +57,9 @@ class Budget:
         }
 
     def _repr_html_(self) -> str:
-        """For a notebook: every row, then the notes and warnings."""
+        """The budget as an HTML table for a notebook, with its notes and warnings."""
         view = format_lines(self.title, self.lines, self.warnings)
         rows: list[tuple[str, ...]] = []
-        for section, own in groupby(view.rows, lambda row: row.section):
-            rows += [(section,), *(row.fields for row in own)]
+        for section, section_rows in groupby(view.rows, lambda row: row.section):
+            rows += [(section,), *(row.fields for row in section_rows)]
         return html_table(view.title, view.header, rows, [*view.notes, *(f"Warning: {text}" for text in view.warnings)])

@@ -1,4 +1,4 @@
-"""How a sheet is declared."""
+"""The classes that declare a sheet: its rows, their limits, and the values given for them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -65,7 +65,7 @@ class SheetRow:
     needs: str | None = field(default=None, kw_only=True)  # the formula applies only where this key is given
     read_only: bool = field(default=False, kw_only=True)  # a result, which no key can set
     hide_empty: bool = field(default=False, kw_only=True)  # left out where it has no value
-    fixes: str | None = field(default=None, kw_only=True)  # given, it decides that row: only one of them can hold
+    fixes: str | None = field(default=None, kw_only=True)  # if given, it determines the named row
     sets: tuple[str, ...] = field(default=(), kw_only=True)  # a value given for it goes to these rows instead
 
     @property
@@ -83,8 +83,8 @@ class SheetRow:
 class Form:
     """A kind of sheet: its rows under their headings.
 
-    `gains` maps the gains that another budget may lack to the other keys that set them. `acts_through` maps a row that
-    only describes the link to the rows that hold its effect.
+    `gains` maps each optional gain to the other keys that set it. `acts_through` maps each row that is only
+    descriptive, such as the UE speed, to the rows that hold its effect.
     """
 
     name: str
@@ -101,7 +101,7 @@ class Form:
 
 @dataclass(frozen=True)
 class Given:
-    """What was given for one cell. A value of None leaves the cell empty."""
+    """The value that was given for one cell. None leaves the cell empty."""
 
     value: Any
     note: str = ""
@@ -114,7 +114,7 @@ class Given:
 
 
 class Empty(Exception):
-    """A cell has no value, nor have those computed from it. `unreachable` is as in `Given`."""
+    """Raised when a cell has no value, and so no cell computed from it has one. `unreachable` is as in `Given`."""
 
     def __init__(self, *, unreachable: bool = False) -> None:
         super().__init__()

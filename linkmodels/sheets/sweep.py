@@ -1,4 +1,4 @@
-"""A sheet over every combination of some inputs, some of them in step."""
+"""A sheet computed for every combination of the swept inputs. Some inputs may change together."""
 
 import itertools
 import math
@@ -38,7 +38,7 @@ TEXT_COLUMNS = {
 
 @dataclass(frozen=True)
 class SweepCase:
-    """One combination. If the link cannot be closed there, `budget` is None and `refusal` says why."""
+    """One combination of swept values. If the link cannot be closed, `budget` is None and `refusal` says why."""
 
     inputs: Mapping[str, Any]
     budget: Budget | None
@@ -47,9 +47,9 @@ class SweepCase:
     def record(self) -> dict[str, Any]:
         """The inputs, the main results and a status: "ok", "extrapolated" or "refused"."""
         values = {direction: self.budget.values(direction) if self.budget else {} for direction in DIRECTIONS}
-        results = {f"{name}_{key}": own.get(key) for key in BY_DIRECTION for name, own in values.items()}
+        results = {f"{side}_{key}": column.get(key) for key in BY_DIRECTION for side, column in values.items()}
         results |= {key: values["downlink"].get(key) for key in OVERALL}
-        outside = any(own.get("range_status") == "extrapolated" for own in values.values())
+        outside = any(column.get("range_status") == "extrapolated" for column in values.values())
         status = "refused" if self.refusal else "extrapolated" if outside else "ok"
         return {**self.inputs, **results, "status": status, "refusal": self.refusal}
 
@@ -74,8 +74,8 @@ class BudgetSweep:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every case's warnings, each once. For ranges outside the model's validity see the status."""
-        every = (warning for budget in self.budgets for warning in budget.warnings)
-        return tuple(dict.fromkeys(warning for warning in every if " range is extrapolated: " not in warning))
+        all_warnings = (warning for budget in self.budgets for warning in budget.warnings)
+        return tuple(dict.fromkeys(warning for warning in all_warnings if " range is extrapolated: " not in warning))
 
     def records(self) -> list[dict[str, Any]]:
         """The sensitivity table, a dict per case."""
@@ -88,7 +88,7 @@ class BudgetSweep:
         return pd.DataFrame(self.records())
 
     def _repr_html_(self) -> str:
-        """For a notebook: the sensitivity table, then the path loss model, refusals and warnings."""
+        """The sensitivity table as HTML for a notebook, with the path loss model, refusals and warnings."""
         header, *rows = sweep_rows(self)
         notes = [models_remark(self.budgets), *(f"Refused: {case.refusal}" for case in self.cases if case.refusal)]
         notes += [f"Warning: {text}" for text in self.warnings]
@@ -96,7 +96,7 @@ class BudgetSweep:
 
 
 def sweep_rows(sweep: BudgetSweep) -> list[list[str]]:
-    """The header, then a row per case, rounded for reading."""
+    """The sensitivity table as text: the header, then a row per case, rounded for reading."""
     rows = [[*sweep.labels, *(name for name, _ in TEXT_COLUMNS.values())]]
     for case in sweep.cases:
         record = case.record()
@@ -106,7 +106,7 @@ def sweep_rows(sweep: BudgetSweep) -> list[list[str]]:
 
 
 def _axes(sheet: Sheet) -> list[dict[str, list[Entry]]]:
-    """Each key's values. The keys of one axis move in step."""
+    """The sweep's axes, each with the values of its keys. The keys of one axis change together."""
     lists = {entry.key.removeprefix(SWEEP): entry for entry in sheet.sweep}
     together = lists.pop(TOGETHER, None)
     swept = {}
@@ -141,7 +141,7 @@ def _axis_label(sheet: Sheet, entry: Entry) -> str:
 
 
 def _cases(sheet: Sheet, points: list[list[Entry]]) -> list[SweepCase]:
-    """A case for each point. A key is idle only if it moves nothing in any of them."""
+    """A case for each point. A key is reported as idle only if it has no effect in any case."""
     cases = []
     idle: dict[Name, str] = {}
     for entries in points:

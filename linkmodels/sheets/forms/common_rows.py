@@ -19,7 +19,7 @@ CURVE = (
 
 
 def sigma_db(r: Scope) -> Any:
-    """The spread that the shadow margin covers."""
+    """The sigma that the shadow fading margin covers: shadowing, with penetration loss if that has a sigma."""
     return r.total_sigma_db if r.has("penetration_sigma_db") or r.has("total_sigma_db") else r.shadowing_sigma_db
 
 

@@ -16,14 +16,14 @@ FOLLOWS = "From the given {}. Power, noise, interference and the required SINR d
 
 @dataclass(frozen=True)
 class Coupling:
-    """What lies between the three losses in one sheet, or in the channel whose keys begin with `prefix`."""
+    """The gains and margins between MAPL, MIL and MCL, in a sheet or in the channel whose keys start with `prefix`."""
 
     margins_db: Formula  # MIL - MAPL: shadowing and penetration, less the gains against them
     antennas_db: Formula  # MIL - MCL: both antennas' gains, less the losses between them and the connectors
     prefix: str = ""
 
     def mapl_db(self, summed: Formula, r: Scope) -> Any:
-        """From a given MCL or MIL, or else the sheet's own sum."""
+        """The MAPL: from the MCL or the MIL if one is given, otherwise from the formula `summed`."""
         if r.has(f"{self.prefix}mcl_db"):
             r.note(FOLLOWS.format("MCL"))
             return r[f"{self.prefix}mcl_db"] + self.antennas_db(r) - self.margins_db(r)
@@ -41,7 +41,7 @@ class Coupling:
         return r[f"{self.prefix}mil_db"] - self.antennas_db(r)
 
     def rows(self, summed: Formula) -> tuple[SheetRow, ...]:
-        """The three rows of a sheet with one channel."""
+        """The MAPL, MIL and MCL rows of a sheet with one channel."""
         return (
             SheetRow("mapl_db", "MAPL", "dB", partial(self.mapl_db, summed), limits=MAPL, style="result"),
             SheetRow("mil_db", MIL, "dB", self.mil_db, limits=MAPL, always=True, fixes="mapl_db"),
@@ -50,5 +50,5 @@ class Coupling:
 
 
 def antennas_db(r: Scope) -> Any:
-    """Both antennas' gains, less the cable and body losses."""
+    """The sum of both antenna gains, minus the cable and body losses."""
     return r.tx_antenna_gain_dbi + r.rx_antenna_gain_dbi - r.tx_loss_db - r.rx_loss_db

@@ -32,7 +32,7 @@ UNREACHABLE = "Unreachable: no cell range gives the SNR that this channel needs.
 
 @dataclass(frozen=True, kw_only=True)
 class Channel:
-    """One simulated budget. What is not known is None or NaN; without a margin the channel is unreachable."""
+    """The simulated budget of one channel. Unknown values are None or NaN. Without a margin it is unreachable."""
 
     required_sinr_db: float
     bandwidth_hz: float
@@ -44,9 +44,9 @@ class Channel:
     rate_mbps: float | None = None
     error_rate: float | None = None
     name: str = ""  # such as "PDCCH"
-    reliability: float | None = None  # None for the head's
+    reliability: float | None = None  # None means `Head.reliability`
     time_share: float = 1.0
-    array_gain_db: float = 0.0  # lifts the wanted signal alone, beyond the antenna's gain
+    array_gain_db: float = 0.0  # on the wanted signal only, in addition to the antenna gain
     harq_gain_db: float = 0.0
     implementation_margin_db: float = 0.0
     is_example: bool = False  # whether the required SINR is only an example
@@ -55,7 +55,7 @@ class Channel:
 
 @dataclass(frozen=True, kw_only=True)
 class Direction:
-    """What the two channels of a direction share. `antenna_gain_dbi` is the base station's peak, with its array."""
+    """A direction's channels and their shared values. `antenna_gain_dbi` is the base station's peak, with its array."""
 
     control: Channel | None
     data: Channel | None
@@ -72,7 +72,7 @@ class Direction:
 
 @dataclass(frozen=True, kw_only=True)
 class Head:
-    """What both directions share. A `model` that is not one of `MODELS` is a user's own, and cannot be inverted."""
+    """The values that both directions share. A `model` that is not in `MODELS` is user-defined, and is not inverted."""
 
     carrier_ghz: float
     bs_height_m: float
@@ -85,15 +85,15 @@ class Head:
     noise_density_dbm_hz: float = THERMAL_NOISE_DBM_HZ
     site_shape: str | None = "hexagon"  # None where sites are not counted, as indoors
     service_area_km2: float | None = 100.0
-    reliability_note: str = ""  # whose reliability it is
+    reliability_note: str = ""  # says which users the reliability is for
     tilt_note: str = ""
-    penetration_note: str = ""  # whose loss row 27 is
+    penetration_note: str = ""  # says which users' penetration loss is in row 27
     caveats: tuple[str, ...] = ()
     array_name: str = "fixed column"  # what gives `array_gain_db`
 
 
 def fill_template(form: str, *, title: str, head: Head, downlink: Direction | None, uplink: Direction | None) -> Budget:
-    """The form "itu" or "imt2020". Row 29 is each channel's simulated MAPL. A direction may be None."""
+    """The "itu" or "imt2020" template, with each channel's simulated MAPL in row 29. A direction may be None."""
     forms = {ITU.name: ITU, IMT2020.name: IMT2020}
     if form not in forms:
         raise InputError(f"form = {form!r}: give one of {', '.join(forms)}.")
@@ -101,14 +101,15 @@ def fill_template(form: str, *, title: str, head: Head, downlink: Direction | No
     given: dict[Place, Given] = {(COMMON, key): _given(value) for key, value in _head_values(head).items()}
     for column, direction in links.items():
         if direction is None:
-            own = {row.key: Given(None) for row in forms[form].rows() if column in row.columns and row.holds != "curve"}
-            own["reliability"] = Given(None, f"The {column} was not simulated.")
-            del own["control_reliability"]
+            keys = [row.key for row in forms[form].rows() if column in row.columns and row.holds != "curve"]
+            column_values = dict.fromkeys(keys, Given(None))
+            column_values["reliability"] = Given(None, f"The {column} was not simulated.")
+            del column_values["control_reliability"]
         else:
-            own = _direction(direction, head, column, receive_array=form == IMT2020.name)
-        given |= {(column, key): value for key, value in own.items()}
+            column_values = _direction(direction, head, column, receive_array=form == IMT2020.name)
+        given |= {(column, key): value for key, value in column_values.items()}
     budget = Evaluation(forms[form], given, title).budget(title)
-    # The simulated range stands, even where the model that we were told of would give another.
+    # Keep the simulated range, even where inverting the named model gives a different one.
     constants = {
         (column, key): value
         for column, link in links.items()
@@ -121,7 +122,7 @@ def fill_template(form: str, *, title: str, head: Head, downlink: Direction | No
 
 
 def _with_remarks(line: Line, remarks: str) -> Line:
-    """They go on a row of the form itself, so that they are pasted with it."""
+    """The line with the remarks added, if it is a reliability row. They are then copied with the form."""
     if not line.row.key.endswith("reliability_percent"):
         return line
     cells = {column: replace(cell, note=_joined(cell.note, remarks)) for column, cell in line.cells.items()}
@@ -132,18 +133,18 @@ def _joined(*notes: str) -> str:
     return " ".join(filter(None, notes))
 
 
-def _known(value: Any) -> bool:
+def _is_known(value: Any) -> bool:
     return value is not None and value != "" and not (isinstance(value, float) and math.isnan(value))
 
 
 def _given(value: Any, note: str = "") -> Given:
     if not isinstance(value, str | bool | None):
         value = float(value)
-    return Given(value, note) if _known(value) else Given(None)
+    return Given(value, note) if _is_known(value) else Given(None)
 
 
-def _reached(channel: Channel) -> bool:
-    return channel.status != "unreachable" and _known(channel.margin_db)
+def _is_reachable(channel: Channel) -> bool:
+    return channel.status != "unreachable" and _is_known(channel.margin_db)
 
 
 def _head_values(head: Head) -> dict[str, Any]:
@@ -153,10 +154,10 @@ def _head_values(head: Head) -> dict[str, Any]:
 
 def _direction(link: Direction, head: Head, column: str, *, receive_array: bool) -> dict[str, Given]:
     # The form has one row for some things that each channel has. The data channel fills those.
-    lead = link.data or link.control or Channel(required_sinr_db=math.nan, bandwidth_hz=math.nan)
-    control = link.control or lead
+    main_channel = link.data or link.control or Channel(required_sinr_db=math.nan, bandwidth_hz=math.nan)
+    control = link.control or main_channel
     values = {
-        "reliability": _reliability(lead, head),
+        "reliability": _reliability(main_channel, head),
         "feeder_loss_db": link.feeder_loss_db,
         "terminal_loss_db": link.terminal_loss_db,
         "tx_antennas": link.transmit_antennas,
@@ -165,78 +166,82 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
         "noise_density_dbm_hz": head.noise_density_dbm_hz,
         "data_boost_loss_db": 0.0,
     }
-    reached = [channel for channel in (link.data, link.control) if channel and _reached(channel)]
+    reached = [channel for channel in (link.data, link.control) if channel and _is_reachable(channel)]
     scattering_db = reached[0].scattering_loss_db if reached else 0.0
     if _reliability(control, head) != values["reliability"]:
         values["control_reliability"] = _reliability(control, head)
     given = {key: _given(value) for key, value in values.items()}
-    given |= _gains(link, head, column, lead.array_gain_db, receive_array=receive_array)
+    given |= _gains(link, head, column, main_channel.array_gain_db, receive_array=receive_array)
     given |= {
         "penetration_loss_db": _given(link.penetration_loss_db, head.penetration_note),
         "diversity_gain_db": Given(0.0, COMBINED),
         "other_gain_db": _scattering(scattering_db),
-        "implementation_margin_db": _beside_snr(lead.implementation_margin_db),
+        "implementation_margin_db": _snr_adjustment(main_channel.implementation_margin_db),
     }
-    given |= _powers(
-        link, control.array_gain_db - lead.array_gain_db if column == DOWNLINK else 0.0, downlink=column == DOWNLINK
-    )
-    given |= _time_share(lead, control, column) | {"shadowing_sigma_db": _given(link.shadowing_sigma_db, WITH_WALLS)}
+    more_array_db = control.array_gain_db - main_channel.array_gain_db if column == DOWNLINK else 0.0
+    given |= _powers(link, more_array_db, downlink=column == DOWNLINK)
+    given |= _time_share(main_channel, control, column)
+    given["shadowing_sigma_db"] = _given(link.shadowing_sigma_db, WITH_WALLS)
     model = make_model(head.model, **head.model_parameters) if head.model in MODELS else None
     given["propagation"] = Given(model_text(head.model, head.model_parameters), attached=model)
     for name, channel in _channels(link).items():
         reliability_key = f"{name}_reliability" if f"{name}_reliability" in given else "reliability"
-        own = _channel(channel, lead, column, reliability_key, scattering_db) if channel else _no_channel(name)
-        given |= {f"{name}_{key}": value for key, value in own.items()}
+        channel_values = (
+            _channel(channel, main_channel, column, reliability_key, scattering_db) if channel else _no_channel(name)
+        )
+        given |= {f"{name}_{key}": value for key, value in channel_values.items()}
     return given | (_constant_ranges(link) if model is None else {})
 
 
 def _reliability(channel: Channel, head: Head) -> float:
-    return channel.reliability if channel.reliability is not None and _known(channel.reliability) else head.reliability
+    reliability = channel.reliability
+    return reliability if reliability is not None and _is_known(reliability) else head.reliability
 
 
 def _scattering(loss_db: float) -> Given:
-    """Row 28."""
+    """Row 28: the scattering loss, as a negative gain."""
     return replace(_given(-loss_db, SCATTERED), depends=SETTING) if loss_db else Given(0.0)
 
 
-def _beside_snr(value_db: float) -> Given:
+def _snr_adjustment(value_db: float) -> Given:
     return _given(value_db, "" if value_db else IN_SNR)
 
 
 def _gains(link: Direction, head: Head, column: str, array_gain_db: float, *, receive_array: bool) -> dict[str, Given]:
-    """Rows 4, 5, 11 and 11bis. Without a row for the array, all the base station's gain is in that of its antenna."""
+    """The antenna and array gains: rows 4, 5, 11 and 11bis. Without row 11bis, row 11 includes the array gain."""
     bs, ue = ("tx", "rx") if column == DOWNLINK else ("rx", "tx")
     has_row = column == DOWNLINK or receive_array
     fixed_db = head.array_gain_db if has_row else link.antenna_gain_dbi
-    fixed = f"dB from the antenna's {head.array_name}" if has_row else "dBi from the antenna"
-    array = f"{array_gain_db:.2f} dB of array gain on the wanted signal alone"
-    parts = f"{column.capitalize()}: {fixed_db:z.2f} {fixed}, and {array}." if array_gain_db else ""
+    fixed_text = f"dB from the antenna's {head.array_name}" if has_row else "dBi from the antenna"
+    array_text = f"{array_gain_db:.2f} dB of array gain on the wanted signal alone"
+    note = f"{column.capitalize()}: {fixed_db:z.2f} {fixed_text}, and {array_text}." if array_gain_db else ""
     given = {
         f"{ue}_antenna_gain_dbi": _given(link.ue_antenna_gain_dbi),
         f"{ue}_array_gain_db": Given(0.0),
         "mcl_array_gain_db": _given(array_gain_db, IN_MCL.format(head.array_name) if head.array_gain_db else ""),
     }
     if not has_row:
-        return given | {"rx_antenna_gain_dbi": _given(fixed_db + array_gain_db, _joined(head.tilt_note, parts))}
+        return given | {"rx_antenna_gain_dbi": _given(fixed_db + array_gain_db, _joined(head.tilt_note, note))}
     return given | {
         f"{bs}_antenna_gain_dbi": _given(link.antenna_gain_dbi - fixed_db, head.tilt_note),
-        f"{bs}_array_gain_db": _given(fixed_db + array_gain_db, parts),
+        f"{bs}_array_gain_db": _given(fixed_db + array_gain_db, note),
     }
 
 
-def _time_share(lead: Channel, control: Channel, column: str) -> dict[str, Given]:
-    if lead.time_share == control.time_share == 1:
+def _time_share(main_channel: Channel, control: Channel, column: str) -> dict[str, Given]:
+    if main_channel.time_share == control.time_share == 1:
         return {}
     note = f"That of the {column} control channel is {control.time_share:g}."
-    return {"time_share": _given(lead.time_share, note if control.time_share != lead.time_share else "")}
+    differs = control.time_share != main_channel.time_share
+    return {"time_share": _given(main_channel.time_share, note if differs else "")}
 
 
 def _powers(link: Direction, more_array_db: float, *, downlink: bool) -> dict[str, Given]:
-    """Rows 2 and 6. `more_array_db` is the transmit array gain that the control channel has above row 5."""
+    """Rows 2 and 6: the power and the control boost. `more_array_db` is the control's array gain above row 5."""
     powers_dbm = [
         channel.tx_power_dbm
         for channel in (link.data, link.control)
-        if channel and channel.tx_power_dbm is not None and _known(channel.tx_power_dbm)
+        if channel and channel.tx_power_dbm is not None and _is_known(channel.tx_power_dbm)
     ]
     if not powers_dbm:
         return {"antenna_power_dbm": Given(None, unreachable=bool(link.data or link.control))}
@@ -253,11 +258,11 @@ def _powers(link: Direction, more_array_db: float, *, downlink: bool) -> dict[st
     }
 
 
-def _required_snr(channel: Channel, lead: Channel, column: str) -> Given:
-    """Row 19, with what the channel's receiver has other than the rows that `lead` fills."""
+def _required_snr(channel: Channel, main_channel: Channel, column: str) -> Given:
+    """Row 19: the required SNR, corrected for how this channel's receiver differs from the main channel's."""
     differences_db = {
-        "implementation margin": channel.implementation_margin_db - lead.implementation_margin_db,
-        "array gain": lead.array_gain_db - channel.array_gain_db if column == UPLINK else 0.0,
+        "implementation margin": channel.implementation_margin_db - main_channel.implementation_margin_db,
+        "array gain": main_channel.array_gain_db - channel.array_gain_db if column == UPLINK else 0.0,
     }
     notes = [f"{channel.name}."] if channel.name else []
     if channel.is_example:
@@ -272,7 +277,7 @@ def _required_snr(channel: Channel, lead: Channel, column: str) -> Given:
 
 
 def _margin(channel: Channel, column: str, row_28_loss_db: float) -> Given:
-    """Row 25, with what the channel loses to scattering other than row 28."""
+    """Row 25: the fade margin, plus the part of this channel's scattering loss that is not in row 28."""
     more_db = channel.scattering_loss_db - row_28_loss_db
     note = (
         f"The {column} control channel's own margin is {channel.margin_db:z.2f} dB, and it loses "
@@ -288,16 +293,16 @@ def _no_channel(name: str) -> dict[str, Given]:
 
 
 def _channel(
-    channel: Channel, lead: Channel, column: str, reliability_key: str, row_28_loss_db: float
+    channel: Channel, main_channel: Channel, column: str, reliability_key: str, row_28_loss_db: float
 ) -> dict[str, Given]:
     given = {
         "rate_mbps": _given(channel.rate_mbps),
         "error_rate": _given(channel.error_rate),
         "bandwidth_hz": _given(channel.bandwidth_hz),
-        "snr_db": _required_snr(channel, lead, column),
-        "harq_gain_db": _beside_snr(channel.harq_gain_db),
+        "snr_db": _required_snr(channel, main_channel, column),
+        "harq_gain_db": _snr_adjustment(channel.harq_gain_db),
     }
-    if not _reached(channel):
+    if not _is_reachable(channel):
         return given | dict.fromkeys(
             ("iot_db", "shadow_margin_db", "mapl_db"), Given(None, UNREACHABLE, unreachable=True)
         )
@@ -313,14 +318,14 @@ def _same_ranges(link: Direction, values: Mapping[str, Any]) -> bool:
     return all(
         math.isclose(channel.range_m, values[f"{name}_range_m"], rel_tol=1e-3)
         for name, channel in _channels(link).items()
-        if channel and channel.range_m and _known(channel.range_m) and values[f"{name}_range_m"]
+        if channel and channel.range_m and _is_known(channel.range_m) and values[f"{name}_range_m"]
     )
 
 
 def _constant_ranges(link: Direction) -> dict[str, Given]:
-    """The simulated ranges, for a model that is not at hand."""
+    """The simulated ranges as constants, for when the path loss model cannot reproduce them."""
     channels = _channels(link)
-    reached = {name: channel for name, channel in channels.items() if channel and _reached(channel)}
+    reached = {name: channel for name, channel in channels.items() if channel and _is_reachable(channel)}
     given = {f"{name}_range_m": Given(None, unreachable=channel is not None) for name, channel in channels.items()}
     for name, channel in reached.items():
         depends = (f"{name}_mapl_db", "carrier_ghz", "bs_height_m", "ue_height_m")

@@ -47,10 +47,10 @@ FACTOR = Limits(0.01, 100)
 def _bandwidth_hz(r: Scope) -> Any:
     if r.column == DOWNLINK:
         return r.bandwidth_mhz * 1e6
-    most = BLOCKS[BANDWIDTHS_MHZ.index(r.bandwidth_mhz.value)]
-    if r.resource_blocks.value > most:
+    max_blocks = BLOCKS[BANDWIDTHS_MHZ.index(r.bandwidth_mhz.value)]
+    if r.resource_blocks.value > max_blocks:
         raise InputError(
-            f"resource_blocks = {r.resource_blocks.value:g}, but {r.bandwidth_mhz.value:g} MHz has {most}."
+            f"resource_blocks = {r.resource_blocks.value:g}, but {r.bandwidth_mhz.value:g} MHz has {max_blocks}."
         )
     return r.resource_blocks * BLOCK_HZ
 
@@ -107,7 +107,7 @@ def _margins_db(r: Scope) -> Any:
 
 
 def _antennas_db(r: Scope) -> Any:
-    """The tower amplifier is part of the feeder."""
+    """The antenna gains minus the losses. The tower amplifier counts as part of the feeder."""
     return antennas_db(r) - r.amplifier_loss_db if r.column == DOWNLINK else antennas_db(r) + r.amplifier_gain_db
 
 

@@ -1,6 +1,6 @@
 """The path loss models as straight lines in lg(distance), which a spreadsheet can invert.
 
-The lines are put together from the models' own formulas. `range_rows` checks every range against the model itself, and
+The lines are put together from the models' formulas. `range_rows` checks every range against the model itself, and
 writes a constant where the line does not hold.
 """
 
@@ -30,7 +30,7 @@ class LinkCells(NamedTuple):
 class LossLine:
     """A model's main line, on ground or 3-D distance.
 
-    `limit` turns the range on that line, and the loss, into the range that the model's other branches leave.
+    `limit` takes the range on that line and the loss, and returns the range after the model's other branches apply.
     """
 
     loss_db: Loss
@@ -39,7 +39,7 @@ class LossLine:
 
 
 def line_range_m(loss_db: Any, loss_1km_db: Any, slope_db: Any) -> Any:
-    """Where a line with this slope per decade reaches the loss."""
+    """The distance at which a line with this slope per decade reaches the loss."""
     return 1000.0 * 10.0 ** ((loss_db - loss_1km_db) / slope_db)
 
 
@@ -48,7 +48,7 @@ def _inverse(line: Loss, loss_db: Any) -> Any:
 
 
 def _floored(line: Loss, *floors: Loss, on_3d: bool) -> LossLine:
-    """The greatest of several lines."""
+    """The line whose loss is the maximum of `line` and its floors."""
 
     def limit(range_m: Any, loss_db: Any) -> Any:
         for floor in floors:
@@ -66,7 +66,7 @@ def _walfisch_ikegami(model: Any, link: LinkCells, los: bool) -> LossLine:
     f_mhz, roof_m = 1e3 * link.fc_ghz, model.building_height_m
     if los:
         return LossLine(lambda d_m: wi.street_canyon_db(d_m / 1e3, f_mhz))
-    last_db = wi.roof_to_street_db(f_mhz, roof_m - link.h_ut_m, model.street_width_m, model.street_angle_deg)
+    last_roof_db = wi.roof_to_street_db(f_mhz, roof_m - link.h_ut_m, model.street_width_m, model.street_angle_deg)
     rows = {"roof_m": roof_m, "separation_m": model.building_separation_m, "above_roof_m": 0.0}
     mast_db = 18.0 * np.log10(1.0 + np.maximum(link.h_bs_m - roof_m, 0.0))
 
@@ -75,7 +75,7 @@ def _walfisch_ikegami(model: Any, link: LinkCells, los: bool) -> LossLine:
 
     def line(d_m: Any) -> Any:
         rows_db = wi.multiscreen_db(d_m / 1e3, f_mhz, metropolitan=model.area in ("large-city", "metropolitan"), **rows)
-        return basic(d_m) + last_db + rows_db - mast_db
+        return basic(d_m) + last_roof_db + rows_db - mast_db
 
     above = _floored(line, basic, on_3d=False).limit
     return LossLine(line, limit=lambda d_m, loss_db: only_where(link.h_bs_m >= roof_m, above(d_m, loss_db)))
@@ -131,7 +131,7 @@ def _tr38901_urban(model: Any, link: LinkCells, los: bool) -> LossLine:
         lambda d_m: far_db(d_m, link.fc_ghz, np.hypot(breakpoint_m, link.h_bs_m - link.h_ut_m)),
         lambda d_m: near_db(d_m, link.fc_ghz),
     ]
-    return _floored(*lines[los:], on_3d=True)
+    return _floored(*(lines[1:] if los else lines), on_3d=True)
 
 
 def _m2135_indoor(model: Any, link: LinkCells, los: bool) -> LossLine:
@@ -140,7 +140,7 @@ def _m2135_indoor(model: Any, link: LinkCells, los: bool) -> LossLine:
 
 def _tr38901_indoor(model: Any, link: LinkCells, los: bool) -> LossLine:
     lines = [partial(loss_db, fc_ghz=link.fc_ghz) for loss_db in (tr38901.inh_nlos_db, tr38901.inh_los_db)]
-    return _floored(*lines[los:], on_3d=True)
+    return _floored(*(lines[1:] if los else lines), on_3d=True)
 
 
 def _factory(model: Any, link: LinkCells, los: bool) -> LossLine:
@@ -177,6 +177,6 @@ _LINES: dict[type, Callable[[Any, LinkCells, bool], LossLine]] = {
 
 
 def line_of(model: PathLossModel, link: LinkCells, *, los: bool) -> LossLine | None:
-    """The model's line; None for a user's own model."""
+    """The model's loss line; None for a user-defined model."""
     make = _LINES.get(type(model))
     return make(model, link, los) if make else None

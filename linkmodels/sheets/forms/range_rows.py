@@ -16,7 +16,7 @@ from linkmodels.terms import Term, all_of, as_term, choose, solved, value_of
 
 CARRIER = Limits(0.03, 100, hint=" (in GHz: 2600 MHz is 2.6)")
 MAPL = Limits(-300, 400)
-# These parameters move a model's LoS probability or its angular spreads, and a sheet uses neither.
+# These parameters affect only a model's LoS probability or its angular spreads, and a sheet uses neither.
 NOT_IN_THE_LOSS = ("release", "vegetation_density", "clutter_density", "clutter_size_m", "clutter_height_m")
 
 
@@ -32,7 +32,7 @@ def _defaults_text(r: Scope) -> str:
 
 
 def _link_cells(r: Scope) -> LinkCells:
-    # A sheet may give each direction a carrier or a height of its own.
+    # A sheet may give each direction a different carrier or height.
     carrier_ghz = r.link_carrier_ghz if r.defines("link_carrier_ghz") else r.carrier_ghz
     return LinkCells(carrier_ghz, r.link_height_m if r.defines("link_height_m") else r.bs_height_m, r.ue_height_m)
 
@@ -48,7 +48,7 @@ def _loss_db(r: Scope, d2d_m: float) -> float:
 
 
 def _line(r: Scope) -> LossLine | None:
-    _loss_db(r, 1000.0)  # the model's own refusals come first
+    _loss_db(r, 1000.0)  # so that the model reports invalid inputs first
     return line_of(r.attached("propagation"), _link_cells(r), los=r.los)
 
 
@@ -58,7 +58,7 @@ def _line_db(r: Scope, d_m: float) -> Any:
 
 
 def range_m(r: Scope, loss_db: Term) -> Any:
-    """The ground distance with this loss: a formula where one gives it, else from the model's own solver."""
+    """The ground distance with this path loss: a formula if there is one, otherwise the model's numerical inverse."""
     model, link, line = r.attached("propagation"), _link_cells(r), _line(r)
     if line:
         path_m = line.limit(line_range_m(loss_db, r.path_loss_1km_db, r.path_loss_slope_db), loss_db)
@@ -70,7 +70,7 @@ def range_m(r: Scope, loss_db: Term) -> Any:
 
 
 def range_status(r: Scope, *ranges_m: Term) -> Any:
-    """Whether the model holds for the link and these ranges, with a warning for each thing that is outside it."""
+    """The status "ok" or "extrapolated". Adds a warning for each value outside the model's valid ranges."""
     model, link, cells = r.attached("propagation"), link_of(r), _link_cells(r)._asdict()
     for note in model.validity_notes(link):
         r.warn(note)
@@ -86,7 +86,7 @@ def range_status(r: Scope, *ranges_m: Term) -> Any:
 
 
 def known_cells(r: Scope, *keys: str, columns: tuple[str, ...] = ()) -> dict[str, Term]:
-    """Those of the cells that have a value, by key or by column. One that is unreachable leaves no answer."""
+    """The cells that have a value, by key or by column. Raises `Empty` if none has, or if any is unreachable."""
     found = {}
     for column in columns or (r.column,):
         for key in keys:

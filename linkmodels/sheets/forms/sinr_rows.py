@@ -1,4 +1,4 @@
-"""From a bit rate to a required SINR: the share of time, and a user's link curve."""
+"""The rows that lead from a bit rate to a required SINR: the TDD share of time, and a user's link curve."""
 
 from typing import Any
 

@@ -1,6 +1,6 @@
 """The link budget template of Report ITU-R M.2133, and its IMT-2020 form. Channel a is control and b is data.
 
-The form's head and its 31 rows come first, in its order and its units. Our own rows follow under headings of their own.
+The form's head and its 31 rows come first, in its order and its units. Added rows follow under separate headings.
 """
 
 from collections.abc import Callable
@@ -34,7 +34,7 @@ from linkmodels.terms import choose
 from linkmodels.units import to_db
 
 CHANNELS = {"control": "a", "data": "b"}
-OURS = "Not in the form: "
+NOT_IN_FORM = "Not in the form: "
 LEAST_IOT_DB = 1e-9  # keeps row 15 finite when 0 is typed into a workbook
 
 
@@ -167,7 +167,7 @@ def _available_loss_db(summed: Callable[[Scope, _Channel], Any], r: Scope, c: _C
 
 
 def _weaker_loss_row(key: str, label: str) -> SheetRow:
-    """Given, it holds for both channels."""
+    """The row for the weaker channel's MIL or MCL. A value that is given for it applies to both channels."""
     both = tuple(f"{name}_{key}" for name in CHANNELS)
     return SheetRow(
         key, label, "dB", partial(_of_limiting_channel, key), limits=range_rows.MAPL, always=True, sets=both
@@ -285,7 +285,7 @@ _RANGE = [
     *_pair("range_m", "Range", "m", lambda r, c: range_rows.range_m(r, c.mapl_db), number="30", read_only=True),
     *_pair("area_m2", "Coverage area", "m2/site", lambda r, c: c.area_km2 * 1e6, number="31", read_only=True),
 ]
-_OUR_INPUTS = [
+_ADDED_INPUTS = [
     SheetRow("reliability", "Area reliability", limits=PROBABILITY, always=True),
     SheetRow("control_reliability", "Area reliability, control", limits=PROBABILITY),
     SheetRow(
@@ -361,7 +361,7 @@ _ACTS_THROUGH = {
 
 
 def _form(name: str, *, imt2020: bool) -> Form:
-    array = SheetRow("rx_array_gain_db", "Receive array gain", "dB", number="11bis")
+    array = [SheetRow("rx_array_gain_db", "Receive array gain", "dB", number="11bis")] if imt2020 else []
     hardware = _pair(
         "hardware_budget_db",
         "Hardware budget",
@@ -377,17 +377,17 @@ def _form(name: str, *, imt2020: bool) -> Form:
     sections = {
         "System": [*range_rows.SITE, *(_TWO_RELIABILITIES if imt2020 else _ONE_RELIABILITY), *_HEAD],
         "Transmitter": _TRANSMITTER,
-        "Receiver": _RECEIVE_ANTENNAS + [array] * imt2020 + _RECEIVER + hardware,
+        "Receiver": _RECEIVE_ANTENNAS + array + _RECEIVER + hardware,
         "Available path loss": _MARGINS + loss,
         "Range": _RANGE,
-        f"{OURS}inputs": _OUR_INPUTS,
-        f"{OURS}subtotals": (_TARGET + _PROPAGATION_MARGIN) * imt2020 + _AREAS,
-        f"{OURS}MIL and MCL": _COUPLING,
-        f"{OURS}the weaker channel": _SUMMARY,
-        f"{OURS}sites": range_rows.SITES,
+        f"{NOT_IN_FORM}inputs": _ADDED_INPUTS,
+        f"{NOT_IN_FORM}subtotals": _TARGET + _PROPAGATION_MARGIN + _AREAS if imt2020 else _AREAS,
+        f"{NOT_IN_FORM}MIL and MCL": _COUPLING,
+        f"{NOT_IN_FORM}the weaker channel": _SUMMARY,
+        f"{NOT_IN_FORM}sites": range_rows.SITES,
     }
     gains = dict.fromkeys(("tx_array_gain_db", "rx_array_gain_db", "data_harq_gain_db"), ())
-    return Form(name, sections, gains, f"{OURS}left from the preset", _ACTS_THROUGH)
+    return Form(name, sections, gains, f"{NOT_IN_FORM}left from the preset", _ACTS_THROUGH)
 
 
 ITU = _form("itu", imt2020=False)

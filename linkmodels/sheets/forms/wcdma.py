@@ -35,7 +35,7 @@ def _carrier_ghz(r: Scope) -> Any:
 
 
 def _tx_power_dbm(r: Scope) -> Any:
-    """A terminal's power class. The downlink's power is always given."""
+    """The UE power class for the bit rate. The downlink power is always given, so it does not use this formula."""
     return choose(r.rate_kbps < 64.0, 21.0, 24.0)
 
 
@@ -44,8 +44,8 @@ def _cable_loss_db(r: Scope) -> Any:
     return cable_loss_db(r.feeder_m, r.feeder_db_per_100m, **parts)
 
 
-def _terminal_or_site(r: Scope, *, transmit: bool) -> Any:
-    """The loss at one end of the link."""
+def _end_loss_db(r: Scope, *, transmit: bool) -> Any:
+    """The body loss at the UE, or the cable loss at the site, for the transmitting or the receiving end."""
     if transmit == (r.column == UPLINK):
         return r.body_loss_db
     if not r.tower_amplifier:
@@ -158,7 +158,9 @@ _SYSTEM = (
     *range_rows.HEIGHTS,
     SheetRow("bearer", "Bearer", holds="text", choices=tuple(BEARERS_KBPS), columns=SHARED),
     SheetRow("rate_kbps", "Bit rate", "kbit/s", _rate_kbps, limits=Limits(0.1, 3840)),
-    SheetRow("body_loss_db", "Body loss", "dB", lambda r: 3.0 * (r.bearer == "voice"), limits=LOSS, columns=SHARED),
+    SheetRow(
+        "body_loss_db", "Body loss", "dB", lambda r: 3.0 if r.bearer == "voice" else 0.0, limits=LOSS, columns=SHARED
+    ),
     SheetRow("feeder_m", "Feeder length", "m", limits=LENGTH, columns=SHARED),
     SheetRow("feeder_db_per_100m", "Feeder loss per 100 m", "dB", limits=LOSS, columns=SHARED),
     SheetRow("jumper_m", "Jumper length", "m", limits=LENGTH, columns=SHARED),
@@ -174,9 +176,7 @@ _SYSTEM = (
 _TRANSMITTER = (
     SheetRow("tx_power_dbm", "Power of one channel", "dBm", _tx_power_dbm, limits=POWER),
     common_rows.TX_GAIN,
-    SheetRow(
-        "tx_loss_db", "Transmit cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=True), limits=LOSS
-    ),
+    SheetRow("tx_loss_db", "Transmit cable or body loss", "dB", lambda r: _end_loss_db(r, transmit=True), limits=LOSS),
     SheetRow(
         "eirp_dbm",
         "EIRP",
@@ -200,9 +200,7 @@ _RECEIVER = (
         always=True,
     ),
     common_rows.RX_GAIN,
-    SheetRow(
-        "rx_loss_db", "Receive cable or body loss", "dB", lambda r: _terminal_or_site(r, transmit=False), limits=LOSS
-    ),
+    SheetRow("rx_loss_db", "Receive cable or body loss", "dB", lambda r: _end_loss_db(r, transmit=False), limits=LOSS),
 )
 _INTERFERENCE = (
     SheetRow(

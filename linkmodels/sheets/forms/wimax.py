@@ -22,7 +22,7 @@ def _subcarriers(r: Scope) -> Any:
 
 
 def _receiver_row(key: str, label: str, unit: str, limits: Limits | None = None) -> SheetRow:
-    """An input that, from terminal to terminal, the uplink takes from the downlink's receiver."""
+    """A receiver input row. On a UE-to-UE link, the uplink takes its value from the downlink."""
     return SheetRow(key, label, unit, lambda r: r.of(DOWNLINK)[key], limits=limits, needs=TO_TERMINAL)
 
 

@@ -1,4 +1,4 @@
-"""The steps from transmit power to MAPL, read off a budget's own formulas."""
+"""The steps from transmit power to MAPL, taken from a budget's formulas."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ def budget_steps(budget: Budget, direction: str) -> list[Step]:
     def expand(name: str, sign: int) -> list[Step]:
         row, cell = cells[name]
         if row.style != "plain" and cell.summands:
-            return [step for summand, own_sign in cell.summands for step in expand(summand, sign * own_sign)]
+            return [step for summand, term_sign in cell.summands for step in expand(summand, sign * term_sign)]
         return [Step(row.key, row.label, sign * float(cell.value or 0.0))]
 
     return [] if budget.values(direction)["mapl_db"] is None else expand(f"{direction}.mapl_db", 1)

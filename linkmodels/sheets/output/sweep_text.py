@@ -9,7 +9,7 @@ from linkmodels.sheets.sweep import BudgetSweep
 
 
 def sweep_csv(sweep: BudgetSweep) -> str:
-    """`BudgetSweep.records` as CSV."""
+    """The sensitivity table as CSV, with a row per case."""
     records = sweep.records()
     return csv_table([list(records[0]), *([exact_text(value) for value in record.values()] for record in records)])
 

@@ -13,7 +13,7 @@ from linkmodels.sheets.sweep import BudgetSweep, sweep_rows
 
 
 def rich_table(budget: Budget, *, keys: bool = False) -> Table:
-    """Every row, with the notes below. `keys` adds the column of keys. Warnings are left to the caller."""
+    """The budget as a terminal table with its notes, but not its warnings. `keys` adds a column of keys."""
     view = text_view(budget)
     table = _table(view.title, view.notes)
     numbered = any(row.number for row in view.rows)
@@ -31,14 +31,16 @@ def rich_table(budget: Budget, *, keys: bool = False) -> Table:
         if row.section != section:
             section = row.section
             table.add_row(*lead, Text(section.upper(), style="bold cyan"))
-        texts = [row.number] * numbered + [f"{row.label} {row.marks}".rstrip(), row.downlink, row.uplink, row.unit]
-        texts += [row.key] * keys
+        texts = [row.number] if numbered else []
+        texts += [f"{row.label} {row.marks}".rstrip(), row.downlink, row.uplink, row.unit]
+        if keys:
+            texts.append(row.key)
         table.add_row(*(Text(one_line(text)) for text in texts), style=None if row.style == "plain" else "bold")
     return table
 
 
 def rich_sweep_table(sweep: BudgetSweep) -> Table:
-    """A row per case, with the path loss model and the reasons for any refusals below."""
+    """The sweep as a terminal table, with the path loss model and the reasons for any refusals below it."""
     header, *rows = sweep_rows(sweep)
     refusals = dict.fromkeys(f"Refused: {case.refusal}" for case in sweep.cases if case.refusal)
     table = _table(sweep.title, [models_remark(sweep.budgets), *refusals])

@@ -14,7 +14,7 @@ MOST_MODELS = 4
 
 
 def exact_text(value: object) -> str:
-    """A value for a file that a program reads."""
+    """A value as text with 12 significant digits, for a file that a program reads."""
     if isinstance(value, bool):
         return "true" if value else "false"
     return "" if value is None else f"{value:z.12g}" if isinstance(value, float) else str(value)
@@ -30,10 +30,11 @@ def model_text(name: str, parameters: Mapping[str, Any]) -> str:
 
 def models_remark(budgets: Iterable[Budget]) -> str:
     """The path loss models in use, with their defaults, for an output that does not show the rows."""
-    every = (budget.values(direction) for budget in budgets for direction in DIRECTIONS)
-    texts = (", ".join(filter(None, (own["propagation"], own.get("propagation_defaults")))) for own in every)
+    columns = (budget.values(direction) for budget in budgets for direction in DIRECTIONS)
+    texts = (", ".join(filter(None, (values["propagation"], values.get("propagation_defaults")))) for values in columns)
     models = list(dict.fromkeys(filter(None, texts)))
-    return f"Path loss: {'; '.join(models[:MOST_MODELS])}{'; and others' * (len(models) > MOST_MODELS)}."
+    others = "; and others" if len(models) > MOST_MODELS else ""
+    return f"Path loss: {'; '.join(models[:MOST_MODELS])}{others}."
 
 
 def text_view(budget: Budget) -> TextView:
@@ -42,7 +43,7 @@ def text_view(budget: Budget) -> TextView:
 
 
 def to_csv(budget: Budget) -> str:
-    """A line per row, with columns key, row, item, unit, downlink, uplink, note and section."""
+    """The budget as CSV, with the columns key, row, item, unit, downlink, uplink, note and section."""
     rows = [
         [line.row.key, line.row.number, line.row.label, line.row.unit]
         + [exact_text(line.value(direction)) for direction in DIRECTIONS]
@@ -53,7 +54,7 @@ def to_csv(budget: Budget) -> str:
 
 
 def to_markdown(budget: Budget) -> str:
-    """A heading, one table, and the notes and warnings."""
+    """The budget as Markdown: a heading, one table, and the notes and warnings."""
     view = text_view(budget)
     rows, section = [], None
     for row in view.rows:

@@ -59,7 +59,7 @@ def workbook_bytes(budgets: Budget | Iterable[Budget]) -> bytes:
 
 
 def _tab_names(budgets: list[Budget]) -> list[str]:
-    """Names that Excel accepts: at most 31 characters, few signs, and distinct in any letter case."""
+    """Worksheet names that Excel accepts: at most 31 characters, no forbidden ones, and distinct in any letter case."""
     names: list[str] = []
     for budget in budgets:
         stem = " ".join(re.sub(r"[\[\]:*?/\\']|[^ -\uffff]", " ", one_line(budget.title)).split()) or "Budget"
@@ -120,7 +120,7 @@ class _Page:
         sheet.repeat_rows(HEADER_ROW - 1)
 
     def write_remarks(self) -> None:
-        """The long notes and the warnings, across the page below the table."""
+        """Write the long notes and the warnings across the page, below the table."""
         remarks = [(f"{name}: {note}", "#555555") for note, name in self.long_notes.items()]
         remarks += [(f"Warning, for the inputs as written: {text}", "#C00000") for text in self.budget.warnings]
         index = self.last + 1
@@ -159,31 +159,37 @@ class _Page:
 
     def write_cell(self, row: SheetRow, column: str, cell: Cell) -> None:
         address = self.address(f"{column}.{row.key}")
-        at = self.row_numbers[row.key] - 1, ord(LETTERS[column]) - ord("A")
-        look = KINDS[cell.kind] | {"bold": row.style != "plain", "align": "center" if column == COMMON else "right"}
+        position = self.row_numbers[row.key] - 1, ord(LETTERS[column]) - ord("A")
+        properties = KINDS[cell.kind] | {
+            "bold": row.style != "plain",
+            "align": "center" if column == COMMON else "right",
+        }
         number = None if isinstance(cell.value, str | bool) else cell.value
         if number is None:
-            look["text_wrap"] = True
+            properties["text_wrap"] = True
         elif row.unit.startswith("dB") or cell.kind != "input":
             # A computed value may change in size, so it keeps a few decimals unless it counts things.
             places = decimals(row, number) if row.unit in ("m", "Hz", "m2/site", "bit/s") or row.allowed.whole else 3
-            places = 2 if row.unit.startswith("dB") else max(places, decimals(row, number) * (number < 0.1))
-            look["num_format"] = f"0.{'0' * places}".rstrip(".")
-        style = self.style(**look)
+            if row.unit.startswith("dB"):
+                places = 2
+            elif number < 0.1:
+                places = max(places, decimals(row, number))
+            properties["num_format"] = f"0.{'0' * places}".rstrip(".")
+        style = self.style(**properties)
         if column == COMMON:
-            self.sheet.merge_range(*at, at[0], at[1] + 1, "", style)
+            self.sheet.merge_range(*position, position[0], position[1] + 1, "", style)
         if cell.formula is not None:
             formula = re.sub(r"\{(.+?)\}", lambda name: self.address(name[1]), cell.formula)
-            self.sheet.write_formula(*at, f"={formula}", style, cell.value)
+            self.sheet.write_formula(*position, f"={formula}", style, cell.value)
         elif number is None:
-            self.sheet.write_string(*at, one_line(display_text(row, cell.value)), style)
+            self.sheet.write_string(*position, one_line(display_text(row, cell.value)), style)
         else:
-            self.sheet.write_number(*at, number, style)
+            self.sheet.write_number(*position, number, style)
             if cell.kind == "input":
                 self.inputs.setdefault((row.allowed, row.choices), []).append(address)
 
     def write_note(self, line: Line) -> str:
-        """Write the row's note. That of a solved constant says what it depends on, and notices when that changes."""
+        """Write and return the row's note. For a solved constant, it lists the inputs and warns when they change."""
         notes = [self.short_note(note) for note in line_notes(line)]
         solved = [cell for cell in line.cells.values() if cell.kind == "solved"]
         depends = sorted({name for cell in solved for name in cell.depends}, key=self.address)
@@ -208,13 +214,13 @@ def _unchanged(address: str, value: Any) -> str:
 
 
 def _validation(limits: Limits, choices: tuple[float, ...]) -> dict[str, Any]:
-    """Excel refuses what imtsim would refuse."""
+    """The Excel data validation rule that refuses the same values as imtsim."""
     if choices:
         return {"validate": "list", "source": [f"{choice:g}" for choice in choices]}
     return {
         "validate": "integer" if limits.whole else "decimal",
         "criteria": "between",
-        "minimum": limits.low + 1e-9 * limits.open_low,
-        "maximum": limits.high - 1e-9 * limits.open_high,
+        "minimum": limits.low + (1e-9 if limits.open_low else 0.0),
+        "maximum": limits.high - (1e-9 if limits.open_high else 0.0),
         "error_message": f"Give {limits}.",
     }

@@ -163,7 +163,7 @@ def test_a_needed_choice_lists_what_can_be_given(file, text, choice, argument, c
         ("no-header.txt", {"unit": "MB/s"}, "the unit 'MB/s' is not known"),
         ("Bits per symbol,Code rate,SNR\n2,0.5,0\n4,0.5,6\n", {}, "the modulation's bits, before coding"),
         ("SNR,BLER\n0,1\n1,1\n", {}, "it is 1 at every point"),
-        ("ci.csv", {"sheet": "A"}, "no workbook"),
+        ("ci.csv", {"sheet": "A"}, "not a workbook"),
         ("ci.csv", {"rows": "mcs=4"}, "'mcs=4' is not a heading"),
         ("SNR,errors,trials\n0,11,10\n1,1,10\n", {}, "11 errors in 10 trials"),
         (sionna(snr_db=[0, 1]), {}, "MCS 3, CBS 24: 'BLER' has 4 numbers, and 'SNR_db' 2"),

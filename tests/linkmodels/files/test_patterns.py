@@ -10,7 +10,8 @@ from linkmodels.antennas.base import wrap_deg
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.antennas.sector import SectorAntenna
 from linkmodels.errors import InputError
-from linkmodels.files.planet import read_pattern, write_pattern
+from linkmodels.files.patterns import read_pattern
+from linkmodels.files.planet import write_pattern
 
 AZIMUTHS, ELEVATIONS = np.linspace(-180, 180, 515)[:, None], np.linspace(-90, 90, 601)[None, :]
 EVERY_DEGREE = range(360)

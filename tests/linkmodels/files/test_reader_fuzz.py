@@ -15,7 +15,7 @@ from sample_files import CURVE_TEXT, SAVES, planet_text, saved
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curves import curves_on_offer, read_link_curve
 from linkmodels.files.documents import load_document, parse_assignment
-from linkmodels.files.planet import read_pattern
+from linkmodels.files.patterns import read_pattern
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "600"))
 PIECES = [
