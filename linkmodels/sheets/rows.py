@@ -68,6 +68,11 @@ class SheetRow:
     fixes: str | None = field(default=None, kw_only=True)  # if given, it determines the named row
     sets: tuple[str, ...] = field(default=(), kw_only=True)  # a value given for it goes to these rows instead
 
+    @classmethod
+    def info(cls, key: str, label: str, unit: str, formula: Callable[[Any], Any], **options: Any) -> "SheetRow":
+        """A computed row that is always shown and that no key can set."""
+        return cls(key, label, unit, formula, always=True, read_only=True, **options)
+
     @property
     def allowed(self) -> Limits:
         """The numbers that may be given."""

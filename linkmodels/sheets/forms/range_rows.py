@@ -126,9 +126,7 @@ HEIGHTS = (
 SITE = (SheetRow("carrier_ghz", "Carrier", "GHz", limits=CARRIER, columns=SHARED, always=True), *HEIGHTS)
 MODEL = (
     SheetRow("propagation", "Path loss model", holds="model", always=True),
-    SheetRow(
-        "propagation_defaults", "Model's defaults", "", _defaults_text, always=True, read_only=True, hide_empty=True
-    ),
+    SheetRow.info("propagation_defaults", "Model's defaults", "", _defaults_text, hide_empty=True),
     SheetRow("los", "Line of sight", holds="text", choices=(False, True), columns=SHARED, always=True),
     SheetRow("path_loss_1km_db", "Path loss at 1 km", "dB", lambda r: _line_db(r, 1e3), read_only=True),
     SheetRow(
@@ -152,14 +150,8 @@ SITES = (
     SheetRow(
         "site_shape", "Shape of a site's area", holds="text", choices=tuple(SITE_SHAPES), columns=SHARED, always=True
     ),
-    SheetRow(
-        "site_area_km2",
-        "Area per site",
-        "km2",
-        lambda r: site_area_km2(r.cell_range_m, r.site_shape),
-        columns=SHARED,
-        always=True,
-        read_only=True,
+    SheetRow.info(
+        "site_area_km2", "Area per site", "km2", lambda r: site_area_km2(r.cell_range_m, r.site_shape), columns=SHARED
     ),
     SheetRow(
         "service_area_km2", "Area to cover", "km2", limits=Limits(0, 1e9, open_low=True), columns=SHARED, always=True
@@ -178,8 +170,6 @@ SITES = (
 RANGE_AND_SITES = (
     *MODEL,
     SheetRow("range_m", "Range", "m", lambda r: range_m(r, r.mapl_db), style="result", read_only=True),
-    SheetRow(
-        "range_status", "Validity of the range", "", lambda r: range_status(r, r.range_m), always=True, read_only=True
-    ),
+    SheetRow.info("range_status", "Validity of the range", "", lambda r: range_status(r, r.range_m)),
     *SITES,
 )

@@ -175,7 +175,7 @@ def _weaker_loss_row(key: str, label: str) -> SheetRow:
 
 
 def _percent_row(key: str, label: str, channel: str) -> SheetRow:
-    return SheetRow(key, label, "%", partial(_reliability_percent, channel), always=True, read_only=True)
+    return SheetRow.info(key, label, "%", partial(_reliability_percent, channel))
 
 
 _ONE_RELIABILITY = [_percent_row("reliability_percent", "Cell area reliability", "data")]
@@ -186,23 +186,13 @@ _TWO_RELIABILITIES = [
 _HEAD = [
     *_pair("rate_bps", "Bit rate", "bit/s", lambda r, c: c.rate_mbps * 1e6, always=True, read_only=True),
     *_pair("error_rate", "Target error rate", limits=PROBABILITY, always=True),
-    SheetRow(
+    SheetRow.info(
         "spectral_efficiency",
         "Spectral efficiency",
         "bit/s/Hz",
         lambda r: on_air_rate_bps(r, "data_") / r.data_bandwidth_hz,
-        always=True,
-        read_only=True,
     ),
-    SheetRow(
-        "los_or_nlos",
-        "Path loss, LoS or NLoS",
-        "",
-        lambda r: "LoS" if r.los else "NLoS",
-        columns=SHARED,
-        always=True,
-        read_only=True,
-    ),
+    SheetRow.info("los_or_nlos", "Path loss, LoS or NLoS", "", lambda r: "LoS" if r.los else "NLoS", columns=SHARED),
     SheetRow("speed", "Terminal speed", holds="text", columns=SHARED, always=True),
     SheetRow("feeder_loss_db", "Feeder loss", "dB", limits=LOSS, always=True),
 ]
@@ -310,15 +300,8 @@ _COUPLING = [
     *_pair("mcl_db", "MCL", "dB", lambda r, c: _coupling(c).mcl_db(r), **_LOSS_OPTIONS),
 ]
 _SUMMARY = [
-    SheetRow("eirp_dbm", "EIRP", "dBm", partial(_of_limiting_channel, "eirp_dbm"), always=True, read_only=True),
-    SheetRow(
-        "sensitivity_dbm",
-        "Sensitivity",
-        "dBm",
-        partial(_of_limiting_channel, "sensitivity_dbm"),
-        always=True,
-        read_only=True,
-    ),
+    SheetRow.info("eirp_dbm", "EIRP", "dBm", partial(_of_limiting_channel, "eirp_dbm")),
+    SheetRow.info("sensitivity_dbm", "Sensitivity", "dBm", partial(_of_limiting_channel, "sensitivity_dbm")),
     SheetRow(
         "mapl_db", "MAPL", "dB", lambda r: range_rows.least(_channels(r, "mapl_db")), style="result", read_only=True
     ),
@@ -327,14 +310,12 @@ _SUMMARY = [
     SheetRow(
         "range_m", "Range", "m", lambda r: range_rows.least(_channels(r, "range_m")), style="result", read_only=True
     ),
-    SheetRow(
+    SheetRow.info(
         "range_status",
         "Validity of the ranges",
         "",
         lambda r: range_rows.range_status(r, *_channels(r, "range_m").values()),
         holds="text",
-        always=True,
-        read_only=True,
     ),
 ]
 _TARGET = _pair(

@@ -240,14 +240,8 @@ _MARGINS = (
     SheetRow("handover_threshold_db", "Soft handover threshold", "dB", limits=LOSS, columns=SHARED),
     SheetRow("handover_gain_db", "Soft handover gain", "dB", _handover_gain_db),
     *Coupling(_margins_db, antennas_db).rows(_mapl_db),
-    SheetRow(
-        "balanced_power_dbm",
-        "Channel power that balances the links",
-        "dBm",
-        _balanced_power_dbm,
-        columns=DOWN,
-        always=True,
-        read_only=True,
+    SheetRow.info(
+        "balanced_power_dbm", "Channel power that balances the links", "dBm", _balanced_power_dbm, columns=DOWN
     ),
 )
 

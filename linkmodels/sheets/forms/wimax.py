@@ -69,24 +69,20 @@ _SYSTEM = (
         limits=Limits(0.1, 5000),
         columns=SHARED,
     ),
-    SheetRow(
+    SheetRow.info(
         "useful_symbol_us",
         "Symbol without prefix",
         "us",
         lambda r: symbol_duration_us(r.subcarrier_spacing_khz * 1e3),
         columns=SHARED,
-        always=True,
-        read_only=True,
     ),
     SheetRow("cyclic_prefix", "Cyclic prefix", limits=SHARE, columns=SHARED),
-    SheetRow(
+    SheetRow.info(
         "symbol_us",
         "Symbol with prefix",
         "us",
         lambda r: symbol_duration_us(r.subcarrier_spacing_khz * 1e3, r.cyclic_prefix),
         columns=SHARED,
-        always=True,
-        read_only=True,
     ),
 )
 _TRANSMITTER = (
