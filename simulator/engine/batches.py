@@ -27,11 +27,11 @@ class LinkSamples:
     iot_db: Samples  # (row, user)
     power_dbm: Samples  # (row, user)
 
-    def rows(self, places: list[int]) -> "LinkSamples":
+    def rows(self, indices: list[int]) -> "LinkSamples":
         """Only these rows, in this order."""
-        if places == list(range(len(self.sinr_db))):
+        if indices == list(range(len(self.sinr_db))):
             return self
-        return LinkSamples(self.sinr_db[places], self.iot_db[places], self.power_dbm[places])
+        return LinkSamples(self.sinr_db[indices], self.iot_db[indices], self.power_dbm[indices])
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,15 @@ class Batch:
 
 def by_direction(conditions: Sequence[Condition]) -> tuple[list[Condition], list[Condition]]:
     """Those of the downlink and those of the uplink, each in the order of its rows."""
-    return [one for one in conditions if one.direction == "dl"], [one for one in conditions if one.direction == "ul"]
+    downlink = [condition for condition in conditions if condition.direction == "dl"]
+    uplink = [condition for condition in conditions if condition.direction == "ul"]
+    return downlink, uplink
 
 
 def pool_size(users: int, cells: int, uplink: bool) -> int:
     """How many users are dropped so that `users` of them can be studied."""
-    return -(-max(users, LEAST_USERS_PER_CELL * cells * uplink) // WIDTH) * WIDTH
+    needed = max(users, LEAST_USERS_PER_CELL * cells) if uplink else users
+    return math.ceil(needed / WIDTH) * WIDTH
 
 
 def snapshot_count(pool: int, cells: int, beams: int = 1) -> int:
@@ -72,9 +75,10 @@ def power_targets_dbm(
     study: Study, conditions: Sequence[Condition], coupling_gain_db: Samples, quantiles: Quantiles = row_quantiles
 ) -> Floats:
     """The uplink's target in each row. Each batch sets it from its own users, so their spread includes its error."""
-    shares = {one.full_power_share for one in conditions if one.full_power_share is not None}
+    shares = {condition.full_power_share for condition in conditions if condition.full_power_share is not None}
     by_share = {share: full_power_target_dbm(study, quantiles(coupling_gain_db, share)) for share in shares}
     targets_dbm = np.empty((len(conditions), *coupling_gain_db.shape[:-1]))
-    for row, one in enumerate(conditions):
-        targets_dbm[row] = one.target_dbm if one.full_power_share is None else by_share[one.full_power_share]
+    for row, condition in enumerate(conditions):
+        share = condition.full_power_share
+        targets_dbm[row] = condition.target_dbm if share is None else by_share[share]
     return targets_dbm

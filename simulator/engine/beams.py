@@ -24,11 +24,11 @@ _TOP_BITS = 2**32 - 2 ** (32 - SLOPE_BITS)
 
 
 @inlined
-def _elevation(patterns: Patterns, place: Reals) -> tuple[Reals, Reals]:
+def _elevation(patterns: Patterns, position: Reals) -> tuple[Reals, Reals]:
     """A row of meshes, and how far down in it."""
-    held = minimum(maximum(place, 0.0), patterns.elevations - 0.001)
-    row = to_real(truncate(held))
-    return row, held - row
+    clamped = minimum(maximum(position, 0.0), patterns.elevations - 0.001)
+    row = to_real(truncate(clamped))
+    return row, clamped - row
 
 
 @inlined
@@ -41,40 +41,40 @@ def draw_spreads(network: Network, patterns: Patterns, stream: Stream, number: W
         store(scratch.row, site, where(load(scratch.los, site) > 0.5, row + 2, row))
         store(scratch.east, site, normal(load(scratch.random, site)))
     for site in range(sites):
-        a, b, rung, both = gather4(patterns.spreads, scratch.row, site)
-        grid = truncate(both)
-        rung = rung + (both - to_real(grid)) * SIGMA_SCALE * load(scratch.east, site)
-        row, down = _elevation(patterns, a + b * load(scratch.distance_m, site))
+        intercept, slope, rung, grid_and_sigma = gather4(patterns.spreads, scratch.row, site)
+        grid = truncate(grid_and_sigma)
+        rung = rung + (grid_and_sigma - to_real(grid)) * SIGMA_SCALE * load(scratch.east, site)
+        row, down = _elevation(patterns, intercept + slope * load(scratch.distance_m, site))
         row = row + to_real(truncate(minimum(maximum(rung, 0.0), patterns.rungs - 0.5))) * patterns.elevations
         store(scratch.indices, site, grid + ((load(scratch.random, site) >> 8 - LEVEL_BITS) & (LEVELS - 1)))
         store(scratch.east, site, row)
         store(scratch.down, site, down)
     for site in range(sites):
         first, azimuths = gather2(patterns.grids, scratch.indices, site)
-        store(scratch.mesh, site, truncate(first + load(scratch.east, site) * azimuths))
+        store(scratch.patch, site, truncate(first + load(scratch.east, site) * azimuths))
         store(scratch.azimuths, site, azimuths)
 
 
 @inlined
-def _azimuth(off: Words, azimuths: Reals) -> tuple[Words, Reals]:
+def _azimuth(off_boresight: Words, azimuths: Reals) -> tuple[Words, Reals]:
     """A mesh of a row, and how far across it."""
-    turned = to_real(off >> 10) * (azimuths * 2.0**-22)
-    step = truncate(turned)
-    return step, turned - to_real(step)
+    position = to_real(off_boresight >> 10) * (azimuths * 2.0**-22)
+    step = truncate(position)
+    return step, position - to_real(step)
 
 
 @inlined
-def _loss(mesh: Words, across: Reals, down: Reals) -> Reals:
+def _loss(patch: Words, across: Reals, down: Reals) -> Reals:
     """In octaves."""
-    slopes = to_real(mesh & _TOP_BITS) * across + to_real((mesh << SLOPE_BITS) & _TOP_BITS) * down
-    corner = to_real(mesh & (2**CORNER_BITS - 1)) * (OCTAVES_PER_DB * CORNER_STEP_DB) + OCTAVES_PER_DB * CORNER_FROM_DB
+    slopes = to_real(patch & _TOP_BITS) * across + to_real((patch << SLOPE_BITS) & _TOP_BITS) * down
+    corner = to_real(patch & (2**CORNER_BITS - 1)) * (OCTAVES_PER_DB * CORNER_STEP_DB) + OCTAVES_PER_DB * CORNER_FROM_DB
     return corner + slopes * (OCTAVES_PER_DB * SLOPE_STEP_DB / 2 ** (32 - SLOPE_BITS))
 
 
 @inlined
 def beam_gains(network: Network, patterns: Patterns, scratch: Scratch, each_cell: bool) -> None:
     """Each cell's gain in octaves, through the beam in its own row of `scratch.beam`, or else in the first."""
-    sectors, slots = len(network.tables.azimuths), patterns.meshes.shape[1]
+    sectors, slots = len(network.tables.azimuths), patterns.patches.shape[1]
     for sector in range(sectors):
         for site in range(len(network.sites.places)):
             cell = site * sectors + sector
@@ -82,14 +82,14 @@ def beam_gains(network: Network, patterns: Patterns, scratch: Scratch, each_cell
                 load(scratch.bearing, site) - network.tables.azimuths[sector], load(scratch.azimuths, site)
             )
             store(
-                scratch.indices, cell, (load(scratch.mesh, site) + step) * slots + load(scratch.beam, cell * each_cell)
+                scratch.indices, cell, (load(scratch.patch, site) + step) * slots + load(scratch.beam, cell * each_cell)
             )
             store(scratch.gain, cell, across)
     for sector in range(sectors):
         for site in range(len(network.sites.places)):
             cell = site * sectors + sector
             loss = _loss(
-                gather(patterns.meshes, scratch.indices, cell), load(scratch.gain, cell), load(scratch.down, site)
+                gather(patterns.patches, scratch.indices, cell), load(scratch.gain, cell), load(scratch.down, site)
             )
             store(scratch.gain, cell, load(scratch.path, site) - loss)
 
@@ -100,21 +100,21 @@ def serving_beam(network: Network, patterns: Patterns, scratch: Scratch) -> tupl
 
     The first two rows of `scratch.serving` say where that cell's site and sector are.
     """
-    at = scratch.serving
-    off = gather(scratch.bearing, at, 0) - gather(network.tables.azimuths, at, 1)
-    step, across = _azimuth(off, gather(scratch.azimuths, at, 0))
-    mesh, down = gather(scratch.mesh, at, 0) + step, gather(scratch.down, at, 0)
-    least, best, slots = reals(3e38), words(0), patterns.meshes.shape[1]
+    serving = scratch.serving
+    off_boresight = gather(scratch.bearing, serving, 0) - gather(network.tables.azimuths, serving, 1)
+    step, across = _azimuth(off_boresight, gather(scratch.azimuths, serving, 0))
+    patch, down = gather(scratch.patch, serving, 0) + step, gather(scratch.down, serving, 0)
+    least_loss, best_beam, slots = reals(3e38), words(0), patterns.patches.shape[1]
     for beam in range(patterns.beams):
-        store(scratch.indices, beam, mesh * slots + beam)
+        store(scratch.indices, beam, patch * slots + beam)
     for beam in range(patterns.beams):
-        loss = _loss(gather(patterns.meshes, scratch.indices, beam), across, down)
-        least, best = minimum(loss, least), where(loss < least, words(beam), best)
-    row, down = _elevation(patterns, gather(scratch.vertical, at, 0))
-    step, across = _azimuth(off, reals(patterns.grids[0, 1]))
+        loss = _loss(gather(patterns.patches, scratch.indices, beam), across, down)
+        least_loss, best_beam = minimum(loss, least_loss), where(loss < least_loss, words(beam), best_beam)
+    row, down = _elevation(patterns, gather(scratch.vertical, serving, 0))
+    step, across = _azimuth(off_boresight, reals(patterns.grids[0, 1]))
     store(scratch.indices, 0, (truncate(row * patterns.grids[0, 1]) + step) * slots + (slots - 1))
-    plain = _loss(gather(patterns.meshes, scratch.indices, 0), across, down)
-    return best, exp2(gather(scratch.path, at, 0) - least), DB_PER_OCTAVE * (least - plain)
+    direct_loss = _loss(gather(patterns.patches, scratch.indices, 0), across, down)
+    return best_beam, exp2(gather(scratch.path, serving, 0) - least_loss), DB_PER_OCTAVE * (least_loss - direct_loss)
 
 
 @inlined

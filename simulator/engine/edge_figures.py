@@ -63,7 +63,7 @@ def new_sieve(users: int, levels: int) -> Sieve:
 
 
 @stage
-def _level(values: Singles, size: int, least: int, most: int, guess: float) -> float:
+def _find_threshold(values: Singles, size: int, least: int, most: int, guess: float) -> float:
     """One that from `least` to `most` of the values are at or under; or if ties allow none, the next above."""
     low, high, level, step = -math.inf, math.inf, float(np.float32(guess)), 0.125
     for _ in range(MOST_STEPS):
@@ -82,12 +82,12 @@ def _level(values: Singles, size: int, least: int, most: int, guess: float) -> f
 
 
 @stage
-def _sift(sieve: Sieve, size: int, least: int, slot: int) -> int:
+def _collect_tail(sieve: Sieve, size: int, least: int, slot: int) -> int:
     """Gathers a tail of at least so many values, and returns its size."""
     values, tail, places, found = sieve.values, sieve.tail, sieve.places, 0
     for place in range(size, size + WIDTH):
         values[place] = np.inf
-    sieve.levels[slot] = _level(values, size, least, least + least // 4 + WIDTH, sieve.levels[slot])
+    sieve.levels[slot] = _find_threshold(values, size, least, least + least // 4 + WIDTH, sieve.levels[slot])
     level = np.float32(sieve.levels[slot])
     for place in range(size):
         places[np.uintp(found)] = place  # a signed index would be checked for counting from the end
@@ -100,9 +100,9 @@ def _sift(sieve: Sieve, size: int, least: int, slot: int) -> int:
 
 
 @stage
-def _ranked(tail: Singles, size: int, rank: int, guess: float) -> float:
+def _value_at_rank(tail: Singles, size: int, rank: int, guess: float) -> float:
     """The value with this rank, from 0."""
-    level, found = _level(tail, size, rank + 1, rank + 1, guess), reals(-np.inf)
+    level, found = _find_threshold(tail, size, rank + 1, rank + 1, guess), reals(-np.inf)
     for row in range((size + WIDTH - 1) // WIDTH):
         found = maximum(where(level >= load(tail, row), load(tail, row), -np.inf), found)
     return float(np.float64(greatest(found)))
@@ -110,12 +110,14 @@ def _ranked(tail: Singles, size: int, rank: int, guess: float) -> float:
 
 @stage
 def _quantile(tail: Singles, size: int, place: float, guess: float) -> float:
-    low = _ranked(tail, size, int(place), guess)
-    return low + (_ranked(tail, size, math.ceil(place), low) - low) * (place % 1)
+    low = _value_at_rank(tail, size, int(place), guess)
+    return low + (_value_at_rank(tail, size, math.ceil(place), low) - low) * (place % 1)
 
 
 @stage
-def _take(values: Singles, size: int, user_class: NDArray[np.uint32], wanted: Wanted, group: int, sieve: Sieve) -> int:
+def _copy_group(
+    values: Singles, size: int, user_class: NDArray[np.uint32], wanted: Wanted, group: int, sieve: Sieve
+) -> int:
     """Copies the first values, with infinity for users outside the group. Returns how many are in it."""
     out, members = sieve.values, size
     for user in range(size):
@@ -133,7 +135,7 @@ def _quantiles(values: Singles, share: float, sieve: Sieve, out: Floats) -> None
     for batch in range(len(values)):
         for user in range(size):
             sieve.values[user] = values[batch, user]
-        out[batch] = _quantile(sieve.tail, _sift(sieve, size, math.ceil(place) + 1, 0), place, sieve.levels[0])
+        out[batch] = _quantile(sieve.tail, _collect_tail(sieve, size, math.ceil(place) + 1, 0), place, sieve.levels[0])
 
 
 def batch_quantiles(values: tails.Samples, share: float) -> Floats:
@@ -163,41 +165,47 @@ def _count_classes(users: Batches, wanted: Wanted, batch: int, group: int, out: 
     """The group's users by class, the same for each condition."""
     user_class = users.user_class[batch]
     for index in range(len(wanted.classes)):
-        count, kind = 0, wanted.classes[index]
-        for user in range(len(user_class) // users.draws if group in (EVERYONE, kind) else 0):
+        count, counted_as = 0, wanted.classes[index]
+        for user in range(len(user_class) // users.draws if group in (EVERYONE, counted_as) else 0):
             count += user_class[user] == index
         for condition in range(len(out)):
-            out[condition, kind] += count * users.draws
+            out[condition, counted_as] += count * users.draws
 
 
 @kernel
 def edge_figures(users: Batches, wanted: Wanted, sieve: Sieve, out: Floats) -> None:
     """Adds to zeros, as (condition, group, batch, figure). The gain's quantile is that of the first draw."""
     conditions, groups, batches, figures = out.shape
-    size, kinds = users.user_class.shape[1], (figures - CLASSES) // 2
+    size, class_count = users.user_class.shape[1], (figures - CLASSES) // 2
     dropped = size // users.draws
     for index in range(groups):
         group = index if wanted.each_class else EVERYONE
         for batch in range(batches):
             classes = users.user_class[batch]
-            _count_classes(users, wanted, batch, group, out[:, index, batch, CLASSES + kinds :])
+            _count_classes(users, wanted, batch, group, out[:, index, batch, CLASSES + class_count :])
             for condition in range(conditions):
-                row, share, own = wanted.rows[condition], wanted.shares[condition], out[condition, index, batch]
+                row, share, batch_figures = (
+                    wanted.rows[condition],
+                    wanted.shares[condition],
+                    out[condition, index, batch],
+                )
                 if condition and share == wanted.shares[condition - 1]:
-                    own[GAIN] = out[condition - 1, index, batch, GAIN]
+                    batch_figures[GAIN] = out[condition - 1, index, batch, GAIN]
                 else:
-                    place = _rank(_take(users.coupling_gain_db[batch], dropped, classes, wanted, group, sieve), share)
-                    found = _sift(sieve, dropped, math.ceil(place) + 1, conditions)
-                    own[GAIN] = _quantile(sieve.tail, found, place, float(sieve.levels[conditions]))
+                    rank = _rank(
+                        _copy_group(users.coupling_gain_db[batch], dropped, classes, wanted, group, sieve), share
+                    )
+                    tail_size = _collect_tail(sieve, dropped, math.ceil(rank) + 1, conditions)
+                    batch_figures[GAIN] = _quantile(sieve.tail, tail_size, rank, float(sieve.levels[conditions]))
 
-                members = _take(users.sinr_db[row, batch], size, classes, wanted, group, sieve)
-                place, (first, last) = _rank(members, share), _edge_ranks(members, share, wanted.width)
-                found = _sift(sieve, size, max(last, math.ceil(place)) + 1, condition)
-                high_db = _ranked(sieve.tail, found, last, sieve.levels[condition])
-                own[SINR] = edge_db = _quantile(sieve.tail, found, place, high_db)
-                low_db = _ranked(sieve.tail, found, first, edge_db)
-                for at in range(found):
-                    user, sinr_db = sieve.places[at], sieve.tail[at]
-                    own[CLASSES + wanted.classes[classes[user]]] += sinr_db < np.float32(edge_db)
+                members = _copy_group(users.sinr_db[row, batch], size, classes, wanted, group, sieve)
+                rank, (first, last) = _rank(members, share), _edge_ranks(members, share, wanted.width)
+                tail_size = _collect_tail(sieve, size, max(last, math.ceil(rank)) + 1, condition)
+                high_db = _value_at_rank(sieve.tail, tail_size, last, sieve.levels[condition])
+                batch_figures[SINR] = edge_db = _quantile(sieve.tail, tail_size, rank, high_db)
+                low_db = _value_at_rank(sieve.tail, tail_size, first, edge_db)
+                for tail_index in range(tail_size):
+                    user, sinr_db = sieve.places[tail_index], sieve.tail[tail_index]
+                    batch_figures[CLASSES + wanted.classes[classes[user]]] += sinr_db < np.float32(edge_db)
                     if low_db <= sinr_db <= high_db:
-                        _add_edge_user(users, wanted, row, batch, user, own)
+                        _add_edge_user(users, wanted, row, batch, user, batch_figures)

@@ -55,10 +55,12 @@ def _repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
     return builder.shuffle_vector(builder.insert_element(empty, value, _I32(0)), empty, constant_indices([0] * count))
 
 
-def _spread(context: Any, builder: Any, kinds: Any, values: Any, kind: _Lanes) -> list[Any]:
+def _as_vectors(context: Any, builder: Any, kinds: Any, values: Any, kind: _Lanes) -> list[Any]:
     return [
-        value if isinstance(own, _Lanes) else _repeat(builder, context.cast(builder, value, own, kind.scalar))
-        for own, value in zip(kinds, values, strict=True)
+        value
+        if isinstance(given_kind, _Lanes)
+        else _repeat(builder, context.cast(builder, value, given_kind, kind.scalar))
+        for given_kind, value in zip(kinds, values, strict=True)
     ]
 
 
@@ -82,7 +84,7 @@ def _operator(function: Any, real: str, word: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = _kind(*signature.args)
         assert kind
-        left, right = _spread(context, builder, signature.args, values, kind)
+        left, right = _as_vectors(context, builder, signature.args, values, kind)
         if compares:
             return (builder.fcmp_ordered if kind == _REALS else builder.icmp_unsigned)(real, left, right)
         # "contract" fuses a product into a sum; nothing is reordered.
@@ -122,7 +124,7 @@ def _unary(result: Any, build: Callable[[Any, Any], Any]) -> Any:
 
 def _splat(kind: _Lanes) -> Any:
     def define(typing: Any, value: Any) -> Any:
-        return kind(value), lambda context, builder, signature, values: _spread(
+        return kind(value), lambda context, builder, signature, values: _as_vectors(
             context, builder, signature.args, values, kind
         )[0]
 
@@ -132,7 +134,7 @@ def _splat(kind: _Lanes) -> Any:
 def _extreme(comparison: str) -> Any:
     def define(typing: Any, left: Any, right: Any) -> Any:
         def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            first, second = _spread(context, builder, signature.args, values, _REALS)
+            first, second = _as_vectors(context, builder, signature.args, values, _REALS)
             return builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
 
         return _REALS(left, right), lower
@@ -166,7 +168,7 @@ def _where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     kind = _kind(yes, no) or _REALS
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(values[0], *_spread(context, builder, signature.args[1:], values[1:], kind))
+        return builder.select(values[0], *_as_vectors(context, builder, signature.args[1:], values[1:], kind))
 
     return kind(mask, yes, no), lower
 

@@ -34,6 +34,6 @@ def shift_lattice(stream: Stream, scratch: Scratch) -> None:
 
 
 @inlined
-def even_word(number: Words, axis: np.int64, scratch: Scratch) -> Words:
+def lattice_word(number: Words, axis: np.int64, scratch: Scratch) -> Words:
     """One coordinate of the users with these numbers."""
     return reverse_bits(number) * GENERATOR[axis] + scratch.shifts[axis]

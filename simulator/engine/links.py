@@ -39,7 +39,7 @@ from simulator.engine.lanes import (
     where,
     words,
 )
-from simulator.engine.lattice import NEAR_LOS, NEAR_SHADOWING, even_word
+from simulator.engine.lattice import NEAR_LOS, NEAR_SHADOWING, lattice_word
 from simulator.engine.lookups import gather2, gather4, gather8
 from simulator.engine.network import Classes, Network, Sites
 from simulator.engine.patterns import Patterns
@@ -50,20 +50,20 @@ from simulator.engine.users import Users, depth_share
 
 
 @inlined
-def _row(users: Users, distance_m: Reals) -> Words:
+def _table_row(users: Users, distance_m: Reals) -> Words:
     """The distance table's row, counted in pairs."""
     return ((bits_of(distance_m) + users.row_offset) >> ROW_SHIFT) << 2
 
 
 @inlined
-def _place(sites: Sites, users: Users, side: int) -> Words:
+def _coordinate(sites: Sites, users: Users, side: int) -> Words:
     return truncate((users.x_m * sites.per_m[side, 0] + users.y_m * sites.per_m[side, 1]) * (TURN / 4)) << 2
 
 
 @inlined
 def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
     """Distance and bearing from the nearest copy of each site."""
-    along, across, step_m = _place(sites, users, 0), _place(sites, users, 1), reals(sites.step_m)
+    along, across, step_m = _coordinate(sites, users, 0), _coordinate(sites, users, 1), reals(sites.step_m)
     for site in range(len(sites.places)):
         u, v = along - sites.places[site, 0], across - sites.places[site, 1]
         # The copy in the middle of the rectangle is the nearer one beyond this line.
@@ -74,7 +74,7 @@ def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
         east, north = load(scratch.east, site), load(scratch.north, site)
         distance_m = maximum(sqrt(east * east + north * north) * step_m, NEAREST_M)
         store(scratch.distance_m, site, distance_m)
-        store(scratch.row, site, _row(users, distance_m))
+        store(scratch.row, site, _table_row(users, distance_m))
     for site in range(len(sites.places)):
         east, north = load(scratch.east, site), load(scratch.north, site)
         angle = corner_angle(absolute(east), absolute(north))
@@ -87,8 +87,8 @@ def _draw_links(sites: Sites, stream: Stream, users: Users, scratch: Scratch) ->
     """A word a site. The lattice gives the near sites' own, half a word from each of two axes."""
     draw_words(stream, users.number, LINK, len(sites.places), scratch.random)
     for rank in range(sites.near.shape[1]):
-        los = even_word(users.number, NEAR_LOS[rank], scratch)
-        shadowing = even_word(users.number, NEAR_SHADOWING[rank], scratch)
+        los = lattice_word(users.number, NEAR_LOS[rank], scratch)
+        shadowing = lattice_word(users.number, NEAR_SHADOWING[rank], scratch)
         store(scratch.indices, 0, (los & 0xFFFF0000) | (swap_bytes(shadowing) & 0xFFFF))
         for lane in range(WIDTH):
             scratch.random[sites.near[scratch.tile[lane], rank] * WIDTH + lane] = scratch.indices[lane]
@@ -97,7 +97,7 @@ def _draw_links(sites: Sites, stream: Stream, users: Users, scratch: Scratch) ->
 @inlined
 def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch) -> None:
     common = users.common_shadowing * (SIGMA_STEP * math.sqrt(classes.site_correlation))
-    own = reals(SIGMA_STEP * math.sqrt(1 - classes.site_correlation))
+    per_site_weight = reals(SIGMA_STEP * math.sqrt(1 - classes.site_correlation))
     for site in range(sites):
         # A word and its byte-reversed self are the two coordinates of a Hammersley point: as good as two draws.
         x, w = normal_start(swap_bytes(load(scratch.random, site)))
@@ -105,19 +105,19 @@ def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch
         store(scratch.north, site, w)
     for site in range(sites):
         z = normal_finish(load(scratch.east, site), load(scratch.north, site))
-        store(scratch.shadowing, site, common + own * z)
+        store(scratch.shadowing, site, common + per_site_weight * z)
 
 
 @inlined
-def _outdoor_chances(network: Network, users: Users, scratch: Scratch) -> None:
+def _outdoor_los_probabilities(network: Network, users: Users, scratch: Scratch) -> None:
     for site in range(len(network.sites.places)):
         depth_m = load(scratch.depth_m, site) if network.classes.depth_per_link else users.depth_m
         outdoor_m = maximum(load(scratch.distance_m, site) - depth_m, NEAREST_M)
-        store(scratch.chance, site, outdoor_m)
-        store(scratch.outdoor_row, site, _row(users, outdoor_m) + 2)
+        store(scratch.los_probability, site, outdoor_m)
+        store(scratch.outdoor_row, site, _table_row(users, outdoor_m) + 2)
     for site in range(len(network.sites.places)):
         a, b = gather2(network.tables.distance, scratch.outdoor_row, site)
-        store(scratch.chance, site, a + b * load(scratch.chance, site))
+        store(scratch.los_probability, site, a + b * load(scratch.los_probability, site))
 
 
 @inlined
@@ -126,11 +126,13 @@ def _propagate(network: Network, scratch: Scratch) -> None:
     reference, per_m = reals(OCTAVES_PER_DB * network.reference_loss_db), reals(OCTAVES_PER_DB * classes.loss_db_per_m)
     for site in range(len(network.sites.places)):
         d_m = load(scratch.distance_m, site)
-        nlos_a, nlos_b, los_a, los_b, chance_a, chance_b, vertical_a, vertical_b = gather8(
+        nlos_a, nlos_b, los_a, los_b, probability_a, probability_b, vertical_a, vertical_b = gather8(
             network.tables.distance, scratch.row, site
         )
-        chance = chance_a + chance_b * d_m
-        los = uniform(load(scratch.random, site)) < (load(scratch.chance, site) if classes.lesser_depth else chance)
+        probability = probability_a + probability_b * d_m
+        los = uniform(load(scratch.random, site)) < (
+            load(scratch.los_probability, site) if classes.lesser_depth else probability
+        )
         slope = where(los, los_b, nlos_b)
         median = where(los, los_a, nlos_a) + slope * d_m
         shadowing = load(scratch.shadowing, site) * to_real(bits_of(slope) & SIGMA_BITS)
@@ -161,8 +163,8 @@ def _parabolic_gains(network: Network, scratch: Scratch) -> None:
     for sector in range(sectors):
         azimuth = words(tables.azimuths[sector])
         for site in range(len(network.sites.places)):
-            off = to_real(load(scratch.bearing, site) - azimuth)
-            loss = minimum(off * off * parabola + load(scratch.vertical, site), cap)
+            off_boresight = to_real(load(scratch.bearing, site) - azimuth)
+            loss = minimum(off_boresight * off_boresight * parabola + load(scratch.vertical, site), cap)
             store(scratch.gain, site * sectors + sector, load(scratch.path, site) - loss)
 
 
@@ -171,14 +173,14 @@ def _grid_gains(network: Network, scratch: Scratch) -> None:
     tables = network.tables
     sectors = len(tables.azimuths)
     for site in range(len(network.sites.places)):
-        place = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
-        level = truncate(place)
-        store(scratch.vertical, site, place - to_real(level))
+        elevation = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
+        row = truncate(elevation)
+        store(scratch.vertical, site, elevation - to_real(row))
         for sector in range(sectors):
-            turned = to_real((load(scratch.bearing, site) - tables.azimuths[sector]) >> 10) * (GRID_AZIMUTHS / 2**22)
-            step = truncate(turned)
-            store(scratch.indices, site * sectors + sector, (level * GRID_AZIMUTHS + step) << 1)
-            store(scratch.gain, site * sectors + sector, turned - to_real(step))
+            azimuth = to_real((load(scratch.bearing, site) - tables.azimuths[sector]) >> 10) * (GRID_AZIMUTHS / 2**22)
+            step = truncate(azimuth)
+            store(scratch.indices, site * sectors + sector, (row * GRID_AZIMUTHS + step) << 1)
+            store(scratch.gain, site * sectors + sector, azimuth - to_real(step))
     for sector in range(sectors):
         for site in range(len(network.sites.places)):
             cell = site * sectors + sector
@@ -206,7 +208,7 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
     _draw_links(network.sites, stream, users, scratch)
     _draw_shadowing(network.classes, sites, users, scratch)
     if network.classes.lesser_depth:
-        _outdoor_chances(network, users, scratch)
+        _outdoor_los_probabilities(network, users, scratch)
     _propagate(network, scratch)
     if patterns is not None:  # numba compiles a kernel for each case, so others pay nothing for this one
         draw_spreads(network, patterns, stream, users.number, scratch)
@@ -229,27 +231,27 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
 @inlined
 def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) -> Words:
     """One of the cells within the handover margin of the best, each as likely as the others."""
-    least = best * network.handover_ratio
-    seen, chosen = words(0), words(0)
-    one = words(len(network.sites.per_m) - 1)  # LLVM makes slower code of a constant 1
+    threshold = best * network.handover_ratio
+    candidates, chosen = words(0), words(0)
+    increment = words(len(network.sites.per_m) - 1)  # LLVM makes slower code of a constant 1
     for cell in range(network.cells):
-        seen = where(load(scratch.gain, cell) >= least, seen + one, seen)
-        store(scratch.indices, cell, seen)
-    wanted = truncate(minimum(users.pick * to_real(seen), to_real(seen) - 1.0)) + 1
+        candidates = where(load(scratch.gain, cell) >= threshold, candidates + increment, candidates)
+        store(scratch.indices, cell, candidates)
+    picked = truncate(minimum(users.pick * to_real(candidates), to_real(candidates) - 1.0)) + 1
     for cell in range(network.cells):
-        chosen = where(load(scratch.indices, cell) < wanted, chosen + one, chosen)
+        chosen = where(load(scratch.indices, cell) < picked, chosen + increment, chosen)
     return chosen
 
 
 @stage
-def face_site(network: Network, bearing: Words, scratch: Scratch) -> None:
+def apply_ue_pattern(network: Network, bearing: Words, scratch: Scratch) -> None:
     """Weakens each gain by the pattern of a terminal that faces the site at this bearing."""
     sectors = len(network.tables.azimuths)
     for site in range(len(network.sites.places)):
-        off = to_real(load(scratch.bearing, site) - bearing)
-        share = exp2(0.0 - minimum(off * off * network.terminal_parabola, network.terminal_cap))
+        off_boresight = to_real(load(scratch.bearing, site) - bearing)
+        ue_gain = exp2(0.0 - minimum(off_boresight * off_boresight * network.terminal_parabola, network.terminal_cap))
         for cell in range(site * sectors, (site + 1) * sectors):
-            store(scratch.gain, cell, load(scratch.gain, cell) * share)
+            store(scratch.gain, cell, load(scratch.gain, cell) * ue_gain)
 
 
 @inlined

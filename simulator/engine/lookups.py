@@ -66,8 +66,8 @@ def _gatherer(count: int) -> Any:
             data, rows = array_data(context, builder, table, values[0]), []
             numbers = builder.bitcast(row_address(context, builder, signature.args[1:], values[1:]), _I32.as_pointer())
             for lane in range(WIDTH):
-                at = builder.zext(builder.load(builder.gep(numbers, [_I32(lane)])), _I64)
-                address = builder.gep(data, [builder.mul(at, _I64(min(count, 2)))])
+                index = builder.zext(builder.load(builder.gep(numbers, [_I32(lane)])), _I64)
+                address = builder.gep(data, [builder.mul(index, _I64(min(count, 2)))])
                 rows.append(builder.load(builder.bitcast(address, pointer), align=4))
             columns = _transposed(builder, rows)
             return context.make_tuple(builder, signature.return_type, columns) if count > 1 else columns[0]

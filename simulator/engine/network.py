@@ -29,7 +29,7 @@ class Sites(NamedTuple):
     per_m: Singles  # (side, xy): from metres to lengths of a side
     step_m: float  # along the short side
     tiles_m: Singles  # (tile, [corner, side, side, unused], xy)
-    keep_off_m: Singles  # (any, xy): the sites that a user could be too near, from its tile's corner
+    nearby_sites_m: Singles  # (any, xy): the sites that a user could be too near, from its tile's corner
     min_distance_m: float
     near: NDArray[np.uint32]  # (tile, rank): the sites that matter most to its users
 
@@ -37,7 +37,7 @@ class Sites(NamedTuple):
 class Classes(NamedTuple):
     """The kinds of user, an entry each, and what holds for all of them."""
 
-    ends: Singles  # cumulative shares
+    cumulative_shares: Singles  # cumulative shares
     traits: Singles  # (class, [mean loss in dB, its sigma, greatest depth in m, the bits of its tables' row offset])
     loss_db_per_m: float
     has_depth: bool
@@ -78,7 +78,7 @@ class NetworkBuilder:
         beams = radio.beams(study, 1e4)
         gridded = study.scattering.enabled or len(beams) > 1
         self._patterns = PatternBuilder(study, [user.exposure for user in self._users], beams) if gridded else None
-        self._placed: tuple[Tables, Singles] | None = None
+        self._pattern_tables: tuple[Tables, Singles] | None = None
 
     def network(self, isd_m: float) -> tuple[Network, Patterns | None]:
         """The network at this inter-site distance, and its patterns if it has beams or scattering."""
@@ -89,15 +89,15 @@ class NetworkBuilder:
             self._builder = TableBuilder([user.exposure for user in self._users], azimuths_deg, reach_m)
             self._classes = self._classes_at(self._builder.row_offset)
             if self._patterns:
-                self._placed = (
-                    self._builder.placed(self._patterns.elevations_deg),
+                self._pattern_tables = (
+                    self._builder.tables_for_patterns(self._patterns.elevations_deg),
                     self._patterns.spreads(self._builder.rows),
                 )
         beams, loss_db = radio.beams(study, range_m), self._street.reference_loss_db(range_m)
         network = Network(
             self._sites(isd_m),
             self._classes,
-            self._placed[0] if self._placed else self._builder.tables(beams[0]),
+            self._pattern_tables[0] if self._pattern_tables else self._builder.tables(beams[0]),
             len(self._plan.sites_m) * len(self._plan.azimuths_deg),
             radio.equipment_gain_db(study, beams[0]) - loss_db,
             loss_db,
@@ -105,16 +105,18 @@ class NetworkBuilder:
             parabola_of(study.ue.beamwidth_deg),
             OCTAVES_PER_DB * study.ue.max_attenuation_db,
         )
-        return network, self._patterns.patterns(beams, self._placed[1]) if self._patterns and self._placed else None
+        if self._patterns and self._pattern_tables:
+            return network, self._patterns.patterns(beams, self._pattern_tables[1])
+        return network, None
 
     def _sites(self, isd_m: float) -> Sites:
-        places, per_isd, tiles, keep_off = self._unit_sites
+        places, per_isd, tiles, nearby_sites = self._unit_sites
         return Sites(
             places,
             np.ascontiguousarray(per_isd / isd_m, np.float32),
             abs(self._side) * isd_m / TURN,
             singles(isd_m * tiles),
-            np.ascontiguousarray(isd_m * keep_off, np.float32),
+            np.ascontiguousarray(isd_m * nearby_sites, np.float32),
             float(self._study.layout.min_distance_m),
             self._near,
         )
@@ -123,12 +125,12 @@ class NetworkBuilder:
         plan, side = self._plan, self._side
         per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
         offsets = plan.sites_m - plan.tiles_m[0, 0]
-        keep_off = offsets if len(plan.tiles_m) == 1 else offsets[:1]  # a rhombus starts at its own site
+        nearby_sites = offsets if len(plan.tiles_m) == 1 else offsets[:1]  # a rhombus starts at its own site
         return (
             turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
             per_isd,
             plan.tiles_m[:, [0, 1, 2, 2]],
-            keep_off,
+            nearby_sites,
         )
 
     def _classes_at(self, row_offset: NDArray[np.uint32]) -> Classes:

@@ -28,7 +28,7 @@ NARROWEST_ZENITH_DEG = 0.3  # less makes no difference to a beam
 SIGMA_SCALE = 16  # a sigma, in rungs over this, shares a float with the number of its first grid
 ROWS_PER_BEAMWIDTH = 16  # enough for the side lobes and nulls in which many users are
 STEPS_PER_BEAMWIDTH = 7  # a parabola is then within 0.06 dB of its chords
-FEWEST_AZIMUTHS = {True: 60, False: 24}  # with the straight line's sharp corners, and without
+FEWEST_DIRECT_AZIMUTHS, FEWEST_SCATTERED_AZIMUTHS = 60, 24  # the direct ray keeps the pattern's sharp corners
 DRAWN_BITS = 10
 
 # A word holds one mesh as a plane: its slope across in the top 10 bits, that down in the next 10, then its corner.
@@ -39,9 +39,8 @@ CORNER_STEP_DB, SLOPE_STEP_DB, CORNER_FROM_DB = 0.02, 0.04, -4.0
 class Patterns(NamedTuple):
     """What the kernel needs in place of an antenna's own tables."""
 
-    meshes: NDArray[
-        np.uint32
-    ]  # (grid by grid: rung, elevation and azimuth; beam), so that a link's beams share a cache line
+    # (patch, beam), so that a link's beams share a cache line. Patches are ordered by grid, rung, elevation, azimuth.
+    patches: NDArray[np.uint32]
     grids: Singles  # (grid, [its first mesh, its azimuths]); the first is the plain pattern
     spreads: Singles  # (row, line of sight, [the piece that gives the place in elevation, mean rung, grid and sigma])
     drawn: NDArray[np.uint32]  # an interferer's beam, by a random number of DRAWN_BITS
@@ -49,13 +48,13 @@ class Patterns(NamedTuple):
     rungs: int
     elevations: int
 
-    def drawing(self, shares: Floats) -> "Patterns":
+    def with_beam_shares(self, shares: Floats) -> "Patterns":
         """With interferers that use each beam this often."""
         beams = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(2**DRAWN_BITS) + 0.5) / 2**DRAWN_BITS)
         return self._replace(drawn=beams.astype(np.uint32))
 
 
-class _Grid(NamedTuple):
+class _GridSpec(NamedTuple):
     """An azimuth spread, and the shares of the straight line and of the average."""
 
     spread_deg: float
@@ -63,7 +62,7 @@ class _Grid(NamedTuple):
     scattered: float
 
 
-_PLAIN = _Grid(0.0, 1.0, 0.0)
+_PLAIN = _GridSpec(0.0, 1.0, 0.0)
 
 
 class PatternBuilder:
@@ -71,55 +70,61 @@ class PatternBuilder:
 
     def __init__(self, study: Study, exposures: Sequence[Exposure], beams: Sequence[Antenna]) -> None:
         self._study, d2d_m = study, np.geomspace(max(study.layout.min_distance_m, NEAREST_M), 1e7, 200)
-        links = [(own, link_spreads(study, own, d2d_m, los)) for own in exposures for los in own.states(d2d_m)]
-        downs_deg = floats([_down_deg(own, d2d_m, spreads) for own, given in links for spreads in (None, given)])
+        links = [
+            (exposure, link_spreads(study, exposure, d2d_m, los))
+            for exposure in exposures
+            for los in exposure.states(d2d_m)
+        ]
+        departures_deg = floats(
+            [_departure_deg(exposure, d2d_m, spreads) for exposure, given in links for spreads in (None, given)]
+        )
         every_deg = _elevations_deg(min(_beamwidths_deg(beam)[1] for beam in beams))
-        first, last = np.searchsorted(every_deg, [downs_deg.min(), downs_deg.max()], "right")
+        first, last = np.searchsorted(every_deg, [departures_deg.min(), departures_deg.max()], "right")
         self.elevations_deg = every_deg[min(max(first - 1, 0), len(every_deg) - 2) : max(last, 1) + 1]
         scattered = [spreads for _, spreads in links if spreads]
-        self._kinds = list(dict.fromkeys(map(self._levels, scattered)))
-        self._lg_rungs = _ladder(scattered)
+        self._level_sets = list(dict.fromkeys(map(self._levels, scattered)))
+        self._lg_rungs = _zenith_rungs(scattered)
         weights = scattering.elevation_weights(self.elevations_deg, 10 ** self._lg_rungs[:, None])
-        self._down = weights.reshape(-1, weights.shape[-1]).astype(np.float32)
-        self._across: dict[tuple[int, _Grid], Singles] = {}
+        self._elevation_weights = weights.reshape(-1, weights.shape[-1]).astype(np.float32)
+        self._azimuth_weights: dict[tuple[int, _GridSpec], Singles] = {}
         self._last: tuple[Sequence[Antenna], NDArray[np.uint32], Singles] | None = None
 
     def spreads(self, rows: Sequence[tuple[Exposure, Floats]]) -> Singles:
         """The table that has these rows of distances."""
-        states = [np.concatenate([self._spread_rows(*own, los) for own in rows]) for los in (False, True)]
+        states = [np.concatenate([self._spread_rows(*row, los) for row in rows]) for los in (False, True)]
         return singles(np.stack(states, axis=1))
 
     def patterns(self, beams: Sequence[Antenna], spreads: Singles) -> Patterns:
         """With interferers that use all beams evenly."""
         if self._last is None or self._last[0] != beams:
-            self._last = beams, *self._meshes(beams)
+            self._last = beams, *self._patches(beams)
         sizes = len(beams), len(self._lg_rungs), len(self.elevations_deg) - 1
-        made = Patterns(*self._last[1:], spreads, np.empty(0, np.uint32), *sizes)
-        return made.drawing(np.full(len(beams), 1 / len(beams)))
+        patterns = Patterns(*self._last[1:], spreads, np.empty(0, np.uint32), *sizes)
+        return patterns.with_beam_shares(np.full(len(beams), 1 / len(beams)))
 
-    def _levels(self, spreads: Spreads) -> tuple[_Grid, ...]:
+    def _levels(self, spreads: Spreads) -> tuple[_GridSpec, ...]:
         shares = scattering.link_shares(spreads.k_db, spreads.xpr_db if self._study.scattering.polarisation else None)
         count = LEVELS // 2 if shares[0] > shares[1] else LEVELS  # beside a stronger direct ray, fewer do
-        sigmas = np.repeat(_equally_likely(count), LEVELS // count)
+        sigmas = np.repeat(_normal_levels(count), LEVELS // count)
         spreads_deg = np.minimum(10 ** (spreads.lg_asd + spreads.lg_asd_sigma * sigmas), WIDEST_AZIMUTH_DEG)
-        return tuple(_Grid(spread_deg, *map(float, shares)) for spread_deg in spreads_deg.tolist())
+        return tuple(_GridSpec(spread_deg, *map(float, shares)) for spread_deg in spreads_deg.tolist())
 
     def _spread_rows(self, exposure: Exposure, d2d_m: Floats, los: bool) -> Floats:
-        spreads, found = link_spreads(self._study, exposure, d2d_m, los), np.zeros((d2d_m.shape[1], 4))
+        spreads, table = link_spreads(self._study, exposure, d2d_m, los), np.zeros((d2d_m.shape[1], 4))
         places = np.interp(
-            _down_deg(exposure, d2d_m, spreads), self.elevations_deg, np.arange(len(self.elevations_deg))
+            _departure_deg(exposure, d2d_m, spreads), self.elevations_deg, np.arange(len(self.elevations_deg))
         )
-        found[:, :2] = pieces(d2d_m, places)
-        if spreads and (levels := self._levels(spreads)) in self._kinds:  # else no link is in this state
+        table[:, :2] = pieces(d2d_m, places)
+        if spreads and (levels := self._levels(spreads)) in self._level_sets:  # else no link is in this state
             step = np.ptp(self._lg_rungs) / max(len(self._lg_rungs) - 1, 1) or 1.0
             lg_zsd = np.broadcast_to(floats(spreads.lg_zsd), d2d_m.shape).mean(axis=0)
             sigma = np.sqrt(max((spreads.lg_zsd_sigma / step) ** 2 - 1 / 12, 0))  # rounding to a rung adds the rest
-            found[:, 2] = (lg_zsd - self._lg_rungs[0]) / step + 0.5
-            found[:, 3] = LEVELS * (1 + self._kinds.index(levels)) + min(sigma / SIGMA_SCALE, 0.99)
-        return found
+            table[:, 2] = (lg_zsd - self._lg_rungs[0]) / step + 0.5
+            table[:, 3] = LEVELS * (1 + self._level_sets.index(levels)) + min(sigma / SIGMA_SCALE, 0.99)
+        return table
 
-    def _meshes(self, beams: Sequence[Antenna]) -> tuple[NDArray[np.uint32], Singles]:
-        listed = [grid for levels in ((_PLAIN,) * LEVELS, *self._kinds) for grid in levels]
+    def _patches(self, beams: Sequence[Antenna]) -> tuple[NDArray[np.uint32], Singles]:
+        listed = [grid for levels in ((_PLAIN,) * LEVELS, *self._level_sets) for grid in levels]
         width_deg = min(_beamwidths_deg(beam)[0] for beam in beams)
         azimuths = {grid: _azimuth_steps(width_deg, grid) for grid in listed}
         sizes = [
@@ -127,28 +132,29 @@ class PatternBuilder:
             for grid, count in azimuths.items()
         ]
         starts = dict(zip(azimuths, np.cumsum([0, *sizes]).tolist(), strict=False))
-        meshes = np.empty((len(beams) + (len(beams) > 1), sum(sizes)), np.uint32)
+        slots = len(beams) + 1 if len(beams) > 1 else 1  # several beams have an envelope too
+        patches = np.empty((slots, sum(sizes)), np.uint32)
         best: list[Singles] = []
-        for row, beam in zip(meshes, beams, strict=False):
+        for row, beam in zip(patches, beams, strict=False):
             powers = self._powers(beam, azimuths)
             row[:] = np.concatenate([_packed(power) for power in powers])
             best = list(map(np.maximum, best, powers)) if best else powers
         if len(beams) > 1:
-            meshes[-1] = np.concatenate([_packed(power) for power in best])
-        return np.ascontiguousarray(meshes.T), singles([[starts[grid], azimuths[grid]] for grid in listed])
+            patches[-1] = np.concatenate([_packed(power) for power in best])
+        return np.ascontiguousarray(patches.T), singles([[starts[grid], azimuths[grid]] for grid in listed])
 
-    def _powers(self, beam: Antenna, azimuths: dict[_Grid, int]) -> list[Singles]:
+    def _powers(self, beam: Antenna, azimuths: dict[_GridSpec, int]) -> list[Singles]:
         """Each grid as (rung, elevation, azimuth). Its last azimuth is the first again."""
         rows = (
-            self._down @ scattering.sampled_power(beam).astype(np.float32) if self._kinds else np.empty(0, np.float32)
+            self._elevation_weights @ scattering.sampled_power(beam).astype(np.float32)
+            if self._level_sets
+            else np.empty(0, np.float32)
         )
         plain: dict[int, Singles] = {}
-        found = []
+        powers = []
         for grid, count in azimuths.items():
-            azimuths_deg, power = (
-                np.linspace(0, 360, count + 1),
-                np.zeros((1, len(self.elevations_deg), count + 1), np.float32),
-            )
+            azimuths_deg = np.linspace(0, 360, count + 1)
+            power = np.zeros((1, len(self.elevations_deg), count + 1), np.float32)
             if grid.direct:
                 if count not in plain:
                     plain[count] = 10 ** (
@@ -156,36 +162,33 @@ class PatternBuilder:
                     )
                 power = power + grid.direct * plain[count]
             if grid.scattered:
-                if (key := (count, grid)) not in self._across:
-                    self._across[key] = singles(
+                if (key := (count, grid)) not in self._azimuth_weights:
+                    self._azimuth_weights[key] = singles(
                         grid.scattered * scattering.azimuth_weights(azimuths_deg, grid.spread_deg).T
                     )
-                mean = (rows @ self._across[key]).reshape(-1, *power.shape[1:])
+                mean = (rows @ self._azimuth_weights[key]).reshape(-1, *power.shape[1:])
                 power = power + mean if grid.direct else mean
-            found.append(power)
-        return found
+            powers.append(power)
+        return powers
 
 
-def _equally_likely(count: int) -> Floats:
+def _normal_levels(count: int) -> Floats:
     """Levels that stand for a standard normal law: the middles of equal shares, stretched to a variance of 1."""
     middles = ndtri((np.arange(count) + 0.5) / count)
     return floats(middles / middles.std())
 
 
-def _down_deg(exposure: Exposure, d2d_m: Floats, spreads: Spreads | None) -> Floats:
+def _departure_deg(exposure: Exposure, d2d_m: Floats, spreads: Spreads | None) -> Floats:
     """The elevation about which the scattered power leaves."""
     straight_deg = depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
     return floats(straight_deg + (floats(spreads.offset_deg) if spreads else 0.0))
 
 
-def _ladder(links: Sequence[Spreads]) -> Floats:
+def _zenith_rungs(links: Sequence[Spreads]) -> Floats:
     """lg of the zenith spreads that are tabulated: even steps over all that links are likely to have."""
-    ends = [floats(own.lg_zsd) + side * 3 * own.lg_zsd_sigma for own in links for side in (-1, 1)] or [floats(0.0)]
-    low, high = (
-        min(float(end.min()) for end in ends),
-        min(max(float(end.max()) for end in ends), np.log10(WIDEST_ZENITH_DEG)),
-    )
-    low = max(low, np.log10(NARROWEST_ZENITH_DEG))
+    ends = [floats(link.lg_zsd) + side * 3 * link.lg_zsd_sigma for link in links for side in (-1, 1)] or [floats(0.0)]
+    low = max(min(float(end.min()) for end in ends), np.log10(NARROWEST_ZENITH_DEG))
+    high = min(max(float(end.max()) for end in ends), np.log10(WIDEST_ZENITH_DEG))
     return floats(np.linspace(low, high, RUNGS) if low < high else [high])
 
 
@@ -206,34 +209,35 @@ def _elevations_deg(beamwidth_deg: float) -> Floats:
     return floats(np.concatenate([np.arange(*part) for part in parts]))
 
 
-def _azimuth_steps(beamwidth_deg: float, grid: _Grid) -> int:
+def _azimuth_steps(beamwidth_deg: float, grid: _GridSpec) -> int:
     """A parabola in dB is a normal curve, so the spread widens it in squares. The straight line keeps it narrow."""
     width_deg = beamwidth_deg if grid.direct else np.hypot(beamwidth_deg, 2.355 * grid.spread_deg)
-    return int(np.clip(np.ceil(360 * STEPS_PER_BEAMWIDTH / width_deg), FEWEST_AZIMUTHS[grid.direct > 0], 360))
+    fewest = FEWEST_DIRECT_AZIMUTHS if grid.direct > 0 else FEWEST_SCATTERED_AZIMUTHS
+    return int(np.clip(np.ceil(360 * STEPS_PER_BEAMWIDTH / width_deg), fewest, 360))
 
 
 def _packed(power: Singles) -> NDArray[np.uint32]:
     rungs, rows, columns = power.shape
-    meshes = np.empty((rungs, rows - 1, columns - 1), np.uint32)
-    _fit_planes(np.float32(-10) * np.log10(np.maximum(power, np.float32(scattering.FAINTEST))), meshes)
-    return meshes.ravel()
+    patches = np.empty((rungs, rows - 1, columns - 1), np.uint32)
+    _fit_planes(np.float32(-10) * np.log10(np.maximum(power, np.float32(scattering.FAINTEST))), patches)
+    return patches.ravel()
 
 
 @kernel
-def _fit_planes(loss_db: Singles, meshes: NDArray[np.uint32]) -> None:
+def _fit_planes(loss_db: Singles, patches: NDArray[np.uint32]) -> None:
     """The plane that fits the four corners of each mesh best."""
-    most, half, quarter = np.float32(2 ** (SLOPE_BITS - 1) - 1), np.float32(SLOPE_STEP_DB / 2), np.float32(0.25)
-    for rung in range(meshes.shape[0]):
-        for row in range(meshes.shape[1]):
-            upper, lower, out = loss_db[rung, row], loss_db[rung, row + 1], meshes[rung, row]
-            for at in range(len(out)):
-                a, b, c, d = upper[at], upper[at + 1], lower[at], lower[at + 1]
-                across = min(max(np.rint((b + d - a - c) * np.float32(0.5 / SLOPE_STEP_DB)), -most), most)
-                down = min(max(np.rint((c + d - a - b) * np.float32(0.5 / SLOPE_STEP_DB)), -most), most)
+    max_slope, half, quarter = np.float32(2 ** (SLOPE_BITS - 1) - 1), np.float32(SLOPE_STEP_DB / 2), np.float32(0.25)
+    for rung in range(patches.shape[0]):
+        for row in range(patches.shape[1]):
+            upper, lower, out = loss_db[rung, row], loss_db[rung, row + 1], patches[rung, row]
+            for column in range(len(out)):
+                a, b, c, d = upper[column], upper[column + 1], lower[column], lower[column + 1]
+                across = min(max(np.rint((b + d - a - c) * np.float32(0.5 / SLOPE_STEP_DB)), -max_slope), max_slope)
+                down = min(max(np.rint((c + d - a - b) * np.float32(0.5 / SLOPE_STEP_DB)), -max_slope), max_slope)
                 corner_db = (a + b + c + d) * quarter - (across + down) * half - np.float32(CORNER_FROM_DB)
                 corner = min(
                     max(np.rint(corner_db * np.float32(1 / CORNER_STEP_DB)), np.float32(0)),
                     np.float32(2**CORNER_BITS - 1),
                 )
                 slopes = np.int32(across) << SLOPE_BITS | np.int32(down) & (2**SLOPE_BITS - 1)
-                out[at] = slopes << CORNER_BITS | np.int32(corner)
+                out[column] = slopes << CORNER_BITS | np.int32(corner)

@@ -44,7 +44,7 @@ class Sampler:
         if self._patterns and self._beams > 1 and study.antenna.interfering_beams == "served":
             serving = self.batch(PILOT_BATCH, PILOT_USERS, []).beam
             assert serving is not None
-            self._patterns = self._patterns.drawing(np.bincount(serving, minlength=self._beams) / PILOT_USERS)
+            self._patterns = self._patterns.with_beam_shares(np.bincount(serving, minlength=self._beams) / PILOT_USERS)
 
     def batch(
         self, batch: int | range, users: int, conditions: Sequence[Condition], terms: bool = False, draws: int = 1
@@ -57,7 +57,7 @@ class Sampler:
         network, stream = self._network, Stream(self.study.seed, numbers[0])
         shape = len(numbers), draws, pool_size(users, network.cells, bool(ul))
 
-        def kept(values: NDArray[Any]) -> NDArray[Any]:
+        def trimmed(values: NDArray[Any]) -> NDArray[Any]:
             joined = values[..., :users].reshape(*values.shape[:-2], draws * users)
             return joined if isinstance(batch, range) else joined[..., 0, :]
 
@@ -65,15 +65,14 @@ class Sampler:
         block = _empty(2 + 3 * len(conditions), *shape)  # apart, they would go back to the system at each call
         gain_db, lost_db = block[:2]
         sinr_db, iot_db, sir_db = block[2 : 2 + 3 * len(dl)].reshape(3, len(dl), *shape)
-        served = Served(
-            cell, user_class, gain_db, beam, lost_db, sinr_db, iot_db, sir_db, _empty(len(TERMS) * terms, *shape)
-        )
+        term_values = _empty(len(TERMS) if terms else 0, *shape)
+        served = Served(cell, user_class, gain_db, beam, lost_db, sinr_db, iot_db, sir_db, term_values)
         serve(network, self._patterns, self._radio("dl", dl), stream, scratch, served)
         links: dict[Direction, LinkSamples] = {}
-        gain_db = kept(gain_db)
+        gain_db = trimmed(gain_db)
         if dl:
             power_dbm = np.broadcast_to(np.float32(self.study.bs.power_dbm), (len(dl), *gain_db.shape))
-            links["dl"] = LinkSamples(kept(sinr_db), kept(iot_db), power_dbm)
+            links["dl"] = LinkSamples(trimmed(sinr_db), trimmed(iot_db), power_dbm)
         if ul:
             received = _received(
                 served, block[2 + 3 * len(dl) :].reshape(3, len(ul), *shape), network.cells, self._beams
@@ -81,19 +80,20 @@ class Sampler:
             targets_dbm = power_targets_dbm(self.study, ul, np.atleast_2d(gain_db), batch_quantiles)
             control = PowerControl(targets_dbm, float(self.study.ul.alpha))
             receive(network, self._patterns, self._radio("ul", ul), control, stream, scratch, received)
-            links["ul"] = LinkSamples(kept(received.sinr_db), kept(received.iot_db), kept(received.power_dbm))
+            links["ul"] = LinkSamples(trimmed(received.sinr_db), trimmed(received.iot_db), trimmed(received.power_dbm))
         return Batch(
-            kept(cell),
-            kept(user_class),
+            trimmed(cell),
+            trimmed(user_class),
             gain_db,
-            kept(sir_db),
+            trimmed(sir_db),
             links,
-            dict(zip(TERMS, kept(served.terms), strict=False)),
-            kept(lost_db) if self.study.scattering.enabled else None,
-            kept(beam) if self._beams > 1 else None,
+            dict(zip(TERMS, trimmed(served.terms), strict=False)),
+            trimmed(lost_db) if self.study.scattering.enabled else None,
+            trimmed(beam) if self._beams > 1 else None,
         )
 
     def _radio(self, direction: Direction, conditions: Sequence[Condition]) -> Radio:
-        noise_dbm, loads = floats([one.noise_dbm for one in conditions]), floats([one.load for one in conditions])
+        noise_dbm = floats([condition.noise_dbm for condition in conditions])
+        loads = floats([condition.load for condition in conditions])
         power_dbm = float(radio.full_power_dbm(self.study, direction))
         return Radio(power_dbm, noise_dbm, loads, self.study.load_model == "scaled")

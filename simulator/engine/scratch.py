@@ -20,7 +20,7 @@ class Scratch(NamedTuple):
     row: NDArray[np.uint32]  # of the distance table
     outdoor_row: NDArray[np.uint32]
     serving: NDArray[np.uint32]  # where the serving site is in a row of sites, and then the serving sector
-    mesh: NDArray[np.uint32]  # the first of a link's row of a pattern's meshes
+    patch: NDArray[np.uint32]  # the first of a link's row of a pattern's meshes
     beam: NDArray[np.uint32]  # by cell
     azimuths: Singles  # the meshes in that row
     down: Singles  # how far down in them
@@ -28,13 +28,13 @@ class Scratch(NamedTuple):
     north: Singles
     distance_m: Singles
     depth_m: Singles  # if drawn per link
-    chance: Singles  # of line of sight, if it goes by the distance outdoors
+    los_probability: Singles  # of line of sight, if it goes by the distance outdoors
     los: Singles
     median: Singles  # gain in octaves
     shadowing: Singles  # first standard normal, then a loss in octaves
     path: Singles  # both together and a column's loss, relative to the reference
     vertical: Singles
-    further_db: Singles  # by draw of the penetration loss: what it adds to the first
+    extra_loss_db: Singles  # by draw of the penetration loss: what it adds to the first
     gain: Singles  # by cell: linear, relative to the reference, without the user's own penetration loss
 
 

@@ -88,7 +88,9 @@ class TableBuilder:
         self.row_offset = np.array([offsets[distinct.index(exposure)] for exposure in exposures], np.uint32)
         self.rows = pairs = [(exposure, d2d_m) for exposure, (_, d2d_m) in zip(distinct, rows, strict=True)]
         self._d2d_m = np.hstack([d2d_m for _, d2d_m in pairs])
-        self._down_deg = np.hstack([depression_deg(d2d_m, own.link.h_bs_m - own.link.h_ut_m) for own, d2d_m in pairs])
+        self._down_deg = np.hstack(
+            [depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m) for exposure, d2d_m in pairs]
+        )
         self._paths = np.concatenate([_propagation_pieces(*pair) for pair in pairs])
         self._last: tuple[Antenna, Tables] | None = None
 
@@ -98,10 +100,10 @@ class TableBuilder:
             self._last = antenna, self._make(antenna)
         return self._last[1]
 
-    def placed(self, elevations_deg: Floats) -> Tables:
+    def tables_for_patterns(self, elevations_deg: Floats) -> Tables:
         """The tables for an antenna that is in `Patterns`, whose grids have these elevations."""
         vertical = np.interp(self._down_deg, elevations_deg, np.arange(len(elevations_deg)))
-        return self._with(vertical, np.empty((0, 2)), 0.0, 0.0, _NO_GRID)
+        return self._assemble(vertical, np.empty((0, 2)), 0.0, 0.0, _NO_GRID)
 
     def _make(self, antenna: Antenna) -> Tables:
         column, grid, parabola, cap = np.empty((0, 2)), _NO_GRID, 0.0, 0.0
@@ -115,9 +117,9 @@ class TableBuilder:
         else:
             grid_deg = GRID_ELEVATIONS_DEG[(GRID_ELEVATIONS_DEG >= 0) | (self._down_deg.min() < 0)]
             vertical, grid = np.interp(self._down_deg, grid_deg, np.arange(len(grid_deg))), _grid(antenna, grid_deg)
-        return self._with(vertical, column, parabola, cap, grid)
+        return self._assemble(vertical, column, parabola, cap, grid)
 
-    def _with(self, vertical: Floats, column: Floats, parabola: float, cap: float, grid: Singles) -> Tables:
+    def _assemble(self, vertical: Floats, column: Floats, parabola: float, cap: float, grid: Singles) -> Tables:
         distance = np.concatenate([self._paths, pieces(self._d2d_m, vertical)[:, None]], axis=1)
         return Tables(singles(distance), singles(column), self._azimuths, parabola, cap, grid)
 
@@ -146,8 +148,8 @@ def pieces(d2d_m: Floats, values: Floats, slope: Floats | None = None) -> Floats
 
 
 def _propagation_pieces(exposure: Exposure, d2d_m: Floats) -> Floats:
-    chance = pieces(d2d_m, _evaluated(exposure.los_probability, d2d_m))
-    return np.stack([_path_pieces(exposure, False, d2d_m), _path_pieces(exposure, True, d2d_m), chance], axis=1)
+    probability = pieces(d2d_m, _evaluated(exposure.los_probability, d2d_m))
+    return np.stack([_path_pieces(exposure, False, d2d_m), _path_pieces(exposure, True, d2d_m), probability], axis=1)
 
 
 def _path_pieces(exposure: Exposure, los: bool, d2d_m: Floats) -> Floats:

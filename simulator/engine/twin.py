@@ -70,23 +70,25 @@ class Twin:
         everyone = np.arange(draws * pool)
         draw, number = np.divmod(everyone, pool)
         kept = number < users
-        by_beam_db, kind, link_terms = self._coupling(batch, number, draw * (2**32 // draws))
+        by_beam_db, user_class, link_terms = self._coupling(batch, number, draw * (2**32 // draws))
         gain_db = by_beam_db.max(axis=0)
 
         near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
-        pick = uniform(self._even_words(batch, number)[:, lattice.PICK]) * near_best.sum(axis=1)
+        pick = uniform(self._lattice_words(batch, number)[:, lattice.PICK]) * near_best.sum(axis=1)
         cell = (near_best.cumsum(axis=1) > pick[:, None]).argmax(axis=1)
         wanted_db, beam = gain_db[everyone, cell], by_beam_db[:, everyone, cell].argmax(axis=0)
         bearings_deg = np.repeat(link_terms.pop("bearing_deg")[..., 0], self.sectors, axis=1)
-        aside_db = parabolic_db(bearings_deg - bearings_deg[everyone, cell, None], study.ue.beamwidth_deg)
-        others = from_db(by_beam_db - np.minimum(aside_db, study.ue.max_attenuation_db))
-        others *= np.arange(self.cells) != cell[:, None]
+        ue_pattern_db = parabolic_db(bearings_deg - bearings_deg[everyone, cell, None], study.ue.beamwidth_deg)
+        interferer_gain = from_db(by_beam_db - np.minimum(ue_pattern_db, study.ue.max_attenuation_db))
+        interferer_gain *= np.arange(self.cells) != cell[:, None]
 
         links: dict[Direction, LinkSamples] = {}
         sir_db = np.empty((0, len(everyone)))
         if dl:
-            sent = np.take_along_axis(others, self._interfering_beams(batch, number, beam)[None], axis=0)[0]
-            active = np.array([(sent * self._dl_activity(batch, number, one.load)).sum(axis=1) for one in dl])
+            sent = np.take_along_axis(interferer_gain, self._interfering_beams(batch, number, beam)[None], axis=0)[0]
+            active = np.array(
+                [(sent * self._dl_activity(batch, number, condition.load)).sum(axis=1) for condition in dl]
+            )
             with np.errstate(divide="ignore"):
                 sir_db = wanted_db - to_db(active)
             power_dbm = np.full(active.shape, study.bs.power_dbm)
@@ -95,21 +97,21 @@ class Twin:
             targets_dbm = power_targets_dbm(study, ul, wanted_db[kept])
             power_dbm = np.minimum(study.ue.power_dbm, targets_dbm[:, None] - study.ul.alpha * wanted_db)
             interference_mw = []
-            for one, own_dbm in zip(ul, power_dbm, strict=True):
-                total_mw = self._ul_interference_mw(batch, cell[:pool], from_db(own_dbm)[:, None] * others, one.load)
+            for condition, ue_power_dbm in zip(ul, power_dbm, strict=True):
+                total_mw = self._ul_interference_mw(
+                    batch, cell[:pool], from_db(ue_power_dbm)[:, None] * interferer_gain, condition.load
+                )
                 snapshot = beam + len(self.beams) * ((number ^ draw) % (len(total_mw) // len(self.beams)))
                 interference_mw.append(total_mw[snapshot, cell])
             links["ul"] = _link(ul, power_dbm, wanted_db, floats(interference_mw), kept)
 
-        shape, at = (
-            (len(self.beams), len(cell), self.sites, self.sectors),
-            (beam, everyone, *np.divmod(cell, self.sectors)),
-        )
-        serving = {name: np.broadcast_to(term, shape)[at][kept] for name, term in link_terms.items()}
+        shape = len(self.beams), len(cell), self.sites, self.sectors
+        serving_link = beam, everyone, *np.divmod(cell, self.sectors)
+        serving = {name: np.broadcast_to(term, shape)[serving_link][kept] for name, term in link_terms.items()}
         lost_db = serving.pop("scattering_loss_db")
         return Batch(
             cell[kept],
-            kind[kept],
+            user_class[kept],
             wanted_db[kept],
             sir_db[:, kept],
             links,
@@ -122,17 +124,17 @@ class Twin:
         blocks = philox(self.study.seed, users[:, None], batch, purpose, np.arange(-(-count // 4)))
         return blocks.reshape(len(users), -1)[:, :count]
 
-    def _even_words(self, batch: int, users: Indices) -> Words:
+    def _lattice_words(self, batch: int, users: Indices) -> Words:
         """The users' points of the batch's lattice, as (user, axis)."""
         shifts = self._words(batch, np.arange(WIDTH), rng.SHIFT, lattice.SHIFT_ROWS).T.ravel()
         reversed_bits = ((users[:, None] >> np.arange(32) & 1) << np.arange(31, -1, -1)).sum(axis=1).astype(np.uint32)
         return np.asarray(reversed_bits[:, None] * lattice.GENERATOR + shifts[: len(lattice.GENERATOR)])
 
-    def _link_words(self, batch: int, users: Indices, tile: Indices, even: Words) -> Words:
+    def _link_words(self, batch: int, users: Indices, tile: Indices, points: Words) -> Words:
         """As (user, site). Line of sight reads a word from the top, and shadowing with its bytes reversed."""
         words, near = self._words(batch, users, rng.LINK, self.sites), nearest_sites(self.study.layout)[tile]
-        own = even[:, lattice.NEAR_LOS] & 0xFFFF0000 | even[:, lattice.NEAR_SHADOWING].byteswap() & 0xFFFF
-        np.put_along_axis(words, near[:, : lattice.NEAR_SITES], own[:, : self.sites], axis=1)
+        near_words = points[:, lattice.NEAR_LOS] & 0xFFFF0000 | points[:, lattice.NEAR_SHADOWING].byteswap() & 0xFFFF
+        np.put_along_axis(words, near[:, : lattice.NEAR_SITES], near_words[:, : self.sites], axis=1)
         return words
 
     def _drop(self, batch: int, users: Indices, along_sides: Floats) -> tuple[Indices, Floats]:
@@ -147,25 +149,29 @@ class Twin:
             along_sides = uniform(philox(self.study.seed, users[waiting], batch, rng.POSITION, attempt))
         return tile, place_m
 
-    def _coupling(self, batch: int, users: Indices, wall_turn: Indices) -> tuple[Floats, Indices, dict[str, Floats]]:
+    def _coupling(
+        self, batch: int, users: Indices, stratum_offset: Indices
+    ) -> tuple[Floats, Indices, dict[str, Floats]]:
         """Coupling gain as (beam, user, cell), each user's class, and terms that fit (beam, user, site, sector)."""
         study, building = self.study, self.study.building
-        even = self._even_words(batch, users)
-        tile, place_m = self._drop(batch, users, uniform(even[:, [lattice.ALONG, lattice.ACROSS]]))
+        points = self._lattice_words(batch, users)
+        tile, place_m = self._drop(batch, users, uniform(points[:, [lattice.ALONG, lattice.ACROSS]]))
         x_m, y_m = place_m.T
         images = (self.plan.sites_m[:, None] + self.plan.shifts_m) @ np.array([1, 1j])
         offsets = (x_m + 1j * y_m)[:, None, None] - images
         offset = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=-1)[..., None], axis=-1)[..., 0]
         d2d_m = np.maximum(np.abs(offset), NEAREST_M)
 
-        even[:, lattice.WALL] += wall_turn.astype(np.uint32)  # each draw lies in another equal share of the wall's law
-        traits, link = uniform(even), self._link_words(batch, users, tile, even)
-        ends = np.cumsum([user.share for user in self.classes])[:-1]
-        kind = np.searchsorted(ends, traits[:, lattice.CLASS], side="right")
-        common, wall = ndtri(traits[:, [lattice.COMMON_SHADOWING]]), ndtri(traits[:, [lattice.WALL]])
+        points[:, lattice.WALL] += stratum_offset.astype(
+            np.uint32
+        )  # each draw lies in another equal share of the wall's law
+        uniforms, link = uniform(points), self._link_words(batch, users, tile, points)
+        cumulative_shares = np.cumsum([user.share for user in self.classes])[:-1]
+        user_class = np.searchsorted(cumulative_shares, uniforms[:, lattice.CLASS], side="right")
+        common, penetration = ndtri(uniforms[:, [lattice.COMMON_SHADOWING]]), ndtri(uniforms[:, [lattice.WALL]])
         rho = study.shadowing.site_correlation
         shadowing = np.sqrt(rho) * common + np.sqrt(1 - rho) * ndtri(uniform(link.byteswap()))
-        depths = traits[:, [lattice.FIRST_DEPTH]], traits[:, [lattice.SECOND_DEPTH]]
+        depths = uniforms[:, [lattice.FIRST_DEPTH]], uniforms[:, [lattice.SECOND_DEPTH]]
         if building.depth_per == "link":
             word = self._words(batch, users, rng.DEPTH, self.sites)
             depths = uniform(word), uniform(word.byteswap())
@@ -173,20 +179,22 @@ class Twin:
 
         los, loss_db, shadowing_db, penetration_db, down_deg = np.empty((5, *d2d_m.shape))
         for index, user in enumerate(self.classes):
-            own, exposure = kind == index, user.exposure
-            d_m, depth_m = d2d_m[own], user.max_depth_m * depth[own]
+            in_class, exposure = user_class == index, user.exposure
+            d_m, depth_m = d2d_m[in_class], user.max_depth_m * depth[in_class]
             outdoor_m = np.maximum(d_m - depth_m, NEAREST_M) if building.model == "38901" else d_m
-            los[own] = clear = uniform(link[own]) < exposure.los_probability(outdoor_m)
-            loss_db[own] = np.where(clear, exposure.loss_db(d_m, True), exposure.loss_db(d_m, False))
-            sigma_db = np.where(clear, exposure.sigma_db(d_m, True), exposure.sigma_db(d_m, False))
-            shadowing_db[own] = sigma_db * shadowing[own]
-            penetration_db[own] = user.loss_db + user.sigma_db * wall[own] + building.loss_db_per_m * depth_m
-            down_deg[own] = depression_deg(d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
+            los[in_class] = is_los = uniform(link[in_class]) < exposure.los_probability(outdoor_m)
+            loss_db[in_class] = np.where(is_los, exposure.loss_db(d_m, True), exposure.loss_db(d_m, False))
+            sigma_db = np.where(is_los, exposure.sigma_db(d_m, True), exposure.sigma_db(d_m, False))
+            shadowing_db[in_class] = sigma_db * shadowing[in_class]
+            penetration_db[in_class] = (
+                user.loss_db + user.sigma_db * penetration[in_class] + building.loss_db_per_m * depth_m
+            )
+            down_deg[in_class] = depression_deg(d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
 
         azimuth_deg = np.angle(offset, deg=True)[..., None] - self.plan.azimuths_deg
         pattern_db = plain_db = floats([beam.attenuation_db(azimuth_deg, down_deg[..., None]) for beam in self.beams])
         if study.scattering.enabled:
-            spreads = self._spreads(batch, users, kind, d2d_m, los)
+            spreads = self._spreads(batch, users, user_class, d2d_m, los)
             gains_dbi = [scattered_gain_dbi(beam, azimuth_deg, down_deg[..., None], **spreads) for beam in self.beams]
             pattern_db = self.beams[0].peak_gain_dbi - floats(gains_dbi)
         peak_db = radio.equipment_gain_db(study, self.beams[0])
@@ -197,20 +205,24 @@ class Twin:
         terms = {name: term[:, None, None] for name, term in per_user.items()}
         terms |= {name: term[..., None] for name, term in (per_site | {"penetration_loss_db": penetration_db}).items()}
         terms |= {"pattern_loss_db": pattern_db, "scattering_loss_db": pattern_db - plain_db.min(axis=0)}
-        return gain_db.reshape(len(self.beams), len(users), -1), kind, terms
+        return gain_db.reshape(len(self.beams), len(users), -1), user_class, terms
 
-    def _spreads(self, batch: int, users: Indices, kind: Indices, d2d_m: Floats, los: Floats) -> dict[str, Floats]:
+    def _spreads(
+        self, batch: int, users: Indices, user_class: Indices, d2d_m: Floats, los: Floats
+    ) -> dict[str, Floats]:
         """Of each link, as `scattered_gain_dbi` takes them. They are drawn from the normal laws, with no levels."""
-        word, found = self._words(batch, users, rng.SPREAD, self.sites), np.empty((5, *d2d_m.shape))
-        for (index, user), clear in itertools.product(enumerate(self.classes), (False, True)):
-            own = (kind == index)[:, None] & (los == clear)
-            if spreads := link_spreads(self.study, user.exposure, d2d_m[own], clear):
-                lg_asd = spreads.lg_asd + spreads.lg_asd_sigma * ndtri(uniform(word[own].byteswap()))
-                lg_zsd = floats(spreads.lg_zsd) + spreads.lg_zsd_sigma * ndtri(uniform(word[own]))
+        word, values = self._words(batch, users, rng.SPREAD, self.sites), np.empty((5, *d2d_m.shape))
+        for (index, user), is_los in itertools.product(enumerate(self.classes), (False, True)):
+            selected = (user_class == index)[:, None] & (los == is_los)
+            if spreads := link_spreads(self.study, user.exposure, d2d_m[selected], is_los):
+                lg_asd = spreads.lg_asd + spreads.lg_asd_sigma * ndtri(uniform(word[selected].byteswap()))
+                lg_zsd = floats(spreads.lg_zsd) + spreads.lg_zsd_sigma * ndtri(uniform(word[selected]))
                 widths_deg = np.minimum(10**lg_asd, WIDEST_AZIMUTH_DEG), np.minimum(10**lg_zsd, WIDEST_ZENITH_DEG)
-                found[:, own] = np.broadcast_arrays(*widths_deg, spreads.offset_deg, spreads.k_db, spreads.xpr_db)
+                values[:, selected] = np.broadcast_arrays(*widths_deg, spreads.offset_deg, spreads.k_db, spreads.xpr_db)
         names = ["azimuth_spread_deg", "zenith_spread_deg", "offset_deg", "k_db"]
-        return dict(zip(names + ["xpr_db"] * self.study.scattering.polarisation, found[..., None], strict=False))
+        if self.study.scattering.polarisation:
+            names.append("xpr_db")
+        return dict(zip(names, values[..., None], strict=False))
 
     def _interfering_beams(self, batch: int, users: Indices, serving: Indices) -> Indices:
         """As (user, cell)."""
@@ -254,7 +266,7 @@ def _link(
     interference_mw: Floats,
     kept: NDArray[np.bool_],
 ) -> LinkSamples:
-    noise_dbm = floats([[one.noise_dbm] for one in conditions])
+    noise_dbm = floats([[condition.noise_dbm] for condition in conditions])
     iot_db = to_db(1 + interference_mw / from_db(noise_dbm))
     sinr_db = power_dbm + gain_db - noise_dbm - iot_db
     return LinkSamples(sinr_db[:, kept], iot_db[:, kept], power_dbm[:, kept])

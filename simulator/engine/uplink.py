@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, exp2, log2, rise_db
 from simulator.engine.compiling import inlined, kernel
-from simulator.engine.downlink import Radio, on_below
+from simulator.engine.downlink import Radio, activity_threshold
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, minimum, reals, store, where, words
 from simulator.engine.lattice import shift_lattice
-from simulator.engine.links import face_site, link_gains
+from simulator.engine.links import apply_ue_pattern, link_gains
 from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.patterns import Patterns
@@ -76,25 +76,29 @@ def _schedule(
         store(scratch.indices, 0, philox(stream, counting(row * WIDTH), UL_TURN, np.int64(0))[0] >> 1)
         for lane in range(WIDTH):
             user, turn = row * WIDTH + lane, scratch.indices[lane]
-            at = np.int64(turn) * snapshots >> 31, cell[user]
-            scheduled[at], turns[at] = user if turn < turns[at] else scheduled[at], min(turn, turns[at])
+            slot = np.int64(turn) * snapshots >> 31, cell[user]
+            scheduled[slot], turns[slot] = user if turn < turns[slot] else scheduled[slot], min(turn, turns[slot])
     for step in range(2 * snapshots - 2, -1, -1):  # twice round
-        own, later = scheduled[step % snapshots], scheduled[(step + 1) % snapshots]
+        current, later = scheduled[step % snapshots], scheduled[(step + 1) % snapshots]
         for index in range(cells):
-            own[index] = later[index] if own[index] == NOBODY else own[index]
+            current[index] = later[index] if current[index] == NOBODY else current[index]
 
 
 @inlined
 def _add_user(radio: Radio, index: int, weight: Reals, word: Words, gain: Singles, sums: Singles) -> None:
     """Adds one cell's scheduled user to the interference at every cell, if it is on at this row's load."""
-    cells, share = sums.shape[1], radio.loads[index]
-    on = weight * share if radio.scaled or share >= 1 else where(word < on_below(share), weight, 0.0)
+    cells, cell_load = sums.shape[1], radio.loads[index]
+    active_weight = (
+        weight * cell_load
+        if radio.scaled or cell_load >= 1
+        else where(word < activity_threshold(cell_load), weight, 0.0)
+    )
     for cell in range(cells):
-        store(sums, index * cells + cell, load(sums, index * cells + cell) + on * load(gain, cell))
+        store(sums, index * cells + cell, load(sums, index * cells + cell) + active_weight * load(gain, cell))
 
 
 @inlined
-def _places_by_beam(beams: int, out: Received, batch: int, draw: int, row: int, scratch: Scratch) -> Words:
+def _snapshot_offsets(beams: int, out: Received, batch: int, draw: int, row: int, scratch: Scratch) -> Words:
     """Where in `out.rise` each user's snapshot starts."""
     groups, conditions, cells, _ = out.rise.shape
     for lane in range(WIDTH):
@@ -136,7 +140,7 @@ def receive(
                 store(scratch.indices, 0, where(number != NOBODY, number, words(0)))
                 coupling_gain_db = gather(out.coupling_gain_db[batch, 0], scratch.indices, 0)
                 if network.terminal_parabola:
-                    face_site(network, load(scratch.bearing, cell // len(network.tables.azimuths)), scratch)
+                    apply_ue_pattern(network, load(scratch.bearing, cell // len(network.tables.azimuths)), scratch)
                 store(scratch.gain, cell, reals(0))
                 word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
                 for index in range(conditions):
@@ -152,11 +156,11 @@ def receive(
         for step in range(draws * batch_rows):
             row, (draw, user_row) = batch * draws * batch_rows + step, divmod(step, batch_rows)
             coupling_gain_db = load(out.coupling_gain_db, row)
-            place = counting(user_row % groups * conditions * cells * WIDTH) ^ draw
+            offset = counting(user_row % groups * conditions * cells * WIDTH) ^ draw
             if patterns is not None:
-                place = _places_by_beam(patterns.beams, out, batch, draw, user_row, scratch)
+                offset = _snapshot_offsets(patterns.beams, out, batch, draw, user_row, scratch)
             for index in range(conditions):
-                store(scratch.indices, 0, place + (load(out.cell, row) + index * cells) * WIDTH)
+                store(scratch.indices, 0, offset + (load(out.cell, row) + index * cells) * WIDTH)
                 power_dbm = _power_dbm(radio, control, index, batch, coupling_gain_db)
                 iot_db = gather(out.rise, scratch.indices, 0)
                 store(out.power_dbm, index * rows + row, power_dbm)

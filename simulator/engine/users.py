@@ -16,7 +16,7 @@ from simulator.engine.lattice import (
     PICK,
     SECOND_DEPTH,
     WALL,
-    even_word,
+    lattice_word,
 )
 from simulator.engine.lookups import gather4, gather8
 from simulator.engine.network import Classes, Sites
@@ -30,12 +30,12 @@ class Users(NamedTuple):
     number: Words
     x_m: Reals
     y_m: Reals
-    kind: Words
+    user_class: Words
     row_offset: Words
     common_shadowing: Reals  # standard normal
     penetration_db: Reals  # without a depth that is drawn per link
-    wall: Words  # the word behind the normal term of that loss
-    wall_sigma_db: Reals
+    penetration_word: Words  # the word behind the normal term of that loss
+    penetration_sigma_db: Reals
     max_depth_m: Reals
     depth_m: Reals
     pick: Reals  # uniform
@@ -55,12 +55,12 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
     store(scratch.tile, 0, tile)
     store(scratch.indices, 0, tile << 2)
     corner_x, corner_y, ax, ay, bx, by, _, _ = gather8(sites.tiles_m, scratch.indices, 0)
-    first, second = even_word(number, ALONG, scratch), even_word(number, ACROSS, scratch)
+    first, second = lattice_word(number, ALONG, scratch), lattice_word(number, ACROSS, scratch)
     while True:
         a, b = uniform(first), uniform(second)
         x, y, nearest_m2 = a * ax + b * bx, a * ay + b * by, reals(3e38)
-        for site in range(len(sites.keep_off_m)):
-            dx, dy = x - sites.keep_off_m[site, 0], y - sites.keep_off_m[site, 1]
+        for site in range(len(sites.nearby_sites_m)):
+            dx, dy = x - sites.nearby_sites_m[site, 0], y - sites.nearby_sites_m[site, 1]
             nearest_m2 = minimum(dx * dx + dy * dy, nearest_m2)
         too_near = nearest_m2 < sites.min_distance_m * sites.min_distance_m
         if not any_lane(too_near):
@@ -74,34 +74,36 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
 def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, scratch: Scratch) -> Users:
     """The users with these numbers. One that is too near a site is dropped again, alone."""
     x_m, y_m = _position(sites, stream, number, scratch)
-    wall = even_word(number, WALL, scratch)
-    kind, share = words(0), uniform(even_word(number, CLASS, scratch))
-    for index in range(len(classes.ends) - 1):
-        kind = where(share >= classes.ends[index], index + 1, kind)
-    store(scratch.indices, 0, kind << 1)
+    penetration_word = lattice_word(number, WALL, scratch)
+    user_class, share = words(0), uniform(lattice_word(number, CLASS, scratch))
+    for index in range(len(classes.cumulative_shares) - 1):
+        user_class = where(share >= classes.cumulative_shares[index], index + 1, user_class)
+    store(scratch.indices, 0, user_class << 1)
     loss_db, sigma_db, max_depth_m, row_offset = gather4(classes.traits, scratch.indices, 0)
     depth_m = reals(0)
     if classes.has_depth and not classes.depth_per_link:
-        first, second = even_word(number, FIRST_DEPTH, scratch), even_word(number, SECOND_DEPTH, scratch)
+        first, second = lattice_word(number, FIRST_DEPTH, scratch), lattice_word(number, SECOND_DEPTH, scratch)
         depth_m = max_depth_m * depth_share(classes, first, second)
-    penetration_db = loss_db + sigma_db * normal(wall) + classes.loss_db_per_m * depth_m
+    penetration_db = loss_db + sigma_db * normal(penetration_word) + classes.loss_db_per_m * depth_m
     return Users(
         number,
         x_m,
         y_m,
-        kind,
+        user_class,
         bits_of(row_offset),
-        normal(even_word(number, COMMON_SHADOWING, scratch)),
+        normal(lattice_word(number, COMMON_SHADOWING, scratch)),
         penetration_db,
-        wall,
+        penetration_word,
         sigma_db,
         max_depth_m,
         depth_m,
-        uniform(even_word(number, PICK, scratch)),
+        uniform(lattice_word(number, PICK, scratch)),
     )
 
 
 @inlined
-def further_loss_db(users: Users, draw: int, draws: int) -> Reals:
+def extra_penetration_db(users: Users, draw: int, draws: int) -> Reals:
     """How much more a later draw of the wall loses than the first. One falls in each equal share of its law."""
-    return users.wall_sigma_db * (normal(users.wall + draw * (2**32 // draws)) - normal(users.wall))
+    return users.penetration_sigma_db * (
+        normal(users.penetration_word + draw * (2**32 // draws)) - normal(users.penetration_word)
+    )
