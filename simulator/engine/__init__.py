@@ -1,10 +1,10 @@
-"""From a study and an inter-site distance to per-user samples."""
+"""Computes per-user samples from a study and an inter-site distance."""
 
 import importlib
 import sys
 
-# Numba takes whatever is named `coverage` for the testing tool, and fails on a user's folder or script of that name.
-# If the tool is at work, it has been imported already.
+# Numba assumes that a module named `coverage` is the testing tool, and fails on a user's folder or script of that name.
+# If the tool is running, it has been imported already.
 if "coverage" not in sys.modules:
     sys.modules["coverage"] = None  # type: ignore[assignment]
     try:

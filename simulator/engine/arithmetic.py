@@ -1,4 +1,4 @@
-"""Elementary functions on lanes. The coefficients are minimax fits to the functions themselves."""
+"""Elementary functions on lanes, with minimax coefficients. An octave is a factor of 2 in power, or 3.01 dB."""
 
 import math
 
@@ -24,7 +24,7 @@ _ROOT_HALF_BITS = 0x3F3504F3
 
 @inlined
 def bounded(octaves: Reals) -> Reals:
-    """Held to +/-240 dB, which keeps sums and products clear of overflow and of slow denormals."""
+    """Clamps a level to +/-240 dB, so that sums and products avoid overflow and slow denormals."""
     return minimum(maximum(octaves, -80.0), 80.0)
 
 
@@ -48,7 +48,7 @@ def log2(x: Reals) -> Reals:
 
 @inlined
 def rise_db(ratio_db: Reals) -> Reals:
-    """10 lg(1 + ratio) for a ratio in dB of any size."""
+    """The noise rise 10 lg(1 + I/N), for any I/N in dB."""
     return maximum(ratio_db, 0.0) + DB_PER_OCTAVE * log2(1.0 + exp2(bounded(-OCTAVES_PER_DB * absolute(ratio_db))))
 
 
@@ -60,22 +60,22 @@ def uniform(word: Words) -> Reals:
 
 @inlined
 def normal(word: Words) -> Reals:
-    """The standard normal quantile of `uniform(word)`, within 0.00007. It reaches 5.3 either way."""
+    """The standard normal quantile of `uniform(word)`, within 0.00007. It lies between -5.3 and 5.3."""
     x, w = normal_start(word)
     return normal_finish(x, w)
 
 
 @inlined
 def normal_start(word: Words) -> tuple[Reals, Reals]:
-    """The first half of `normal`, for callers that gain by two short loops."""
+    """The first half of `normal`, for callers that run faster as two short loops."""
     x = uniform(word) * 2.0 - 1.0
     return x, log2((1.0 - x) * (1.0 + x))
 
 
 @inlined
 def normal_finish(x: Reals, w: Reals) -> Reals:
-    """Its second half."""
-    w2 = w * w  # two short chains run side by side where one long one would wait
+    """The second half of `normal`."""
+    w2 = w * w  # the CPU evaluates two short polynomials in parallel, which is faster than one long one
     even = (((-1.00115236e-09 * w2 - 9.58960887e-07) * w2 + 2.94564921e-05) * w2 + 0.00884575915) * w2 + 1.25358695
     odd = (((9.27810507e-12 * w2 + 4.38703832e-08) * w2 + 9.11604015e-06) * w2 - 0.00150887783) * w2 + 0.22643606
     return x * (even - w * odd)

@@ -1,4 +1,4 @@
-"""What a batch of users gives, and the rules of a batch that the kernel and its twin share."""
+"""The samples of a batch of users, and the batch rules that the kernel and its twin share."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -15,20 +15,20 @@ from simulator.study.conditions import Condition
 
 Quantiles = Callable[[Samples, float], Floats]
 
-USERS_PER_SCHEDULED = 2  # working out a scheduled user costs as much as serving one
-LEAST_USERS_PER_CELL = 16  # so that every cell has someone to schedule
+USERS_PER_SCHEDULED = 2  # a scheduled UE's links cost as much to compute as a sampled user's
+LEAST_USERS_PER_CELL = 16  # so that every cell has a UE to schedule
 
 
 @dataclass(frozen=True)
 class LinkSamples:
-    """One direction, with a row for each of its conditions."""
+    """The samples of one direction, with a row for each condition."""
 
     sinr_db: Samples  # (row, user)
     iot_db: Samples  # (row, user)
     power_dbm: Samples  # (row, user)
 
     def rows(self, indices: list[int]) -> "LinkSamples":
-        """Only these rows, in this order."""
+        """The samples of these rows only, in this order."""
         if indices == list(range(len(self.sinr_db))):
             return self
         return LinkSamples(self.sinr_db[indices], self.iot_db[indices], self.power_dbm[indices])
@@ -36,45 +36,45 @@ class LinkSamples:
 
 @dataclass(frozen=True)
 class Batch:
-    """Users who are independent of those in every other batch. Several batches add an axis before the users'."""
+    """The samples of one independent batch of users. With several batches, a batch axis precedes the user axis."""
 
     cell: NDArray[np.integer]
-    user_class: NDArray[np.integer]  # the place in `population.user_classes`
+    user_class: NDArray[np.integer]  # the index in `population.user_classes`
     coupling_gain_db: Samples
     dl_sir_db: Samples  # (row, user)
     links: dict[Direction, LinkSamples]
     terms: Mapping[str, Samples] = field(default_factory=dict)
     scattering_loss_db: Samples | None = None  # on the serving link
-    beam: NDArray[np.integer] | None = None  # the serving one, of several
+    beam: NDArray[np.integer] | None = None  # the serving beam, if there are several beams
 
 
 def by_direction(conditions: Sequence[Condition]) -> tuple[list[Condition], list[Condition]]:
-    """Those of the downlink and those of the uplink, each in the order of its rows."""
+    """Splits conditions into downlink and uplink, keeping their order."""
     downlink = [condition for condition in conditions if condition.direction == "dl"]
     uplink = [condition for condition in conditions if condition.direction == "ul"]
     return downlink, uplink
 
 
 def pool_size(users: int, cells: int, uplink: bool) -> int:
-    """How many users are dropped so that `users` of them can be studied."""
+    """The number of users to drop for `users` samples. It is a multiple of WIDTH."""
     needed = max(users, LEAST_USERS_PER_CELL * cells) if uplink else users
     return math.ceil(needed / WIDTH) * WIDTH
 
 
 def snapshot_count(pool: int, cells: int, beams: int = 1) -> int:
-    """How many uplink snapshots a batch has: at least one for each beam."""
+    """The number of uplink snapshots in a batch. Each beam has at least one."""
     return WIDTH * max(math.ceil(beams / WIDTH), round(pool / (USERS_PER_SCHEDULED * cells * WIDTH)))
 
 
 def full_power_target_dbm(study: Study, coupling_gain_db: Floats) -> Floats:
-    """The uplink target at which a user with this coupling gain just reaches full power."""
+    """The power control target at which a UE with this coupling gain just reaches maximum power."""
     return floats(study.ue.power_dbm + study.ul.alpha * coupling_gain_db)
 
 
 def power_targets_dbm(
     study: Study, conditions: Sequence[Condition], coupling_gain_db: Samples, quantiles: Quantiles = row_quantiles
 ) -> Floats:
-    """The uplink's target in each row. Each batch sets it from its own users, so their spread includes its error."""
+    """The uplink target of each condition. Each batch estimates it anew, so confidence intervals include its error."""
     shares = {condition.full_power_share for condition in conditions if condition.full_power_share is not None}
     by_share = {share: full_power_target_dbm(study, quantiles(coupling_gain_db, share)) for share in shares}
     targets_dbm = np.empty((len(conditions), *coupling_gain_db.shape[:-1]))

@@ -1,4 +1,4 @@
-"""Kernel stages for beam sets and scattering: each link's grid, and its gain through a beam."""
+"""Kernel stages for beam sets and scattering. They find each link's pattern grid, and its gain through a beam."""
 
 from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, exp2, normal
 from simulator.engine.compiling import inlined
@@ -25,7 +25,7 @@ _TOP_BITS = 2**32 - 2 ** (32 - SLOPE_BITS)
 
 @inlined
 def _elevation(patterns: Patterns, position: Reals) -> tuple[Reals, Reals]:
-    """A row of meshes, and how far down in it."""
+    """Splits a position in elevation into a row of patches and the fraction within that row."""
     clamped = minimum(maximum(position, 0.0), patterns.elevations - 0.001)
     row = to_real(truncate(clamped))
     return row, clamped - row
@@ -33,7 +33,7 @@ def _elevation(patterns: Patterns, position: Reals) -> tuple[Reals, Reals]:
 
 @inlined
 def draw_spreads(network: Network, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch) -> None:
-    """Finds the row of meshes of each link: its sectors and beams share it."""
+    """Draws each link's angular spreads and finds its row of patches, which the site's sectors and beams share."""
     sites = len(network.sites.places)
     draw_words(stream, number, SPREAD, sites, scratch.random)
     for site in range(sites):
@@ -57,7 +57,7 @@ def draw_spreads(network: Network, patterns: Patterns, stream: Stream, number: W
 
 @inlined
 def _azimuth(off_boresight: Words, azimuths: Reals) -> tuple[Words, Reals]:
-    """A mesh of a row, and how far across it."""
+    """Splits an angle from boresight into the index of a patch in its row and the fraction within that patch."""
     position = to_real(off_boresight >> 10) * (azimuths * 2.0**-22)
     step = truncate(position)
     return step, position - to_real(step)
@@ -65,7 +65,7 @@ def _azimuth(off_boresight: Words, azimuths: Reals) -> tuple[Words, Reals]:
 
 @inlined
 def _loss(patch: Words, across: Reals, down: Reals) -> Reals:
-    """In octaves."""
+    """The pattern loss in octaves at a point of a packed patch."""
     slopes = to_real(patch & _TOP_BITS) * across + to_real((patch << SLOPE_BITS) & _TOP_BITS) * down
     corner = to_real(patch & (2**CORNER_BITS - 1)) * (OCTAVES_PER_DB * CORNER_STEP_DB) + OCTAVES_PER_DB * CORNER_FROM_DB
     return corner + slopes * (OCTAVES_PER_DB * SLOPE_STEP_DB / 2 ** (32 - SLOPE_BITS))
@@ -73,7 +73,7 @@ def _loss(patch: Words, across: Reals, down: Reals) -> Reals:
 
 @inlined
 def beam_gains(network: Network, patterns: Patterns, scratch: Scratch, each_cell: bool) -> None:
-    """Each cell's gain in octaves, through the beam in its own row of `scratch.beam`, or else in the first."""
+    """Stores each cell's gain in octaves. The beam is the cell's row of `scratch.beam` if `each_cell`, else row 0."""
     sectors, slots = len(network.tables.azimuths), patterns.patches.shape[1]
     for sector in range(sectors):
         for site in range(len(network.sites.places)):
@@ -96,9 +96,9 @@ def beam_gains(network: Network, patterns: Patterns, scratch: Scratch, each_cell
 
 @inlined
 def serving_beam(network: Network, patterns: Patterns, scratch: Scratch) -> tuple[Words, Reals, Reals]:
-    """The serving cell's best beam, its gain, and how many decibels that is below the best on the straight line.
+    """The serving cell's best beam, its linear gain, and the scattering loss in dB.
 
-    The first two rows of `scratch.serving` say where that cell's site and sector are.
+    That loss is relative to the best beam on the direct path. `scratch.serving` must hold the serving site and sector.
     """
     serving = scratch.serving
     off_boresight = gather(scratch.bearing, serving, 0) - gather(network.tables.azimuths, serving, 1)
@@ -119,7 +119,7 @@ def serving_beam(network: Network, patterns: Patterns, scratch: Scratch) -> tupl
 
 @inlined
 def interfering_gains(network: Network, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch) -> None:
-    """Each cell's linear gain through a beam that it draws."""
+    """Stores each cell's linear gain through a randomly drawn beam."""
     count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
     draw_words(stream, number, BEAM, count, scratch.random)
     for index in range(count):

@@ -19,23 +19,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Leaving out the wrappers that nothing calls, here and below, saves a third of the time to compile.
 # Kernels allocate nothing, so they do without numba's runtime, whose reference counts are slow atomic operations.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-# All that compiled code calls, or takes a constant from.
+# Every file whose functions or constants are used by compiled code.
 _FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(sector.__file__)]
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES))
 
 
 def inlined(function: Function) -> Function:
-    """A small step, pasted into its callers."""
+    """Compiles a small function that is inlined into its callers."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def stage(function: Function) -> Function:
-    """A loop that kernels call."""
+    """Compiles a function that kernels call without inlining it."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
-    """A function that Python calls, cached on disk where a folder can be written."""
+    """Compiles a function that Python calls. It is cached on disk if a folder can be written."""
     # Numba files the cache under this name, and looks only at the kernel's own file for changes. Hosts with different
     # CPUs that fill one shared cache at the same time could also be given each other's code.
     function.__qualname__ += f"_{hashlib.sha256(_SOURCES.digest() + _processor().encode()).hexdigest()[:12]}"
@@ -55,7 +55,7 @@ def _processor() -> str:
 
 
 class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    """Damaged machine code would load without complaint, and then crash or give wrong numbers."""
+    """Adds a checksum to cached code. Damaged code would otherwise load, and then crash or give wrong numbers."""
 
     def reduce(self, compiled: Any) -> tuple[int, bytes]:
         content = serialize.dumps(super().reduce(compiled))
@@ -67,7 +67,7 @@ class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    """A cache that never stops a run: what cannot be loaded is compiled, and what cannot be saved is not."""
+    """A cache that never stops a run. After a failed load the kernel is compiled, and a failed save is ignored."""
 
     _impl_class = _Checksummed
 

@@ -1,4 +1,4 @@
-"""The kernel that serves every user of a batch, and gives its downlink SINR under each condition."""
+"""The kernel that finds each user's serving cell, and its downlink SINR under each condition."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ TERMS = (
 
 
 class Radio(NamedTuple):
-    """One direction's power, and the noise and load of each row."""
+    """The transmit power of one direction, and the noise and load of each row."""
 
     power_dbm: float
     noise_dbm: Floats
@@ -42,7 +42,7 @@ class Radio(NamedTuple):
 
 
 class Served(NamedTuple):
-    """What the kernel fills. The last axes of each are (batch, draw of the penetration loss, user)."""
+    """The kernel's outputs. The last axes of each are (batch, penetration loss sample, user)."""
 
     cell: NDArray[np.uint32]
     user_class: NDArray[np.uint32]
@@ -57,12 +57,13 @@ class Served(NamedTuple):
 
 @inlined
 def activity_threshold(probability: float) -> int:
-    """The number that a random word is below with this probability, if it is under 1."""
+    """The value that a random word is below with this probability, which must be less than 1."""
     return np.int64(probability * 2.0**32)  # type: ignore[return-value]
 
 
 @inlined
 def _total_gain(cells: int, scratch: Scratch) -> Reals:
+    """The sum of the linear gains of all cells."""
     even, odd = reals(0), reals(0)
     for pair in range((cells + 1) >> 1):  # the row past the last cell is zero
         even, odd = even + load(scratch.gain, 2 * pair), odd + load(scratch.gain, 2 * pair + 1)
@@ -71,6 +72,7 @@ def _total_gain(cells: int, scratch: Scratch) -> Reals:
 
 @inlined
 def _active_gain(word_count: int, cell_load: float, scratch: Scratch) -> Reals:
+    """The sum of the linear gains of the active cells. Each is active with probability `cell_load`."""
     first, second, third, limit = reals(0), reals(0), reals(0), activity_threshold(cell_load)
     for index in range(word_count):
         word, cell = load(scratch.random, index), CELLS_PER_WORD * index
@@ -89,14 +91,12 @@ def _at_serving_site(rows: Singles, index: NDArray[np.uint32]) -> Reals:
 
 @inlined
 def _find_site(network: Network, cell: Words, scratch: Scratch) -> None:
-    """Fills `scratch.serving`."""
+    """Stores the serving cell's site and sector in `scratch.serving`."""
     site_index, sector = counting(0), cell
     for site in range(len(network.sites.places)):
         first_cell = site * len(network.tables.azimuths)
-        site_index, sector = (
-            where(cell >= first_cell, counting(site * WIDTH), site_index),
-            where(cell >= first_cell, cell - first_cell, sector),
-        )
+        site_index = where(cell >= first_cell, counting(site * WIDTH), site_index)
+        sector = where(cell >= first_cell, cell - first_cell, sector)
     store(scratch.serving, 0, site_index)
     store(scratch.serving, 1, sector)
 
@@ -128,7 +128,7 @@ def _store_terms(
 def serve(
     network: Network, patterns: Patterns | None, radio: Radio, first: Stream, scratch: Scratch, out: Served
 ) -> None:
-    """Drops as many batches, from the first on, and as many users of each as `out` holds: a multiple of WIDTH."""
+    """Fills `out` for consecutive batches, starting at `first`. The users of a batch must be a multiple of WIDTH."""
     batches, draws, pool = out.cell.shape
     rows, batch_rows = out.cell.size // WIDTH, pool // WIDTH
     word_count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
@@ -158,7 +158,7 @@ def serve(
             store(scratch.indices, 0, cell * WIDTH + counting(0))
         if network.terminal_parabola:
             apply_ue_pattern(network, gather(scratch.bearing, scratch.serving, 0), scratch)
-        for lane in range(WIDTH):  # subtracting it from the sum of all would lose a weak interferer in rounding
+        for lane in range(WIDTH):  # leave out the serving cell: subtracting it later would lose weak interferers
             scratch.gain[scratch.indices[lane]] = 0
         wanted_db = coupling_db(network, users, gain)
         for draw in range(1, draws):
@@ -180,11 +180,9 @@ def serve(
                 else cell_load * _total_gain(network.cells, scratch)
             )
             sir_db = where(interference > 0.0, wanted_db - coupling_db(network, users, interference), np.inf)
-            for draw in range(draws):  # a wall weakens signal and interference alike
-                out_row, sample_snr_db = (
-                    index * rows + row + draw * batch_rows,
-                    snr_db - load(scratch.extra_loss_db, draw),
-                )
+            for draw in range(draws):  # penetration loss weakens signal and interference equally
+                out_row = index * rows + row + draw * batch_rows
+                sample_snr_db = snr_db - load(scratch.extra_loss_db, draw)
                 iot_db = rise_db(sample_snr_db - sir_db)
                 store(out.sir_db, out_row, sir_db)
                 store(out.iot_db, out_row, iot_db)

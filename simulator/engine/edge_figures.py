@@ -1,6 +1,6 @@
-"""The kernels that reduce each batch to a few figures on its edge users.
+"""The kernels that reduce each batch to a few statistics of its cell-edge users.
 
-Only the tail matters. Counting in lanes finds a level that just holds it, and all else looks at those users alone.
+Only the lower tail matters. A vectorised count finds a threshold just above it, and later steps read only the tail.
 """
 
 import math
@@ -15,56 +15,57 @@ from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.lanes import WIDTH, greatest, load, maximum, reals, total, where, words
 from simulator.engine.tables import Singles
 
-# A batch's figures: quantiles, and sums over all its edge users and over those at full power. From CLASSES on come
-# the number of each class's users who are below the edge, and then of all its users.
+# Indices of a batch's figures. SINR and GAIN are quantiles. COUNT to FULL_LOST are sums over the edge users, where FULL
+# means those at maximum power and LOST is the scattering loss. From CLASSES on come the number of each class's users
+# below the edge, and then each class's total.
 SINR, GAIN, COUNT, IOT, POWER, FULL_COUNT, FULL_IOT, LOST, FULL_LOST, CLASSES = range(10)
-MOST_STEPS = 400  # enough to close in on any float32
+MOST_STEPS = 400  # enough for the search to reach any float32
 EVERYONE = -1
 
 _rank, _edge_ranks = inlined(tails.rank), inlined(tails.edge_ranks)
 
 
 class Batches(NamedTuple):
-    """Batches of users in one direction."""
+    """The samples of several batches of users in one direction."""
 
     user_class: NDArray[np.uint32]  # (batch, user)
     coupling_gain_db: Singles  # (batch, user)
     scattering_loss_db: Singles  # (batch or none, user)
     sinr_db: Singles  # (row, batch, user)
     iot_db: Singles  # (row, batch, user)
-    power_dbm: Singles  # (row, batch, user), or empty if all is at full power
-    draws: int  # of the penetration loss: a batch holds each user so many times
+    power_dbm: Singles  # (row, batch, user), or empty if every transmitter is at maximum power
+    draws: int  # penetration loss samples per user; a batch holds each user this many times
 
 
 class Wanted(NamedTuple):
-    """Which edges."""
+    """Specifies the cell edges to measure."""
 
     rows: NDArray[np.intp]  # (condition,)
-    shares: Floats  # (condition,): of the users who may be below the edge
-    width: float  # of the band of edge users
+    shares: Floats  # (condition,): the fraction of users below the edge
+    width: float  # the half-width of the band of edge users, relative to that fraction
     full_power_dbm: float
     classes: NDArray[np.intp]  # the class that each `user_class` is counted in
-    each_class: bool  # whether each is a group with an edge of its own
+    each_class: bool  # whether each class has a separate edge
 
 
 class Sieve(NamedTuple):
-    """Working memory. Values end in infinities, up to a multiple of WIDTH."""
+    """Working memory for selecting a tail. Values are padded with infinity to a multiple of WIDTH."""
 
     values: Singles
     tail: Singles
-    places: NDArray[np.uint32]  # of the tail among the values
-    levels: Floats  # where the last tails ended: a guess, which changes no result
+    places: NDArray[np.uint32]  # the indices of the tail in `values`
+    levels: Floats  # the previous thresholds, as starting guesses that change no result
 
 
 def new_sieve(users: int, levels: int) -> Sieve:
-    """For rows of up to so many users."""
+    """Allocates working memory for rows of up to `users` values, and for `levels` thresholds."""
     size = users + WIDTH
     return Sieve(np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.uint32), np.zeros(levels))
 
 
 @stage
 def _find_threshold(values: Singles, size: int, least: int, most: int, guess: float) -> float:
-    """One that from `least` to `most` of the values are at or under; or if ties allow none, the next above."""
+    """A threshold with `least` to `most` values at or below it. If ties prevent that, it has more."""
     low, high, level, step = -math.inf, math.inf, float(np.float32(guess)), 0.125
     for _ in range(MOST_STEPS):
         counts = words(0)
@@ -83,7 +84,7 @@ def _find_threshold(values: Singles, size: int, least: int, most: int, guess: fl
 
 @stage
 def _collect_tail(sieve: Sieve, size: int, least: int, slot: int) -> int:
-    """Gathers a tail of at least so many values, and returns its size."""
+    """Copies at least the `least` lowest values to `sieve.tail`, and returns how many it copied."""
     values, tail, places, found = sieve.values, sieve.tail, sieve.places, 0
     for place in range(size, size + WIDTH):
         values[place] = np.inf
@@ -101,7 +102,7 @@ def _collect_tail(sieve: Sieve, size: int, least: int, slot: int) -> int:
 
 @stage
 def _value_at_rank(tail: Singles, size: int, rank: int, guess: float) -> float:
-    """The value with this rank, from 0."""
+    """The value with this rank. The lowest has rank 0."""
     level, found = _find_threshold(tail, size, rank + 1, rank + 1, guess), reals(-np.inf)
     for row in range((size + WIDTH - 1) // WIDTH):
         found = maximum(where(level >= load(tail, row), load(tail, row), -np.inf), found)
@@ -115,10 +116,10 @@ def _quantile(tail: Singles, size: int, place: float, guess: float) -> float:
 
 
 @stage
-def _copy_group(
+def _select(
     values: Singles, size: int, user_class: NDArray[np.uint32], wanted: Wanted, group: int, sieve: Sieve
 ) -> int:
-    """Copies the first values, with infinity for users outside the group. Returns how many are in it."""
+    """Copies `size` values to the sieve, with infinity for users outside the group. Returns the group's size."""
     out, members = sieve.values, size
     for user in range(size):
         out[user] = values[user]
@@ -139,7 +140,7 @@ def _quantiles(values: Singles, share: float, sieve: Sieve, out: Floats) -> None
 
 
 def batch_quantiles(values: tails.Samples, share: float) -> Floats:
-    """As `tails.row_quantiles`, of (batch, user)."""
+    """The quantile of each batch in a (batch, user) array. It equals `tails.row_quantiles`."""
     out = np.empty(len(values))
     _quantiles(np.ascontiguousarray(values, np.float32), share, new_sieve(values.shape[1], 1), out)
     return out
@@ -162,7 +163,7 @@ def _add_edge_user(users: Batches, wanted: Wanted, row: int, batch: int, user: i
 
 @inlined
 def _count_classes(users: Batches, wanted: Wanted, batch: int, group: int, out: Floats) -> None:
-    """The group's users by class, the same for each condition."""
+    """Counts the group's users by class. The counts are the same for every condition."""
     user_class = users.user_class[batch]
     for index in range(len(wanted.classes)):
         count, counted_as = 0, wanted.classes[index]
@@ -174,7 +175,7 @@ def _count_classes(users: Batches, wanted: Wanted, batch: int, group: int, out: 
 
 @kernel
 def edge_figures(users: Batches, wanted: Wanted, sieve: Sieve, out: Floats) -> None:
-    """Adds to zeros, as (condition, group, batch, figure). The gain's quantile is that of the first draw."""
+    """Adds to zeros in `out`, as (condition, group, batch, figure). GAIN uses the first penetration loss sample."""
     conditions, groups, batches, figures = out.shape
     size, class_count = users.user_class.shape[1], (figures - CLASSES) // 2
     dropped = size // users.draws
@@ -184,21 +185,17 @@ def edge_figures(users: Batches, wanted: Wanted, sieve: Sieve, out: Floats) -> N
             classes = users.user_class[batch]
             _count_classes(users, wanted, batch, group, out[:, index, batch, CLASSES + class_count :])
             for condition in range(conditions):
-                row, share, batch_figures = (
-                    wanted.rows[condition],
-                    wanted.shares[condition],
-                    out[condition, index, batch],
-                )
+                row, share = wanted.rows[condition], wanted.shares[condition]
+                batch_figures = out[condition, index, batch]
                 if condition and share == wanted.shares[condition - 1]:
                     batch_figures[GAIN] = out[condition - 1, index, batch, GAIN]
                 else:
-                    rank = _rank(
-                        _copy_group(users.coupling_gain_db[batch], dropped, classes, wanted, group, sieve), share
-                    )
+                    members = _select(users.coupling_gain_db[batch], dropped, classes, wanted, group, sieve)
+                    rank = _rank(members, share)
                     tail_size = _collect_tail(sieve, dropped, math.ceil(rank) + 1, conditions)
                     batch_figures[GAIN] = _quantile(sieve.tail, tail_size, rank, float(sieve.levels[conditions]))
 
-                members = _copy_group(users.sinr_db[row, batch], size, classes, wanted, group, sieve)
+                members = _select(users.sinr_db[row, batch], size, classes, wanted, group, sieve)
                 rank, (first, last) = _rank(members, share), _edge_ranks(members, share, wanted.width)
                 tail_size = _collect_tail(sieve, size, max(last, math.ceil(rank)) + 1, condition)
                 high_db = _value_at_rank(sieve.tail, tail_size, last, sieve.levels[condition])

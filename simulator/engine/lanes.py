@@ -1,4 +1,4 @@
-"""Numba types that hold one number for each of 16 users, and the operations on them.
+"""Numba types that hold one number (a lane) for each of 16 users, and the operations on them.
 
 Each operation is one LLVM vector instruction, so the kernel is vectorised by construction: one AVX-512 register, two
 AVX2 ones, four on SSE or NEON. No scalar remainder loop exists, so a user's result does not depend on its position.
@@ -16,7 +16,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 WIDTH = 16
 
-# What the annotations of compiled code mean; Python never holds such a value.
+# These types only annotate compiled code. Python never holds such a value.
 Reals: TypeAlias = Any
 Words: TypeAlias = Any
 Mask: TypeAlias = Any
@@ -57,10 +57,8 @@ def _repeat(builder: Any, value: Any, count: int = WIDTH) -> Any:
 
 def _as_vectors(context: Any, builder: Any, kinds: Any, values: Any, kind: _Lanes) -> list[Any]:
     return [
-        value
-        if isinstance(given_kind, _Lanes)
-        else _repeat(builder, context.cast(builder, value, given_kind, kind.scalar))
-        for given_kind, value in zip(kinds, values, strict=True)
+        value if isinstance(given, _Lanes) else _repeat(builder, context.cast(builder, value, given, kind.scalar))
+        for given, value in zip(kinds, values, strict=True)
     ]
 
 
@@ -186,7 +184,7 @@ def row_address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
 
 
 def _load(typing: Any, array: Any, row: Any) -> Any:
-    """Row number `row` of a contiguous array that is taken as rows of WIDTH values."""
+    """Loads one row of a contiguous array, which is read as rows of WIDTH values."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(row_address(context, builder, signature.args, values), align=4)

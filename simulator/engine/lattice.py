@@ -1,8 +1,8 @@
-"""The draws that matter most to a user's SINR, spread evenly over a batch.
+"""Quasi-random numbers for the draws that affect a user's SINR most.
 
 They are the coordinates of a rank-1 lattice sequence, which each batch shifts at random. So any one user has
-independent, uniform draws, and batches are independent. But a batch has nearly its exact share of deep shadows and far
-corners, and its percentiles vary less.
+independent, uniform draws, and batches are independent. But each batch has almost exactly the expected fraction of
+deep shadowing and of distant users, so its percentiles vary less.
 """
 
 import numpy as np
@@ -19,21 +19,21 @@ GENERATOR = np.array([
     760335, 298351, 414467, 1021155, 542053, 215315, 672917, 202421, 428521,
 ], np.uint32)  # fmt: skip
 
-# The axes. The first are the most even, and go to the draws that explain most.
+# The lattice axis of each draw. The first axes are the most uniform, so they go to the draws that affect SINR most.
 ALONG, ACROSS, WALL, CLASS, COMMON_SHADOWING, PICK = np.array([3, 4, 5, 6, 8, 13], np.int64)
 FIRST_DEPTH, SECOND_DEPTH = np.array([12, 16], np.int64)
 NEAR_SHADOWING, NEAR_LOS = np.array([[0, 1, 2, 9, 14], [7, 10, 11, 15, 17]], np.int64)  # the nearest site first
 NEAR_SITES = len(NEAR_LOS)
-SHIFT_ROWS = 2  # of WIDTH words
+SHIFT_ROWS = 2  # rows of WIDTH words, enough for a shift per axis
 
 
 @inlined
 def shift_lattice(stream: Stream, scratch: Scratch) -> None:
-    """For this batch."""
+    """Draws this batch's random shift of the lattice into `scratch.shifts`."""
     draw_words(stream, counting(0), SHIFT, SHIFT_ROWS, scratch.shifts)
 
 
 @inlined
 def lattice_word(number: Words, axis: np.int64, scratch: Scratch) -> Words:
-    """One coordinate of the users with these numbers."""
+    """One lattice coordinate of the users with these numbers, as a random word."""
     return reverse_bits(number) * GENERATOR[axis] + scratch.shifts[axis]

@@ -1,7 +1,7 @@
-"""Kernel stages: the gain from 16 users to every cell, and the cell that serves each.
+"""Kernel stages that compute the gain from 16 users to every cell, and choose each user's serving cell.
 
 Each stage is a short loop over sites that leaves its result in a scratch row per site. Short loops let the processor
-overlap one site's table look-ups with the next one's arithmetic.
+overlap one site's table look-ups with the next site's arithmetic.
 """
 
 import math
@@ -51,7 +51,7 @@ from simulator.engine.users import Users, depth_share
 
 @inlined
 def _table_row(users: Users, distance_m: Reals) -> Words:
-    """The distance table's row, counted in pairs."""
+    """The index of a distance's row in the distance table, counted in pairs of values."""
     return ((bits_of(distance_m) + users.row_offset) >> ROW_SHIFT) << 2
 
 
@@ -62,7 +62,7 @@ def _coordinate(sites: Sites, users: Users, side: int) -> Words:
 
 @inlined
 def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
-    """Distance and bearing from the nearest copy of each site."""
+    """Stores the distance and bearing from the nearest wrap-around copy of each site."""
     along, across, step_m = _coordinate(sites, users, 0), _coordinate(sites, users, 1), reals(sites.step_m)
     for site in range(len(sites.places)):
         u, v = along - sites.places[site, 0], across - sites.places[site, 1]
@@ -84,7 +84,7 @@ def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
 
 @inlined
 def _draw_links(sites: Sites, stream: Stream, users: Users, scratch: Scratch) -> None:
-    """A word a site. The lattice gives the near sites' own, half a word from each of two axes."""
+    """Draws a random word per site. For the nearest sites, each half of the word comes from a lattice axis."""
     draw_words(stream, users.number, LINK, len(sites.places), scratch.random)
     for rank in range(sites.near.shape[1]):
         los = lattice_word(users.number, NEAR_LOS[rank], scratch)
@@ -99,7 +99,7 @@ def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch
     common = users.common_shadowing * (SIGMA_STEP * math.sqrt(classes.site_correlation))
     per_site_weight = reals(SIGMA_STEP * math.sqrt(1 - classes.site_correlation))
     for site in range(sites):
-        # A word and its byte-reversed self are the two coordinates of a Hammersley point: as good as two draws.
+        # A word and its byte reversal are the coordinates of a Hammersley point, so they serve as two draws.
         x, w = normal_start(swap_bytes(load(scratch.random, site)))
         store(scratch.east, site, x)
         store(scratch.north, site, w)
@@ -126,13 +126,11 @@ def _propagate(network: Network, scratch: Scratch) -> None:
     reference, per_m = reals(OCTAVES_PER_DB * network.reference_loss_db), reals(OCTAVES_PER_DB * classes.loss_db_per_m)
     for site in range(len(network.sites.places)):
         d_m = load(scratch.distance_m, site)
-        nlos_a, nlos_b, los_a, los_b, probability_a, probability_b, vertical_a, vertical_b = gather8(
+        nlos_a, nlos_b, los_a, los_b, p_los_a, p_los_b, vertical_a, vertical_b = gather8(
             network.tables.distance, scratch.row, site
         )
-        probability = probability_a + probability_b * d_m
-        los = uniform(load(scratch.random, site)) < (
-            load(scratch.los_probability, site) if classes.lesser_depth else probability
-        )
+        probability = load(scratch.los_probability, site) if classes.lesser_depth else p_los_a + p_los_b * d_m
+        los = uniform(load(scratch.random, site)) < probability
         slope = where(los, los_b, nlos_b)
         median = where(los, los_a, nlos_a) + slope * d_m
         shadowing = load(scratch.shadowing, site) * to_real(bits_of(slope) & SIGMA_BITS)
@@ -200,7 +198,7 @@ def _draw_depths(classes: Classes, sites: int, stream: Stream, users: Users, scr
 
 @inlined
 def link_gains(network: Network, patterns: Patterns | None, stream: Stream, users: Users, scratch: Scratch) -> Reals:
-    """Fills the scratch rows, and returns each user's greatest gain. Beams are those of `scratch.beam`'s first row."""
+    """Fills the scratch rows, and returns each user's greatest gain. Row 0 of `scratch.beam` selects the beam."""
     sites = len(network.sites.places)
     if network.classes.depth_per_link:
         _draw_depths(network.classes, sites, stream, users, scratch)
@@ -210,7 +208,7 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
     if network.classes.lesser_depth:
         _outdoor_los_probabilities(network, users, scratch)
     _propagate(network, scratch)
-    if patterns is not None:  # numba compiles a kernel for each case, so others pay nothing for this one
+    if patterns is not None:  # numba compiles a separate kernel for this branch, so other studies lose no speed
         draw_spreads(network, patterns, stream, users.number, scratch)
         beam_gains(network, patterns, scratch, sites < 0)
     else:
@@ -230,7 +228,7 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
 
 @inlined
 def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) -> Words:
-    """One of the cells within the handover margin of the best, each as likely as the others."""
+    """Picks the serving cell uniformly from those within the handover margin of the best."""
     threshold = best * network.handover_ratio
     candidates, chosen = words(0), words(0)
     increment = words(len(network.sites.per_m) - 1)  # LLVM makes slower code of a constant 1
@@ -245,7 +243,7 @@ def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) 
 
 @stage
 def apply_ue_pattern(network: Network, bearing: Words, scratch: Scratch) -> None:
-    """Weakens each gain by the pattern of a terminal that faces the site at this bearing."""
+    """Multiplies each gain by the antenna pattern of a UE that points at the site with this bearing."""
     sectors = len(network.tables.azimuths)
     for site in range(len(network.sites.places)):
         off_boresight = to_real(load(scratch.bearing, site) - bearing)
@@ -256,5 +254,5 @@ def apply_ue_pattern(network: Network, bearing: Words, scratch: Scratch) -> None
 
 @inlined
 def coupling_db(network: Network, users: Users, gain: Reals) -> Reals:
-    """The coupling gain of a scratch gain, or of a sum of them."""
+    """Converts a linear gain from `scratch.gain`, or a sum of them, to coupling gain in dB."""
     return DB_PER_OCTAVE * log2(gain) - users.penetration_db + network.reference_gain_db

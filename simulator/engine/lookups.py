@@ -1,8 +1,8 @@
 """Table look-ups on lanes, by plain loads and shuffles: since the Downfall fix, x86's own gathers are slower.
 
 `gather(table, indices, row)` takes its 16 indices from a row of an array, as they are cheaper to fetch from memory than
-from a register. `gather2`, `gather4` and `gather8` give that many neighbouring values a lane. Their indices count pairs
-of values, as an address scales by 8 bytes at most.
+from a register. `gather2`, `gather4` and `gather8` give that many neighbouring values per lane. Their indices count
+pairs of values, as an address scales by 8 bytes at most.
 """
 
 from typing import Any
@@ -17,7 +17,7 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 
 def _shuffled(builder: Any, first: Any, second: Any, pattern: tuple[int, ...], span: int, unit: int = 1) -> Any:
-    """The same pattern in every span of two vectors. It counts in units, from the first's span into the second's."""
+    """Shuffles every span of two vectors by one pattern, which counts units of the first span and then the second."""
     picks = [
         start + (pick * unit) % span + (pick * unit) // span * WIDTH + offset
         for start in range(0, WIDTH, span)
@@ -35,7 +35,7 @@ def _joined(builder: Any, parts: list[Any]) -> Any:
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Columns from a row a lane, by the shuffles that x86 and ARM have single instructions for."""
+    """Turns one row per lane into columns, using shuffles that are single instructions on x86 and ARM."""
     count = rows[0].type.count
     if count == 1:
         return [_joined(builder, rows)]

@@ -14,30 +14,30 @@ from simulator.study import Study, radio
 from simulator.study.geometry import geometry, isd_per_range, nearest_sites
 from simulator.study.population import street_exposure, user_classes
 
-SPARE_REACH = 64  # tables reach this much further than they must, so that a scan of ranges seldom makes new ones
+SPARE_REACH = 64  # tables cover this multiple of the distance needed, so that a range search seldom rebuilds them
 
 
 class Sites(NamedTuple):
-    """Where sites and users are.
+    """The positions of the sites, and the tiles on which users are dropped.
 
     The copies of a wrapped network lie on the corners and the centres of a grid of rectangles, whose sides are 1 by
-    sqrt(3). Places are measured along those sides in 2^-32 of their lengths, so that a difference wraps by itself.
-    A network with a rim gets rectangles so large that no copy is ever the nearest.
+    sqrt(3). Positions are measured along those sides in 2^-32 of their lengths, so integer overflow does the wrapping.
+    A network without wrap-around gets rectangles so large that no copy is ever the nearest.
     """
 
     places: NDArray[np.uint32]  # (site, side)
-    per_m: Singles  # (side, xy): from metres to lengths of a side
-    step_m: float  # along the short side
+    per_m: Singles  # (side, xy): converts metres to fractions of a side
+    step_m: float  # the length of one position step along the short side
     tiles_m: Singles  # (tile, [corner, side, side, unused], xy)
-    nearby_sites_m: Singles  # (any, xy): the sites that a user could be too near, from its tile's corner
+    nearby_sites_m: Singles  # (site, xy): the sites to check for minimum distance, relative to the tile's corner
     min_distance_m: float
-    near: NDArray[np.uint32]  # (tile, rank): the sites that matter most to its users
+    near: NDArray[np.uint32]  # (tile, rank): the sites nearest to each tile
 
 
 class Classes(NamedTuple):
-    """The kinds of user, an entry each, and what holds for all of them."""
+    """The parameters of each user class, and those that all classes share."""
 
-    cumulative_shares: Singles  # cumulative shares
+    cumulative_shares: Singles
     traits: Singles  # (class, [mean loss in dB, its sigma, greatest depth in m, the bits of its tables' row offset])
     loss_db_per_m: float
     has_depth: bool
@@ -47,7 +47,7 @@ class Classes(NamedTuple):
 
 
 class Network(NamedTuple):
-    """All that sets the coupling gain from every user to every cell."""
+    """Everything that determines the coupling gain from every user to every cell."""
 
     sites: Sites
     classes: Classes
@@ -56,12 +56,12 @@ class Network(NamedTuple):
     reference_gain_db: float  # linear gains are relative to it, which keeps them near 1 in float32
     reference_loss_db: float
     handover_ratio: float
-    terminal_parabola: float  # as a sector's; 0 for an omni terminal
+    terminal_parabola: float  # the UE's azimuth pattern, as in `Tables.parabola`; 0 for an omnidirectional UE
     terminal_cap: float
 
 
 class NetworkBuilder:
-    """Makes the kernel's data for one study at any inter-site distance. For one thread at a time."""
+    """Builds the kernel's data for one study at any inter-site distance. It is not thread-safe."""
 
     def __init__(self, study: Study) -> None:
         self._study, self._plan = study, geometry(study.layout, 1.0)
@@ -125,7 +125,7 @@ class NetworkBuilder:
         plan, side = self._plan, self._side
         per_isd = np.array([[side.real, side.imag], [-side.imag, side.real]]) / [[1], [np.sqrt(3)]] / abs(side) ** 2
         offsets = plan.sites_m - plan.tiles_m[0, 0]
-        nearby_sites = offsets if len(plan.tiles_m) == 1 else offsets[:1]  # a rhombus starts at its own site
+        nearby_sites = offsets if len(plan.tiles_m) == 1 else offsets[:1]  # a rhombus has its site at its first corner
         return (
             turn_steps((plan.sites_m[:, None] * per_isd).sum(axis=-1)),
             per_isd,

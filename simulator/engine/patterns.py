@@ -1,7 +1,8 @@
-"""Beam sets and scattered patterns as the kernel's tables.
+"""Builds the kernel's tables for beam sets and scattered antenna patterns.
 
-A link takes one of eight levels of its azimuth spread, and the nearest rung of a ladder of zenith spreads. Each beam
-has a grid for every such pair, and one of the plain pattern. A last beam, the envelope, is the best of all everywhere.
+A link's azimuth spread is rounded to one of eight levels, and its zenith spread to the nearest tabulated value (a
+rung). Each beam has a grid of directions for every such pair, and one for the plain pattern, without scattering. A
+patch is the area between four neighbouring grid points. An extra beam, the envelope, is the maximum of all beams.
 """
 
 from collections.abc import Sequence
@@ -24,38 +25,38 @@ from simulator.study.scattering import link_spreads
 LEVEL_BITS = 3  # with four levels, the median SINR of users indoors is 0.8 dB low
 LEVELS = 2**LEVEL_BITS
 RUNGS = 8
-NARROWEST_ZENITH_DEG = 0.3  # less makes no difference to a beam
-SIGMA_SCALE = 16  # a sigma, in rungs over this, shares a float with the number of its first grid
+NARROWEST_ZENITH_DEG = 0.3  # a smaller spread does not change a beam's pattern
+SIGMA_SCALE = 16  # a sigma in rungs is divided by this, to fit in the fraction of the float that holds a grid index
 ROWS_PER_BEAMWIDTH = 16  # enough for the side lobes and nulls in which many users are
 STEPS_PER_BEAMWIDTH = 7  # a parabola is then within 0.06 dB of its chords
 FEWEST_DIRECT_AZIMUTHS, FEWEST_SCATTERED_AZIMUTHS = 60, 24  # the direct ray keeps the pattern's sharp corners
 DRAWN_BITS = 10
 
-# A word holds one mesh as a plane: its slope across in the top 10 bits, that down in the next 10, then its corner.
+# A word holds a patch as a plane: azimuth slope (top 10 bits), elevation slope (next 10), and the loss at its corner.
 CORNER_BITS, SLOPE_BITS = 12, 10
 CORNER_STEP_DB, SLOPE_STEP_DB, CORNER_FROM_DB = 0.02, 0.04, -4.0
 
 
 class Patterns(NamedTuple):
-    """What the kernel needs in place of an antenna's own tables."""
+    """The tables that replace the antenna's in `Tables` when there are beams or scattering."""
 
     # (patch, beam), so that a link's beams share a cache line. Patches are ordered by grid, rung, elevation, azimuth.
     patches: NDArray[np.uint32]
-    grids: Singles  # (grid, [its first mesh, its azimuths]); the first is the plain pattern
-    spreads: Singles  # (row, line of sight, [the piece that gives the place in elevation, mean rung, grid and sigma])
-    drawn: NDArray[np.uint32]  # an interferer's beam, by a random number of DRAWN_BITS
+    grids: Singles  # (grid, [its first patch, its number of azimuths]); grid 0 is the plain pattern
+    spreads: Singles  # (distance row, LoS, [a and b of the position in elevation, mean rung, grid and sigma])
+    drawn: NDArray[np.uint32]  # maps a random number of DRAWN_BITS bits to an interferer's beam
     beams: int
     rungs: int
     elevations: int
 
     def with_beam_shares(self, shares: Floats) -> "Patterns":
-        """With interferers that use each beam this often."""
+        """A copy in which interferers use each beam with these probabilities."""
         beams = np.searchsorted(np.cumsum(shares)[:-1], (np.arange(2**DRAWN_BITS) + 0.5) / 2**DRAWN_BITS)
         return self._replace(drawn=beams.astype(np.uint32))
 
 
 class _GridSpec(NamedTuple):
-    """An azimuth spread, and the shares of the straight line and of the average."""
+    """Defines a grid by its azimuth spread, and the weights of the direct ray and of the scattered power."""
 
     spread_deg: float
     direct: float
@@ -66,7 +67,7 @@ _PLAIN = _GridSpec(0.0, 1.0, 0.0)
 
 
 class PatternBuilder:
-    """Makes the patterns of one study. It keeps the last meshes, as most studies have the same at every cell range."""
+    """Builds the patterns of one study. It caches the last patches, as they seldom depend on the cell range."""
 
     def __init__(self, study: Study, exposures: Sequence[Exposure], beams: Sequence[Antenna]) -> None:
         self._study, d2d_m = study, np.geomspace(max(study.layout.min_distance_m, NEAREST_M), 1e7, 200)
@@ -75,11 +76,11 @@ class PatternBuilder:
             for exposure in exposures
             for los in exposure.states(d2d_m)
         ]
-        departures_deg = floats(
-            [_departure_deg(exposure, d2d_m, spreads) for exposure, given in links for spreads in (None, given)]
+        angles_deg = floats(
+            [_departure_deg(exposure, d2d_m, used) for exposure, given in links for used in (None, given)]
         )
         every_deg = _elevations_deg(min(_beamwidths_deg(beam)[1] for beam in beams))
-        first, last = np.searchsorted(every_deg, [departures_deg.min(), departures_deg.max()], "right")
+        first, last = np.searchsorted(every_deg, [angles_deg.min(), angles_deg.max()], "right")
         self.elevations_deg = every_deg[min(max(first - 1, 0), len(every_deg) - 2) : max(last, 1) + 1]
         scattered = [spreads for _, spreads in links if spreads]
         self._level_sets = list(dict.fromkeys(map(self._levels, scattered)))
@@ -90,12 +91,12 @@ class PatternBuilder:
         self._last: tuple[Sequence[Antenna], NDArray[np.uint32], Singles] | None = None
 
     def spreads(self, rows: Sequence[tuple[Exposure, Floats]]) -> Singles:
-        """The table that has these rows of distances."""
+        """Builds `Patterns.spreads` for these rows of distances."""
         states = [np.concatenate([self._spread_rows(*row, los) for row in rows]) for los in (False, True)]
         return singles(np.stack(states, axis=1))
 
     def patterns(self, beams: Sequence[Antenna], spreads: Singles) -> Patterns:
-        """With interferers that use all beams evenly."""
+        """Builds the patterns of these beams. Interferers use all beams equally often."""
         if self._last is None or self._last[0] != beams:
             self._last = beams, *self._patches(beams)
         sizes = len(beams), len(self._lg_rungs), len(self.elevations_deg) - 1
@@ -104,7 +105,7 @@ class PatternBuilder:
 
     def _levels(self, spreads: Spreads) -> tuple[_GridSpec, ...]:
         shares = scattering.link_shares(spreads.k_db, spreads.xpr_db if self._study.scattering.polarisation else None)
-        count = LEVELS // 2 if shares[0] > shares[1] else LEVELS  # beside a stronger direct ray, fewer do
+        count = LEVELS // 2 if shares[0] > shares[1] else LEVELS  # a dominant direct ray needs fewer levels
         sigmas = np.repeat(_normal_levels(count), LEVELS // count)
         spreads_deg = np.minimum(10 ** (spreads.lg_asd + spreads.lg_asd_sigma * sigmas), WIDEST_AZIMUTH_DEG)
         return tuple(_GridSpec(spread_deg, *map(float, shares)) for spread_deg in spreads_deg.tolist())
@@ -115,7 +116,7 @@ class PatternBuilder:
             _departure_deg(exposure, d2d_m, spreads), self.elevations_deg, np.arange(len(self.elevations_deg))
         )
         table[:, :2] = pieces(d2d_m, places)
-        if spreads and (levels := self._levels(spreads)) in self._level_sets:  # else no link is in this state
+        if spreads and (levels := self._levels(spreads)) in self._level_sets:  # otherwise no link has this LoS state
             step = np.ptp(self._lg_rungs) / max(len(self._lg_rungs) - 1, 1) or 1.0
             lg_zsd = np.broadcast_to(floats(spreads.lg_zsd), d2d_m.shape).mean(axis=0)
             sigma = np.sqrt(max((spreads.lg_zsd_sigma / step) ** 2 - 1 / 12, 0))  # rounding to a rung adds the rest
@@ -144,12 +145,10 @@ class PatternBuilder:
         return np.ascontiguousarray(patches.T), singles([[starts[grid], azimuths[grid]] for grid in listed])
 
     def _powers(self, beam: Antenna, azimuths: dict[_GridSpec, int]) -> list[Singles]:
-        """Each grid as (rung, elevation, azimuth). Its last azimuth is the first again."""
-        rows = (
-            self._elevation_weights @ scattering.sampled_power(beam).astype(np.float32)
-            if self._level_sets
-            else np.empty(0, np.float32)
-        )
+        """The linear gains of each grid, as (rung, elevation, azimuth). The last azimuth repeats the first."""
+        rows = np.empty(0, np.float32)
+        if self._level_sets:
+            rows = self._elevation_weights @ scattering.sampled_power(beam).astype(np.float32)
         plain: dict[int, Singles] = {}
         powers = []
         for grid, count in azimuths.items():
@@ -173,19 +172,19 @@ class PatternBuilder:
 
 
 def _normal_levels(count: int) -> Floats:
-    """Levels that stand for a standard normal law: the middles of equal shares, stretched to a variance of 1."""
+    """Equally likely levels that approximate a standard normal distribution, scaled to a variance of 1."""
     middles = ndtri((np.arange(count) + 0.5) / count)
     return floats(middles / middles.std())
 
 
 def _departure_deg(exposure: Exposure, d2d_m: Floats, spreads: Spreads | None) -> Floats:
-    """The elevation about which the scattered power leaves."""
+    """The mean elevation at which power leaves the base station."""
     straight_deg = depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
     return floats(straight_deg + (floats(spreads.offset_deg) if spreads else 0.0))
 
 
 def _zenith_rungs(links: Sequence[Spreads]) -> Floats:
-    """lg of the zenith spreads that are tabulated: even steps over all that links are likely to have."""
+    """lg of the tabulated zenith spreads. They are evenly spaced, and cover three sigmas of every link's spread."""
     ends = [floats(link.lg_zsd) + side * 3 * link.lg_zsd_sigma for link in links for side in (-1, 1)] or [floats(0.0)]
     low = max(min(float(end.min()) for end in ends), np.log10(NARROWEST_ZENITH_DEG))
     high = min(max(float(end.max()) for end in ends), np.log10(WIDEST_ZENITH_DEG))
@@ -193,7 +192,7 @@ def _zenith_rungs(links: Sequence[Spreads]) -> Floats:
 
 
 def _beamwidths_deg(beam: Antenna) -> tuple[float, float]:
-    """In azimuth and in elevation, through the peak."""
+    """The half-power beamwidths in azimuth and in elevation, in cuts through the peak."""
     azimuths_deg, coarse_deg = scattering.AZIMUTHS_DEG, np.arange(-30.0, 90.0, 5.0)
     loss_db = beam.attenuation_db(azimuths_deg, coarse_deg[:, None])
     row, column = divmod(int(loss_db.argmin()), len(azimuths_deg))
@@ -203,14 +202,14 @@ def _beamwidths_deg(beam: Antenna) -> tuple[float, float]:
 
 
 def _elevations_deg(beamwidth_deg: float) -> Floats:
-    """Finest round the horizon, where main beams and most links are."""
+    """The grid's elevations. They are finest near the horizon, where main beams and most links are."""
     step_deg = 1.0 if beamwidth_deg >= 0.9 * ROWS_PER_BEAMWIDTH else 0.5
     parts = ((-90, -6, 2), (-6, 20, step_deg), (20, 48, 2 * step_deg), (48, 91, 2))
     return floats(np.concatenate([np.arange(*part) for part in parts]))
 
 
 def _azimuth_steps(beamwidth_deg: float, grid: _GridSpec) -> int:
-    """A parabola in dB is a normal curve, so the spread widens it in squares. The straight line keeps it narrow."""
+    """The number of azimuths in a grid. Without a direct ray, beamwidth and spread add in squares, so it is lower."""
     width_deg = beamwidth_deg if grid.direct else np.hypot(beamwidth_deg, 2.355 * grid.spread_deg)
     fewest = FEWEST_DIRECT_AZIMUTHS if grid.direct > 0 else FEWEST_SCATTERED_AZIMUTHS
     return int(np.clip(np.ceil(360 * STEPS_PER_BEAMWIDTH / width_deg), fewest, 360))
@@ -225,7 +224,7 @@ def _packed(power: Singles) -> NDArray[np.uint32]:
 
 @kernel
 def _fit_planes(loss_db: Singles, patches: NDArray[np.uint32]) -> None:
-    """The plane that fits the four corners of each mesh best."""
+    """Fits a plane to the four corners of each patch, and packs it into a word."""
     max_slope, half, quarter = np.float32(2 ** (SLOPE_BITS - 1) - 1), np.float32(SLOPE_STEP_DB / 2), np.float32(0.25)
     for rung in range(patches.shape[0]):
         for row in range(patches.shape[1]):

@@ -1,6 +1,6 @@
 """Philox4x32-10 (Salmon, Moraes, Dror and Shaw, SC 2011), and what each counter is used for.
 
-The key is the seed. The counter is (user, batch, purpose, block), so every draw has a fixed address: it depends
+The key is the seed. The counter is (user, batch, purpose, block), so every draw has a fixed address. It depends
 neither on the order of work, nor on the cell range, nor on which other terms are switched on.
 """
 
@@ -20,20 +20,20 @@ LOW_BITS = 0xFFFFFFFF
 # Purposes. Numba would compile the generator anew for each plain integer constant.
 POSITION = np.int64(0)  # block 0: the tile; later blocks: two coordinates, for a user who is dropped again
 SHIFT = np.int64(1)  # a word for each axis of the lattice, from users 0 to 15
-LINK = np.int64(2)  # a word a site: line of sight from its top bits, shadowing from its bytes reversed
-DEPTH = np.int64(3)  # a word a site: two depths, read in the same two ways
-DL_ACTIVITY = np.int64(4)  # a word for three cells, each reading it at its own rotation
-UL_ACTIVITY = np.int64(5)  # user: the snapshot; block: the cell
-SPREAD = np.int64(6)  # a word a site: the zenith spread from its top bits, that in azimuth from its bytes reversed
+LINK = np.int64(2)  # a word per site: LoS from its top bits, shadowing from its reversed bytes
+DEPTH = np.int64(3)  # a word per site: two indoor depths, read in the same two ways
+DL_ACTIVITY = np.int64(4)  # a word for three cells, each of which reads a different bit rotation
+UL_ACTIVITY = np.int64(5)  # the counter holds the snapshot in place of the user, and the cell as the block
+SPREAD = np.int64(6)  # a word per site: zenith spread from its top bits, azimuth spread from its reversed bytes
 BEAM = np.int64(7)  # a word for three cells, ten bits each
-UL_TURN = np.int64(8)  # the user's place in the order of scheduling
+UL_TURN = np.int64(8)  # the user's position in the scheduling order
 
 CELLS_PER_WORD = 3
 ROTATION_BITS = 11
 
 
 class Stream(NamedTuple):
-    """One batch of users under one seed."""
+    """Identifies the random numbers of one batch of users."""
 
     seed: int
     batch: int
@@ -41,8 +41,8 @@ class Stream(NamedTuple):
 
 @inlined
 def philox(stream: Stream, user: Words, purpose: np.int64, block: int | np.int64) -> tuple[Words, Words, Words, Words]:
-    """Four random words a lane."""
-    # Only the low half of each wide lane counts; the high half is left to hold anything.
+    """Four random words per lane."""
+    # Only the low half of each 64-bit lane is used. The high half may hold anything.
     a, b, c, d = widen(user), wides(stream.batch), wides(purpose), wides(block)
     key_low, key_high = stream.seed, stream.seed >> 32
     for _ in range(ROUNDS):

@@ -19,7 +19,7 @@ from simulator.engine.uplink import PowerControl, Received, receive
 from simulator.study import Direction, Study, radio
 from simulator.study.conditions import Condition
 
-PILOT_BATCH, PILOT_USERS = 2**32 - 1, 2**15  # who show how often each beam serves
+PILOT_BATCH, PILOT_USERS = 2**32 - 1, 2**15  # a pilot batch estimates how often each beam serves
 
 
 def _empty(*shape: int) -> Singles:
@@ -34,8 +34,7 @@ def _received(served: Served, outputs: Singles, cells: int, beams: int) -> Recei
 
 
 class Sampler:
-    """A study at one inter-site distance. Threads may share it. Those of one study are quicker to make with
-    a common `builder`."""
+    """Samples a study at one inter-site distance. It is thread-safe. Reusing a `builder` makes it quicker to create."""
 
     def __init__(self, study: Study, isd_m: float, builder: NetworkBuilder | None = None) -> None:
         self.study = study
@@ -49,9 +48,9 @@ class Sampler:
     def batch(
         self, batch: int | range, users: int, conditions: Sequence[Condition], terms: bool = False, draws: int = 1
     ) -> Batch:
-        """The first `users` users of a batch, or of each in a run of batches, under each condition.
+        """Samples the first `users` users of a batch, or of each batch in a range, under each condition.
 
-        They come `draws` times over (1, 2 or 4), each time behind another draw of their penetration loss.
+        Penetration loss is stratified: each user's links are reused with `draws` loss samples (1, 2 or 4).
         """
         numbers, (dl, ul) = batch if isinstance(batch, range) else range(batch, batch + 1), by_direction(conditions)
         network, stream = self._network, Stream(self.study.seed, numbers[0])
@@ -62,7 +61,7 @@ class Sampler:
             return joined if isinstance(batch, range) else joined[..., 0, :]
 
         scratch, (cell, user_class, beam) = new_scratch(network.cells, self._beams), np.empty((3, *shape), np.uint32)
-        block = _empty(2 + 3 * len(conditions), *shape)  # apart, they would go back to the system at each call
+        block = _empty(2 + 3 * len(conditions), *shape)  # separate arrays would be returned to the OS at each call
         gain_db, lost_db = block[:2]
         sinr_db, iot_db, sir_db = block[2 : 2 + 3 * len(dl)].reshape(3, len(dl), *shape)
         term_values = _empty(len(TERMS) if terms else 0, *shape)

@@ -1,6 +1,6 @@
-"""Any propagation model and any antenna as plain numbers. The kernel knows nothing else of them.
+"""Tabulates any propagation model and any antenna. The kernel knows them only through these tables.
 
-All that depends on distance is a table of straight pieces, each the pair (a, b) of a + b x distance. A distance finds
+Every function of distance is piecewise linear, and each piece is the pair (a, b) of a + b x distance. A distance finds
 its row by its float32 bits, (bits + row_offset) >> ROW_SHIFT, which cuts each octave into 128 rows without a logarithm.
 Each exposure's offset puts its breakpoint on the edge of a row, so that a jump there is exact.
 """
@@ -30,21 +30,21 @@ SIGMA_BITS = 0xFFFF
 SIGMA_STEP = 2.0**-12
 
 GRID_AZIMUTHS = 360
-# Finest round the horizon, where main beams and most links are.
+# The grid is finest near the horizon, where main beams and most links are.
 GRID_ELEVATIONS_DEG = np.concatenate([np.arange(-90, -5, 1.0), np.arange(-5, 20, 0.25), np.arange(20, 90.5, 1.0)])
 
 
 class Tables(NamedTuple):
-    """Gains, losses and sigmas are in octaves of power.
+    """The propagation and antenna tables. Gains, losses and sigmas are in octaves of power.
 
-    An antenna is a parabola in azimuth plus any curve in elevation, under a cap; or else a grid over both.
+    An antenna is either a parabola in azimuth plus any curve in elevation, limited to `cap`, or a grid over both.
     """
 
-    # (row, [NLoS gain, LoS gain, LoS probability, vertical], piece); with a grid, "vertical" is the place in it
+    # (row, [NLoS gain, LoS gain, LoS probability, vertical], piece); with a grid, "vertical" is the position in it
     distance: Singles
-    column: Singles  # (row or none, piece): a field, which is smooth through its nulls; the cap does not limit it
-    azimuths: NDArray[np.uint32]  # (sector,), in steps of a turn
-    parabola: float  # loss over the square of those steps
+    column: Singles  # (row or none, piece): the column's field, which is smooth at nulls; `cap` does not apply
+    azimuths: NDArray[np.uint32]  # (sector,), in steps of 2^-32 turn
+    parabola: float  # the loss per squared azimuth step
     cap: float
     grid: Singles  # (elevation or none, azimuth, [loss, per azimuth, per elevation, per both])
 
@@ -57,7 +57,7 @@ def aligned_zeros(*shape: int) -> Singles:
 
 
 def singles(values: ArrayLike) -> Singles:
-    """In such an array."""
+    """Copies values into an aligned float32 array."""
     aligned = aligned_zeros(*np.shape(values))
     aligned[...] = values
     return aligned
@@ -67,17 +67,17 @@ _NO_GRID = aligned_zeros(0, GRID_AZIMUTHS, 4)
 
 
 def parabola_of(beamwidth_deg: float | None) -> float:
-    """A parabolic pattern's loss over the square of the steps of a turn."""
+    """The loss of a parabolic pattern per squared azimuth step of 2^-32 turn."""
     return OCTAVES_PER_DB * float(parabolic_db(90.0, beamwidth_deg)) / (TURN / 4) ** 2
 
 
 def turn_steps(turns: Floats) -> NDArray[np.uint32]:
-    """Fractions of a period as words, whose sums and differences wrap round."""
+    """Converts fractions of a period to 32-bit words, whose sums and differences wrap around."""
     return np.ascontiguousarray(np.rint(turns * TURN).astype(np.int64) % TURN, np.uint32)
 
 
 class TableBuilder:
-    """Makes the tables of one study. Most cell ranges share them, so it keeps the last that it made."""
+    """Builds the tables of one study. It caches the last tables, as most cell ranges share them."""
 
     def __init__(self, exposures: Sequence[Exposure], azimuths_deg: Floats, reach_m: float) -> None:
         self.reach_m, self._azimuths = reach_m, turn_steps(azimuths_deg / 360)
@@ -88,9 +88,8 @@ class TableBuilder:
         self.row_offset = np.array([offsets[distinct.index(exposure)] for exposure in exposures], np.uint32)
         self.rows = pairs = [(exposure, d2d_m) for exposure, (_, d2d_m) in zip(distinct, rows, strict=True)]
         self._d2d_m = np.hstack([d2d_m for _, d2d_m in pairs])
-        self._down_deg = np.hstack(
-            [depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m) for exposure, d2d_m in pairs]
-        )
+        angles_deg = [depression_deg(d2d_m, exposure.link.h_bs_m - exposure.link.h_ut_m) for exposure, d2d_m in pairs]
+        self._down_deg = np.hstack(angles_deg)
         self._paths = np.concatenate([_propagation_pieces(*pair) for pair in pairs])
         self._last: tuple[Antenna, Tables] | None = None
 
@@ -129,7 +128,7 @@ def _bits(distance_m: float) -> int:
 
 
 def _rows(exposure: Exposure, reach_m: float) -> tuple[int, Floats]:
-    """The first row's bits, and two distances inside each row: its Gauss points, whose chord has no mean error."""
+    """The float32 bits of the first row's start, and each row's two Gauss points, whose chord has no mean error."""
     step, nearest = 1 << ROW_SHIFT, _bits(NEAREST_M)
     breakpoint_m = exposure.model.breakpoint_m(exposure.link) or NEAREST_M
     first = nearest - (nearest - _bits(breakpoint_m)) % step

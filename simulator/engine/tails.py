@@ -1,4 +1,4 @@
-"""The lower tail of each row of a sample, in NumPy. `edge_figures.py` finds the same in a kernel."""
+"""Statistics of the lower tail of each row of samples, in NumPy. `edge_figures.py` computes the same in a kernel."""
 
 import math
 
@@ -11,18 +11,18 @@ Samples = NDArray[np.floating]
 
 
 def rank(count: int, share: float) -> float:
-    """Blom's position, from 0, which leaves almost no bias in a normal-like tail."""
+    """The rank of a quantile, from 0, by Blom's formula. It is almost unbiased in a near-normal tail."""
     return min(max(share * (count + 0.25) - 0.625, 0.0), count - 1.0)
 
 
 def edge_ranks(count: int, share: float, width: float) -> tuple[int, int]:
-    """Those of the first and the last edge user, from 0. There is at least one."""
+    """The ranks of the first and the last edge user, from 0. There is at least one edge user."""
     first = min(int(count * share * (1 - width)), count - 1)
     return first, min(max(int(count * share * (1 + width)) - 1, first), count - 1)
 
 
 def lowest(values: Samples, share: float) -> Samples:
-    """Along the last axis and in order, enough of the lowest values to hold the quantile of this share."""
+    """The lowest values along the last axis, sorted. There are enough to compute the quantile at `share`."""
     count = min(int(share * values.shape[-1]) + 2, values.shape[-1])
     return np.sort(np.partition(values, count - 1)[..., :count])
 
@@ -35,7 +35,7 @@ def quantile(ordered: Samples, count: int, share: float) -> Floats:
 
 
 def row_quantiles(values: Samples, share: float) -> Floats:
-    """Along the last axis."""
+    """The quantile at `share` along the last axis."""
     return quantile(lowest(values, share), values.shape[-1], share)
 
 

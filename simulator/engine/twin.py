@@ -1,6 +1,6 @@
 """The method in plain NumPy: the kernel's random numbers, `linkmodels` called directly, and a users-by-cells matrix.
 
-It is there to be read, and for tests and benchmarks to hold the kernel against.
+It is the readable statement of the method, and the reference for the kernel in tests and benchmarks.
 """
 
 import itertools
@@ -37,12 +37,7 @@ def philox(seed: int, *counter: ArrayLike) -> Words:
     for step in range(rng.ROUNDS):
         low, high = ((half + step * add) % 2**32 for half, add in zip((seed, seed >> 32), rng.KEY_STEPS, strict=True))
         first, second = a * rng.MULTIPLIERS[0], c * rng.MULTIPLIERS[1]
-        a, b, c, d = (
-            (second >> 32) ^ b ^ low,
-            second & rng.LOW_BITS,
-            (first >> 32) ^ d ^ high,
-            first & rng.LOW_BITS,
-        )
+        a, b, c, d = (second >> 32) ^ b ^ low, second & rng.LOW_BITS, (first >> 32) ^ d ^ high, first & rng.LOW_BITS
     return np.stack([a, b, c, d], axis=-1).astype(np.uint32)
 
 
@@ -52,7 +47,7 @@ def uniform(word: Words) -> Floats:
 
 
 class Twin:
-    """A study at one inter-site distance, with the interface of `Sampler`."""
+    """Samples the users of a study at one inter-site distance, with the interface of `Sampler`."""
 
     def __init__(self, study: Study, isd_m: float) -> None:
         self.study, self.plan = study, geometry(study.layout, isd_m)
@@ -64,7 +59,7 @@ class Twin:
     def batch(
         self, batch: int, users: int, conditions: Sequence[Condition], terms: bool = False, draws: int = 1
     ) -> Batch:
-        """The first `users` users of a batch, under each condition, behind each draw of their penetration loss."""
+        """Samples the first `users` users of a batch under each condition, with `draws` penetration loss samples."""
         study, (dl, ul) = self.study, by_direction(conditions)
         pool = pool_size(users, self.cells, bool(ul))
         everyone = np.arange(draws * pool)
@@ -86,9 +81,8 @@ class Twin:
         sir_db = np.empty((0, len(everyone)))
         if dl:
             sent = np.take_along_axis(interferer_gain, self._interfering_beams(batch, number, beam)[None], axis=0)[0]
-            active = np.array(
-                [(sent * self._dl_activity(batch, number, condition.load)).sum(axis=1) for condition in dl]
-            )
+            loads = [condition.load for condition in dl]
+            active = np.array([(sent * self._dl_activity(batch, number, load)).sum(axis=1) for load in loads])
             with np.errstate(divide="ignore"):
                 sir_db = wanted_db - to_db(active)
             power_dbm = np.full(active.shape, study.bs.power_dbm)
@@ -98,9 +92,8 @@ class Twin:
             power_dbm = np.minimum(study.ue.power_dbm, targets_dbm[:, None] - study.ul.alpha * wanted_db)
             interference_mw = []
             for condition, ue_power_dbm in zip(ul, power_dbm, strict=True):
-                total_mw = self._ul_interference_mw(
-                    batch, cell[:pool], from_db(ue_power_dbm)[:, None] * interferer_gain, condition.load
-                )
+                leak_mw = from_db(ue_power_dbm)[:, None] * interferer_gain
+                total_mw = self._ul_interference_mw(batch, cell[:pool], leak_mw, condition.load)
                 snapshot = beam + len(self.beams) * ((number ^ draw) % (len(total_mw) // len(self.beams)))
                 interference_mw.append(total_mw[snapshot, cell])
             links["ul"] = _link(ul, power_dbm, wanted_db, floats(interference_mw), kept)
@@ -131,14 +124,14 @@ class Twin:
         return np.asarray(reversed_bits[:, None] * lattice.GENERATOR + shifts[: len(lattice.GENERATOR)])
 
     def _link_words(self, batch: int, users: Indices, tile: Indices, points: Words) -> Words:
-        """As (user, site). Line of sight reads a word from the top, and shadowing with its bytes reversed."""
+        """A random word per (user, site). LoS uses its top bits, and shadowing uses its reversed bytes."""
         words, near = self._words(batch, users, rng.LINK, self.sites), nearest_sites(self.study.layout)[tile]
         near_words = points[:, lattice.NEAR_LOS] & 0xFFFF0000 | points[:, lattice.NEAR_SHADOWING].byteswap() & 0xFFFF
         np.put_along_axis(words, near[:, : lattice.NEAR_SITES], near_words[:, : self.sites], axis=1)
         return words
 
     def _drop(self, batch: int, users: Indices, along_sides: Floats) -> tuple[Indices, Floats]:
-        """Each user's tile and place. One who is too near a site is dropped on that tile again."""
+        """Each user's tile and position. A user too near a site is dropped again on the same tile."""
         tile = (uniform(self._words(batch, users, rng.POSITION, 1)[:, 0]) * len(self.plan.tiles_m)).astype(np.intp)
         place_m, waiting, attempt = np.empty((len(users), 2)), np.arange(len(users)), 0
         while len(waiting):
@@ -149,10 +142,8 @@ class Twin:
             along_sides = uniform(philox(self.study.seed, users[waiting], batch, rng.POSITION, attempt))
         return tile, place_m
 
-    def _coupling(
-        self, batch: int, users: Indices, stratum_offset: Indices
-    ) -> tuple[Floats, Indices, dict[str, Floats]]:
-        """Coupling gain as (beam, user, cell), each user's class, and terms that fit (beam, user, site, sector)."""
+    def _coupling(self, batch: int, users: Indices, stratum: Indices) -> tuple[Floats, Indices, dict[str, Floats]]:
+        """Coupling gain as (beam, user, cell), each user's class, and link terms as (beam, user, site, sector)."""
         study, building = self.study, self.study.building
         points = self._lattice_words(batch, users)
         tile, place_m = self._drop(batch, users, uniform(points[:, [lattice.ALONG, lattice.ACROSS]]))
@@ -162,9 +153,7 @@ class Twin:
         offset = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=-1)[..., None], axis=-1)[..., 0]
         d2d_m = np.maximum(np.abs(offset), NEAREST_M)
 
-        points[:, lattice.WALL] += stratum_offset.astype(
-            np.uint32
-        )  # each draw lies in another equal share of the wall's law
+        points[:, lattice.WALL] += stratum.astype(np.uint32)  # each loss sample is in a different stratum
         uniforms, link = uniform(points), self._link_words(batch, users, tile, points)
         cumulative_shares = np.cumsum([user.share for user in self.classes])[:-1]
         user_class = np.searchsorted(cumulative_shares, uniforms[:, lattice.CLASS], side="right")
@@ -186,9 +175,8 @@ class Twin:
             loss_db[in_class] = np.where(is_los, exposure.loss_db(d_m, True), exposure.loss_db(d_m, False))
             sigma_db = np.where(is_los, exposure.sigma_db(d_m, True), exposure.sigma_db(d_m, False))
             shadowing_db[in_class] = sigma_db * shadowing[in_class]
-            penetration_db[in_class] = (
-                user.loss_db + user.sigma_db * penetration[in_class] + building.loss_db_per_m * depth_m
-            )
+            wall_db = user.loss_db + user.sigma_db * penetration[in_class]
+            penetration_db[in_class] = wall_db + building.loss_db_per_m * depth_m
             down_deg[in_class] = depression_deg(d_m, exposure.link.h_bs_m - exposure.link.h_ut_m)
 
         azimuth_deg = np.angle(offset, deg=True)[..., None] - self.plan.azimuths_deg
@@ -207,13 +195,11 @@ class Twin:
         terms |= {"pattern_loss_db": pattern_db, "scattering_loss_db": pattern_db - plain_db.min(axis=0)}
         return gain_db.reshape(len(self.beams), len(users), -1), user_class, terms
 
-    def _spreads(
-        self, batch: int, users: Indices, user_class: Indices, d2d_m: Floats, los: Floats
-    ) -> dict[str, Floats]:
-        """Of each link, as `scattered_gain_dbi` takes them. They are drawn from the normal laws, with no levels."""
+    def _spreads(self, batch: int, users: Indices, classes: Indices, d2d_m: Floats, los: Floats) -> dict[str, Floats]:
+        """Each link's angular spreads, as `scattered_gain_dbi` takes them. Unlike the kernel's, they are continuous."""
         word, values = self._words(batch, users, rng.SPREAD, self.sites), np.empty((5, *d2d_m.shape))
         for (index, user), is_los in itertools.product(enumerate(self.classes), (False, True)):
-            selected = (user_class == index)[:, None] & (los == is_los)
+            selected = (classes == index)[:, None] & (los == is_los)
             if spreads := link_spreads(self.study, user.exposure, d2d_m[selected], is_los):
                 lg_asd = spreads.lg_asd + spreads.lg_asd_sigma * ndtri(uniform(word[selected].byteswap()))
                 lg_zsd = floats(spreads.lg_zsd) + spreads.lg_zsd_sigma * ndtri(uniform(word[selected]))
@@ -225,7 +211,7 @@ class Twin:
         return dict(zip(names, values[..., None], strict=False))
 
     def _interfering_beams(self, batch: int, users: Indices, serving: Indices) -> Indices:
-        """As (user, cell)."""
+        """The beam with which each cell interferes, as (user, cell)."""
         counts = np.bincount(serving, minlength=len(self.beams))
         counts = counts if self.study.antenna.interfering_beams == "served" else np.ones_like(counts)
         if len(counts) == 1:
@@ -243,7 +229,7 @@ class Twin:
         return np.asarray(turned % 2**32 < load * 2**32)
 
     def _ul_interference_mw(self, batch: int, cell: Indices, leak_mw: Floats, load: float) -> Floats:
-        """As (snapshot, cell), from each user's power through each beam of each cell but its own."""
+        """The interference as (snapshot, cell). `leak_mw` is each UE's power in each beam of each non-serving cell."""
         pool, beams = len(cell), len(self.beams)
         snapshots = np.arange(snapshot_count(pool, self.cells, beams))
         total_mw = np.zeros((len(snapshots), self.cells))

@@ -1,13 +1,14 @@
-"""The kernel that gives the uplink SINR of a batch of served users.
+"""The kernel that computes the uplink SINR of a batch of served users.
 
-A snapshot has one scheduled user in each cell, and so a noise rise at each cell. Every user of the batch is studied
-once, against the noise rise of its own cell in snapshot (user mod snapshots). That leaves its own cell's user out, so
-the two are independent, and every user counts equally whether its cell is crowded or not.
+A snapshot has one scheduled UE in each cell, which gives a noise rise at each cell. Every user of the batch is
+evaluated once, against the noise rise at its serving cell in snapshot (user mod snapshots). That noise rise excludes
+the UE scheduled in the serving cell, so it is independent of the user. Every user has equal weight, whether its cell
+is crowded or not.
 
-With a beam set, all cells listen through beam (snapshot mod beams), and a user takes a snapshot of its own beam.
+With a beam set, all cells receive with beam (snapshot mod beams), and a user takes a snapshot of its serving beam.
 
-A user interferes with the first draw of its penetration loss. Each later draw is studied in another snapshot, that of
-the user whose number differs by the bits of the draw's.
+A UE interferes with its first penetration loss sample. Sample number `draw` is evaluated in the snapshot of the user
+with number (user XOR draw), so that the samples meet different interference.
 """
 
 from typing import NamedTuple
@@ -34,20 +35,20 @@ NOBODY = 0xFFFFFFFF
 
 
 class PowerControl(NamedTuple):
-    """A terminal sends min(full power, target - alpha x coupling gain)."""
+    """Fractional power control: a UE transmits min(maximum power, target - alpha x coupling gain)."""
 
     targets_dbm: Floats  # (row, batch)
     alpha: float
 
 
 class Received(NamedTuple):
-    """What the kernel reads, works in and fills."""
+    """The kernel's inputs, working memory and outputs."""
 
-    cell: NDArray[np.uint32]  # (batch, draw, user), given
-    coupling_gain_db: Singles  # (batch, draw, user), given
-    beam: NDArray[np.uint32]  # (batch, draw, user), given if there are patterns
+    cell: NDArray[np.uint32]  # (batch, draw, user), input
+    coupling_gain_db: Singles  # (batch, draw, user), input
+    beam: NDArray[np.uint32]  # (batch, draw, user), input if there are patterns
     scheduled: NDArray[np.uint32]  # (snapshot, cell)
-    turns: NDArray[np.uint32]  # (snapshot, cell): where those users stand, in 2^-31 of the ring
+    turns: NDArray[np.uint32]  # (snapshot, cell): those users' positions on the ring, in steps of 2^-31
     rise: Singles  # (snapshot / WIDTH, row, cell, WIDTH)
     power_dbm: Singles  # (row, batch, draw, user)
     sinr_db: Singles  # (row, batch, draw, user)
@@ -63,10 +64,11 @@ def _power_dbm(radio: Radio, control: PowerControl, index: int, batch: int, coup
 def _schedule(
     stream: Stream, cell: NDArray[np.uint32], scheduled: NDArray[np.uint32], turns: NDArray[np.uint32], scratch: Scratch
 ) -> None:
-    """Users stand at random on a ring. Snapshots start at even steps round it, and each cell takes its next user.
+    """Picks the scheduled UE of each cell in each snapshot.
 
-    That is a fair pick, which the lattice's own order would not be. Unlike dealing users out in turn, it keeps the same
-    ones from one cell range to the next, when a few change cells.
+    Users get random positions on a ring. Snapshots start at even steps around it, and each cell takes its next user.
+    This is unbiased, unlike the lattice's order. Unlike round robin, it keeps most of the same UEs when the cell range
+    changes and a few users change cells.
     """
     snapshots, cells = scheduled.shape
     for row in range(scheduled.size // WIDTH):
@@ -78,7 +80,7 @@ def _schedule(
             user, turn = row * WIDTH + lane, scratch.indices[lane]
             slot = np.int64(turn) * snapshots >> 31, cell[user]
             scheduled[slot], turns[slot] = user if turn < turns[slot] else scheduled[slot], min(turn, turns[slot])
-    for step in range(2 * snapshots - 2, -1, -1):  # twice round
+    for step in range(2 * snapshots - 2, -1, -1):  # twice around the ring
         current, later = scheduled[step % snapshots], scheduled[(step + 1) % snapshots]
         for index in range(cells):
             current[index] = later[index] if current[index] == NOBODY else current[index]
@@ -86,20 +88,17 @@ def _schedule(
 
 @inlined
 def _add_user(radio: Radio, index: int, weight: Reals, word: Words, gain: Singles, sums: Singles) -> None:
-    """Adds one cell's scheduled user to the interference at every cell, if it is on at this row's load."""
+    """Adds one cell's scheduled UE to the interference at every cell, if it is active at this row's load."""
     cells, cell_load = sums.shape[1], radio.loads[index]
-    active_weight = (
-        weight * cell_load
-        if radio.scaled or cell_load >= 1
-        else where(word < activity_threshold(cell_load), weight, 0.0)
-    )
+    always_on = radio.scaled or cell_load >= 1
+    active_weight = weight * cell_load if always_on else where(word < activity_threshold(cell_load), weight, 0.0)
     for cell in range(cells):
         store(sums, index * cells + cell, load(sums, index * cells + cell) + active_weight * load(gain, cell))
 
 
 @inlined
 def _snapshot_offsets(beams: int, out: Received, batch: int, draw: int, row: int, scratch: Scratch) -> Words:
-    """Where in `out.rise` each user's snapshot starts."""
+    """The offset in `out.rise` of each user's snapshot, which depends on its serving beam."""
     groups, conditions, cells, _ = out.rise.shape
     for lane in range(WIDTH):
         user = row * WIDTH + lane
@@ -118,7 +117,7 @@ def receive(
     scratch: Scratch,
     out: Received,
 ) -> None:
-    """The users and the snapshots of a batch both number a multiple of WIDTH."""
+    """Fills the outputs in `out`. The numbers of users and of snapshots in a batch must be multiples of WIDTH."""
     groups, conditions, cells, _ = out.rise.shape
     rows, draws, batch_rows = out.cell.size // WIDTH, out.cell.shape[1], out.cell.shape[2] // WIDTH
     for batch in range(len(out.cell)):

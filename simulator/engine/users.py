@@ -1,4 +1,4 @@
-"""Kernel stage: drop 16 users, and draw what belongs to each of them alone."""
+"""The kernel stage that drops 16 users and draws their per-user random terms."""
 
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ from simulator.engine.scratch import Scratch
 
 
 class Users(NamedTuple):
-    """A value a lane."""
+    """The properties of 16 users, one per lane."""
 
     number: Words
     x_m: Reals
@@ -33,23 +33,23 @@ class Users(NamedTuple):
     user_class: Words
     row_offset: Words
     common_shadowing: Reals  # standard normal
-    penetration_db: Reals  # without a depth that is drawn per link
-    penetration_word: Words  # the word behind the normal term of that loss
+    penetration_db: Reals  # excludes the indoor depth's loss if depth is drawn per link
+    penetration_word: Words  # the random word that gives the normal term of that loss
     penetration_sigma_db: Reals
     max_depth_m: Reals
     depth_m: Reals
-    pick: Reals  # uniform
+    pick: Reals  # a uniform number that picks the serving cell
 
 
 @inlined
 def depth_share(classes: Classes, first: Words, second: Words) -> Reals:
-    """The depth indoors as a share of the greatest."""
+    """The indoor depth as a fraction of the maximum depth."""
     return minimum(uniform(first), uniform(second)) if classes.lesser_depth else uniform(first)
 
 
 @inlined
 def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> tuple[Reals, Reals]:
-    """Leaves each user's tile in `scratch.tile`."""
+    """Draws each user's x and y in metres, and stores its tile in `scratch.tile`."""
     count, attempt = len(sites.tiles_m), np.int64(0)
     tile = truncate(minimum(uniform(philox(stream, number, POSITION, attempt)[0]) * count, count - 1))
     store(scratch.tile, 0, tile)
@@ -72,7 +72,7 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
 
 @inlined
 def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, scratch: Scratch) -> Users:
-    """The users with these numbers. One that is too near a site is dropped again, alone."""
+    """Drops the users with these numbers. A user too near a site is dropped again, without affecting the others."""
     x_m, y_m = _position(sites, stream, number, scratch)
     penetration_word = lattice_word(number, WALL, scratch)
     user_class, share = words(0), uniform(lattice_word(number, CLASS, scratch))
@@ -103,7 +103,6 @@ def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, sc
 
 @inlined
 def extra_penetration_db(users: Users, draw: int, draws: int) -> Reals:
-    """How much more a later draw of the wall loses than the first. One falls in each equal share of its law."""
-    return users.penetration_sigma_db * (
-        normal(users.penetration_word + draw * (2**32 // draws)) - normal(users.penetration_word)
-    )
+    """Penetration loss sample `draw` minus the first. Each sample lies in one of `draws` equally likely strata."""
+    word = users.penetration_word
+    return users.penetration_sigma_db * (normal(word + draw * (2**32 // draws)) - normal(word))
