@@ -108,11 +108,13 @@ def tree_peak_mb(pid: int) -> float:
 
 def run_command(command: Sequence[str], env: Mapping[str, str], scratch: Path) -> Record:
     """Wall time and peak memory of a command, run as a user would, in an empty folder."""
-    peaks_mb, done = [0.0], threading.Event()
+    peaks_mb, parent_peaks_mb, done = [0.0], [0.0], threading.Event()
 
     def watch(pid: int) -> None:
         while not done.wait(POLL_S):
             peaks_mb.append(tree_peak_mb(pid))
+            with contextlib.suppress(psutil.Error):  # it may have just ended
+                parent_peaks_mb.append(_peak_bytes(psutil.Process(pid)) / 1e6)
 
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         start = time.perf_counter()
@@ -129,4 +131,4 @@ def run_command(command: Sequence[str], env: Mapping[str, str], scratch: Path) -
     if process.returncode:
         print(errors.decode(errors="replace"), file=sys.stderr)
         raise Failure(f"failed with exit status {process.returncode}")
-    return {"seconds": seconds, "peak_mb": max(peaks_mb), "files": files}
+    return {"seconds": seconds, "peak_mb": max(peaks_mb), "parent_peak_mb": max(parent_peaks_mb), "files": files}

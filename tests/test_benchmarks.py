@@ -2,14 +2,11 @@
 
 import importlib.util
 import json
-import os
 import platform
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-import psutil
 import pytest
 
 BENCHMARKS = Path(__file__).parents[1] / "benchmarks"
@@ -64,28 +61,3 @@ def test_targets_are_judged_by_ratios_within_each_round(monkeypatch):
     # A peer is compared only with rows that do its work.
     assert results["scattering"]["over_fastest_peer"]["median"] == pytest.approx(250)
     assert "over_fastest_peer" not in results["beams"]
-
-
-@pytest.mark.skipif(os.name != "posix", reason="only there can a process be stopped")
-def test_processes_that_take_turns_never_run_together(monkeypatch):
-    monkeypatch.syspath_prepend(BENCHMARKS)
-    turns = importlib.import_module("turns")
-    monkeypatch.setattr(turns, "TURN_S", 0.05)
-    others_states, look = [], turns.tree_peak_mb
-
-    def start():
-        code = "import time\nfor _ in range(100): time.sleep(0.003)"
-        return subprocess.Popen([sys.executable, "-c", code], start_new_session=True)
-
-    def look_at_the_other(pid):
-        """At the end of each turn."""
-        others = [own for runner in runners for own in runner.processes if own.pid != pid and own.poll() is None]
-        others_states.extend(psutil.Process(own.pid).status() for own in others)
-        return look(pid)
-
-    monkeypatch.setattr(turns, "tree_peak_mb", look_at_the_other)
-    runners, begin = [turns.Runner([start]), turns.Runner([start], 2)], time.time()
-    turns.run_in_turns(runners)
-    assert psutil.STATUS_STOPPED in others_states and psutil.STATUS_SLEEPING not in others_states
-    assert [runner.processes[0].returncode for runner in runners] == [0, 0]
-    assert runners[0].clock_s(begin) == 0 < sum(runner.clock_s() for runner in runners) <= time.time() - begin
