@@ -8,13 +8,16 @@ TESTS ?= -n auto --dist worksteal
 # Only what is imported is compiled, which halves the time to install.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: run test test-all test-least smoke-least lint clean
+.PHONY: run test test-slow test-all test-least smoke-least lint clean
 
 run: $(VENV)/.run
 	$(BIN)/imtsim run
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q $(TESTS) -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(BIN)/pytest -q $(TESTS) -m slow
 
 test-all: $(VENV)/.test
 	$(BIN)/pytest -q $(TESTS)

@@ -6,7 +6,7 @@ from protocol import Record
 from summary import MULTIPATH_PEER, PEERS, Results, measured
 from tables import number
 
-from simulator.plot.style import COLOURS, INK, WIDTH_IN, figure_bytes, new_figure, styled
+from simulator.plot_tools.style import COLOURS, INK, WIDTH_IN, figure_bytes, new_figure, styled
 
 
 def _with_errors(rows: Results, key: str) -> tuple[np.ndarray, np.ndarray]:

@@ -8,18 +8,18 @@ from typing import Any
 from linkmodels.errors import InputError as InputError
 from linkmodels.errors import ValidityWarning
 from linkmodels.files.documents import Overrides, Source
-from simulator.analysis.outcome import Job
-from simulator.analysis.results import Results
-from simulator.analysis.workers import worker_count
+from simulator.analyses.solve.problem import Vary
 from simulator.campaign import DEFAULT_WAIT_S
-from simulator.campaign.catalog import check_study
+from simulator.campaign.catalog import check_cases
 from simulator.campaign.monitor import Monitor
-from simulator.campaign.solving import check_problem
 from simulator.errors import RunError
-from simulator.options import Machines, Output, checked_machines, checked_output
-from simulator.pipeline import Done, execute, execute_search, report_again
+from simulator.parallel.machine import worker_count
+from simulator.pipeline.run import Done, execute, report_again
+from simulator.pipeline.settings import Machines, Output, checked_machines, checked_output
+from simulator.pipeline.solve import check_problem, execute_search
+from simulator.results.outcome import Job
+from simulator.results.results import Results
 from simulator.study.plan import DEFAULT_STUDY
-from simulator.study.question import Vary
 
 MOST_WARNINGS = 20
 
@@ -118,15 +118,15 @@ def solve(
     `Results.searched`. The other tables are those of `run` for the winner, and the other arguments are as there.
     """
     count, output = worker_count(workers), checked_output(out, overwrite, figure_formats, None)
-    problem = check_problem(study, overrides, vary, range_m, maps=out is not None)
+    solving = check_problem(study, overrides, vary, range_m, maps=out is not None)
     try:
-        done = execute_search(problem, count, output if output.folder else None, Monitor())
+        done = execute_search(solving, count, output if output.folder else None, Monitor())
     except (KeyboardInterrupt, RunError) as stop:
         if output.folder:
             stop.add_note(f"The points searched are kept in {output.folder}. Make the same call again to resume.")
         raise
     values = tuple(done.results.solution["value"])
-    for note in problem.catalog(values).warnings() if values else ():
+    for note in solving.catalog(values).early_warnings() if values else ():
         warnings.warn(note, ValidityWarning, stacklevel=2)
     return _results(done, stacklevel=3)
 
@@ -150,8 +150,8 @@ def rebuild_report(
 
 
 def _call(job: Job, study: Source, overrides: Overrides | None, machines: Machines, output: Output) -> Results:
-    catalog = check_study(job, study, overrides, Monitor())
-    notes = catalog.warnings()
+    catalog = check_cases(job, study, overrides, Monitor())
+    notes = catalog.early_warnings()
     more = [f"{len(notes) - MOST_WARNINGS} more warnings will be in Results.warnings."] * (len(notes) > MOST_WARNINGS)
     for note in notes[:MOST_WARNINGS] + more:
         warnings.warn(note, ValidityWarning, stacklevel=3)

@@ -1,27 +1,26 @@
 """Checks every case of a plan, and keeps the little that is needed of each."""
 
 import hashlib
-import json
 import os
+import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
 
 from linkmodels.errors import InputError
 from linkmodels.files.documents import Overrides, Source
-from simulator.analysis.outcome import CDF_USERS, MAX_EXPORTED_USERS, Job
+from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.command import command_line
-from simulator.campaign.effort import effort
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.monitor import Monitor
+from simulator.results.columns import MAP_TABLES
+from simulator.results.outcome import Job
 from simulator.store.studies import Studies, StudyPool
-from simulator.study import Plan, Study, load_plan
-from simulator.study.quick_plan import Question, QuickPlan
-from simulator.study.record import recorded
-from simulator.study.sweep import Label, Sweep
+from simulator.study import Plan, Study, load_plan, study_record
+from simulator.study.plan import TRIAL_CASES, users_keys
+from simulator.study.sweep import Label
 from simulator.version import __version__
 
-_QUICK_CASES = 1000
+MAX_EXPORTED_USERS = 2_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +31,6 @@ class Entry:
     environment: str
     swept: tuple[Label, ...]
     seed: int
-    warnings: tuple[str, ...]
     effort: float
 
 
@@ -46,52 +44,54 @@ class Catalog:
     entries: list[Entry]
     studies: Studies
     digest: str  # equal digests give equal results files
+    known_warnings: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
     def study(self, case: int) -> Study:
-        """Built again, as holding every study would take too much memory."""
-        return self._quick.study(case)
+        """Built again, as holding every study would take too much memory. The case's warnings are found with it."""
+        built = self.plan.case(case)
+        if case not in self.known_warnings:
+            self.known_warnings[case] = tuple(map(sys.intern, built.warnings))
+        return built.study
 
-    @cached_property
-    def _quick(self) -> QuickPlan:
-        return QuickPlan(self.plan)
+    def warnings(self, case: int) -> tuple[str, ...]:
+        """Those that follow from the case's study alone."""
+        if case not in self.known_warnings:
+            self.study(case)
+        return self.known_warnings[case]
 
-    def warnings(self) -> list[str]:
-        """Those known before any work, each once."""
-        return list(dict.fromkeys(note for entry in self.entries for note in entry.warnings))
+    def early_warnings(self) -> list[str]:
+        """Those of the plan's trial cases, each once, to be shown before any work."""
+        return list(dict.fromkeys(note for case in self.plan.trial_cases() for note in self.warnings(case)))
 
 
-def check_study(job: Job, source: Source, overrides: Overrides | None, monitor: Monitor) -> Catalog:
+def check_cases(job: Job, source: Source, overrides: Overrides | None, monitor: Monitor) -> Catalog:
     """Every case of a preset or a file, or an InputError at the first bad one. A sweep has no network pictures."""
     check_source(source)
-    overrides = list(overrides) if isinstance(overrides, Iterator) else overrides
-    plan = load_plan(source, overrides, budgets=job.kind != "cdf", own_isd=job.kind == "coverage")
+    question, overrides = QUESTIONS[job.kind], list(overrides) if isinstance(overrides, Iterator) else overrides
+    plan = load_plan(source, overrides, question.use)
     command = command_line(job.kind, source, overrides, job.per_user)
-    job = replace(job, maps=job.maps and not plan.sweep.keys)
+    job = replace(job, maps=job.maps and not plan.sweep.keys and MAP_TABLES.keys() <= question.tables.keys())
     digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
-    pool, entries, exported, total = StudyPool(), [], 0, len(plan)
-    notes: dict[tuple[str, ...], tuple[str, ...]] = {}
-    _check_each_value(plan)
-    keys = list(Study.model_fields)
-    questions: list[Question] = [partial(effort, job=job), *(partial(_json_text, key) for key in keys)]
-    for study, swept, found, (cost, *texts) in QuickPlan(plan).checked(questions):
-        key = case_key(pool.add_texts(keys, texts))
-        warnings = notes.setdefault(found, found)
-        entries.append(Entry(key, study.environment, swept, study.seed, warnings, cost))
-        digest.update(ascii((key, swept, warnings)).encode())
-        exported += (study.users or CDF_USERS) * job.per_user
-        if exported > MAX_EXPORTED_USERS:
-            most = MAX_EXPORTED_USERS // total
+    for index in plan.trial_cases() if len(plan) > TRIAL_CASES else ():  # most mistakes are then found at once
+        plan.case(index)
+    pool, entries, exported = StudyPool(), [], 0
+    for case in plan:
+        study, swept = case.study, tuple(case.swept.values())
+        key = short_digest(pool.add(study_record(study)))
+        entries.append(Entry(key, study.environment, swept, study.seed, question.effort(study)))
+        digest.update(ascii((key, swept, users_keys(case.settings))).encode())  # those keys decide the warnings
+        if job.per_user and (exported := exported + (question.users(study) or 0)) > MAX_EXPORTED_USERS:
             raise InputError(
-                f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {total:,} cases. "
-                f"Set users={most} or fewer, or leave out the per-user terms."
+                f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {len(plan):,} cases. "
+                f"Set users={MAX_EXPORTED_USERS // len(plan)} or fewer, or leave out the per-user terms."
             )
-        monitor.checking(len(entries), total)
+        monitor.checking(len(entries), len(plan))
     return Catalog(plan, job, command, entries, pool.studies(), digest.hexdigest()[:32])
 
 
-def case_key(study_text: str) -> str:
-    """What tells cases apart, from the whole study as a `StudyPool` writes it."""
-    return hashlib.sha256(study_text.encode()).hexdigest()[:32]
+def short_digest(text: str) -> str:
+    """What stands for a text, such as a whole study, in the stored results."""
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def check_source(source: object) -> None:
@@ -99,16 +99,3 @@ def check_source(source: object) -> None:
     if not isinstance(source, str | os.PathLike):
         kind = type(source).__name__
         raise InputError(f"study is a {kind}: give a preset's name or a TOML file, and any changes as overrides.")
-
-
-def _json_text(key: str, study: Study) -> str:
-    return json.dumps(recorded(study, key))
-
-
-def _check_each_value(plan: Plan) -> None:
-    """Tries every swept value once, so that a mistake in a large sweep is found at once."""
-    axes = plan.sweep.axes
-    if len(axes) > 1 and len(plan) > _QUICK_CASES:
-        firsts = [{key: choices[:1] for key, choices in axis.items()} for axis in axes]
-        for at, axis in enumerate(axes):
-            QuickPlan(replace(plan, sweep=Sweep((*firsts[:at], axis, *firsts[at + 1 :])))).check()

@@ -7,18 +7,19 @@ import re
 import sys
 import time
 import uuid
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
 from linkmodels.errors import InputError
-from simulator.analysis.outcome import Job, Outcome
-from simulator.campaign import cluster_worker
+from simulator.campaign import worker
+from simulator.campaign.catalog import Catalog
 from simulator.campaign.monitor import Monitor
-from simulator.campaign.tasks import POLL_S, Finished, Task, Tasks, reason
+from simulator.campaign.tasks import POLL_S, Finished, reason
 from simulator.errors import RunError
+from simulator.results.outcome import Outcome
 
 CONNECT_S = 5.0
 ANSWER_S = 30.0  # a scheduler that is silent for this long is taken for lost
@@ -48,23 +49,22 @@ class Cluster:
         if isinstance(self.wait_s, bool) or not isinstance(self.wait_s, int | float) or not self.wait_s >= 0:
             raise InputError(f"wait = {self.wait_s!r}: give a number of seconds, 0 or more.")
 
-    def run(self, tasks: Tasks, monitor: Monitor) -> Finished:
+    def run(self, catalog: Catalog, cases: Sequence[int], monitor: Monitor) -> Finished:
         """Cases in the order that they finish. Dask gives those of a lost worker to another."""
-        job = tasks.catalog.job
         with self._connected() as client:
             watch = _WorkerWatch(client, self.wait_s, monitor)
-            suspects: list[Task] = []
-            with closing(_answers(client, watch, tasks, job)) as answers:
-                for task, answer in answers:
+            suspects: list[int] = []
+            with closing(_answers(client, watch, catalog, cases)) as answers:
+                for case, answer in answers:
                     if _is_killed(answer):
-                        suspects.append(task)
+                        suspects.append(case)
                     else:
-                        yield task[0], _outcome(answer, watch.name)
+                        yield case, _outcome(answer, watch.name)
             # Dask counts a death against every case on that worker, even one that only waited there.
             for suspect in suspects:
-                with closing(_answers(client, watch, [suspect], job)) as answers:
+                with closing(_answers(client, watch, catalog, [suspect])) as answers:
                     _, answer = next(answers)
-                yield suspect[0], _outcome(answer, watch.name)
+                yield suspect, _outcome(answer, watch.name)
 
     @contextmanager
     def _connected(self) -> Iterator[Any]:
@@ -74,10 +74,7 @@ class Cluster:
         import distributed
 
         connect: Any = distributed.Client
-        log = logging.getLogger("distributed")  # it would print tracebacks for what we report in a line
-        level = log.level
-        log.setLevel(logging.CRITICAL)
-        try:
+        with _silenced("distributed"):  # it would print tracebacks for what we report in a line
             try:
                 client = connect(self.scheduler, timeout=CONNECT_S, set_as_default=False, name="imtsim")
             except Exception as error:
@@ -90,8 +87,17 @@ class Cluster:
             finally:
                 with suppress(Exception):
                     client.close(timeout=0.25)
-        finally:
-            log.setLevel(level)
+
+
+@contextmanager
+def _silenced(package: str) -> Iterator[None]:
+    """Every logger of the package, as some have levels of their own."""
+    with ExitStack() as stack:
+        for name in [name for name in list(logging.root.manager.loggerDict) if name.partition(".")[0] == package]:
+            log = logging.getLogger(name)
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
+        yield
 
 
 class _WorkerWatch:
@@ -131,36 +137,32 @@ class _WorkerWatch:
 
     def _admit(self, addresses: list[str]) -> None:
         try:
-            found = self._client.run(
-                cluster_worker.identity, workers=addresses, on_error="return", callback_timeout=ANSWER_S
-            )
+            found = self._client.run(worker.identity, workers=addresses, on_error="return", callback_timeout=ANSWER_S)
         except Exception:  # a worker has just left, or is busy; each case checks its worker again
             return
         for address, identity in found.items():
             if isinstance(identity, ImportError | AttributeError):
-                raise RunError(
-                    cluster_worker.refusal(f"The worker at {address}", f"no usable imtsim ({reason(identity)})")
-                )
-            if isinstance(identity, str) and identity != cluster_worker.identity():
-                raise RunError(cluster_worker.refusal(f"The worker at {address}", identity))
+                identity = f"no usable imtsim ({reason(identity)})"
+            if isinstance(identity, str) and identity != worker.identity():
+                raise RunError(f"The worker at {address} is refused: {worker.mismatch(identity, worker.identity())}.")
 
 
 def _answers(
-    client: Any, watch: _WorkerWatch, tasks: Iterable[Task], job: Job
-) -> Generator[tuple[Task, object], None, None]:
+    client: Any, watch: _WorkerWatch, catalog: Catalog, cases: Iterable[int]
+) -> Generator[tuple[int, object], None, None]:
     """Each case with what its worker returned, or Dask raised."""
-    waiting = iter(tasks)
-    running: dict[str, tuple[Task, Any]] = {}
+    waiting = iter(cases)
+    running: dict[str, tuple[int, Any]] = {}
     answers: queue.SimpleQueue[tuple[str, object]] = queue.SimpleQueue()
     try:
         while True:
             # Enough for no thread to idle, and few enough for the scheduler's memory.
-            for key, study in itertools.islice(waiting, max(2 * watch.threads() - len(running), 0)):
+            for case in itertools.islice(waiting, max(2 * watch.threads() - len(running), 0)):
                 name = f"imtsim-{uuid.uuid4().hex}"
                 future = client.submit(
-                    cluster_worker.compute, cluster_worker.identity(), cluster_worker.pack(study, job), key=name
+                    worker.compute, worker.identity(), worker.pack(catalog.study(case), catalog.job), key=name
                 )
-                running[name] = (key, study), future
+                running[name] = case, future
                 # Fetching waits while a result is made again, which must not keep us from watching.
                 future.add_done_callback(lambda done: answers.put((done.key, _fetch(done))))
             if not running:
@@ -187,8 +189,8 @@ def _fetch(future: Any) -> object:
 def _outcome(answer: object, scheduler: str) -> Outcome | str:
     if isinstance(answer, Outcome | str):
         return answer
-    if isinstance(answer, cluster_worker.Refused):
-        raise RunError(cluster_worker.refusal("A worker", answer.identity))
+    if isinstance(answer, worker.Refused):
+        raise RunError(f"A worker is refused: {answer.why}.")
     assert isinstance(answer, BaseException)
     if _is_killed(answer):
         return "KilledWorker: one worker after another died while it ran this case alone. They may be short of memory."

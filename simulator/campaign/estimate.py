@@ -4,13 +4,13 @@ import time
 from collections.abc import Container
 from dataclasses import replace
 
-from simulator.analysis.machine import usable_cores
-from simulator.analysis.outcome import Job
-from simulator.analysis.workers import Workers
+from simulator.analyses.question import Question
+from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.catalog import Catalog
-from simulator.campaign.effort import effort
-from simulator.campaign.pace import most_processes
+from simulator.campaign.local import processes_for
 from simulator.campaign.tasks import attempt
+from simulator.parallel.machine import usable_cores
+from simulator.parallel.threads import ONE_BLAS_THREAD, Workers
 from simulator.study import Study
 
 PROBES = 5
@@ -24,21 +24,21 @@ def estimate_s(catalog: Catalog, stored: Container[str], count: int) -> float | 
     if not missing:
         return 0.0
     chosen = {missing[len(missing) * (2 * step + 1) // (2 * PROBES)] for step in range(PROBES)}
-    probes = [_cut_down(catalog.study(case), catalog.job) for case in sorted(chosen)]
+    question, efforts = QUESTIONS[catalog.job.kind], [catalog.entries[index].effort for index in missing]
+    probes = [_cut_down(catalog.study(case), question) for case in sorted(chosen)]
     job, spent_s, tried = replace(catalog.job, maps=False), 0.0, 0.0
     cores = min(count, usable_cores())
-    side_by_side = max(min(most_processes(cores), len(missing)), 1)
-    with Workers(cores // side_by_side) as workers:
-        attempt(probes[0].model_copy(update={"users": _WARM_UP_USERS}), Job("cdf"), workers)  # loads the kernels
+    side_by_side = processes_for(efforts, cores)
+    with ONE_BLAS_THREAD, Workers(cores // side_by_side) as workers:
+        attempt(probes[0].model_copy(update={"users": _WARM_UP_USERS}), job, workers)  # loads the kernels
         for study in probes:
             start = time.perf_counter()
             if not isinstance(attempt(study, job, workers), str):
-                spent_s, tried = spent_s + time.perf_counter() - start, tried + effort(study, job)
-    left = sum(catalog.entries[index].effort for index in missing)
-    return spent_s / tried * left / side_by_side if tried else None
+                spent_s, tried = spent_s + time.perf_counter() - start, tried + question.effort(study)
+    return spent_s / tried * sum(efforts) / side_by_side if tried else None
 
 
-def _cut_down(study: Study, job: Job) -> Study:
-    users = min(study.users or _PROBE_USERS, _PROBE_USERS) if study.users or job.kind != "run" else None
+def _cut_down(study: Study, question: Question) -> Study:
+    users = question.users(study)
     usual = {"precision_db": max(study.precision_db, 0.1), "reliability": min(max(study.reliability, 0.05), 0.95)}
-    return study.model_copy(update={"users": users, **usual})
+    return study.model_copy(update={"users": users and min(users, _PROBE_USERS), **usual})

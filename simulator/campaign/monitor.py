@@ -1,10 +1,8 @@
 """How a campaign tells its caller what it is doing."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from simulator.analysis.results import Results
+from simulator.results.results import Results
 
 
 class Monitor:
@@ -25,5 +23,5 @@ class Monitor:
     def note(self, message: str) -> None:
         """Something that explains a wait or a choice."""
 
-    def reporting(self, results: "Results") -> None:
+    def reporting(self, results: Results) -> None:
         """The results file is written, and the report is next."""

@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from linkmodels.errors import InputError
-from simulator.analysis.outcome import Job
+from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
+from simulator.errors import RunError, writing
+from simulator.results.outcome import Job, Outcome
 from simulator.store.file_format import JOURNAL_FILE, RESULTS_FILE, storable
 from simulator.store.journal import Journal, Provenance
 from simulator.store.lock import LOCK_FILE, Confirm, InUseError, hold, owner
@@ -50,6 +52,12 @@ class Claim(NamedTuple):
     folder: Path
     stored_cases: StoredCases
     confirm: Confirm
+
+    def keep(self, key: str, provenance: Provenance, outcome: Outcome) -> None:
+        """Adds a case to the journal, unless the folder has passed to another run."""
+        self.confirm()
+        with writing(self.folder):
+            self.stored_cases.journal.add(key, provenance, outcome)
 
 
 def _serves(provenance: Provenance, job: Job) -> bool:
@@ -131,7 +139,7 @@ def usual_folder(catalog: Catalog) -> Path:
     name = re.sub(r"[^\w.-]+", "-", catalog.plan.name).strip(".-")[:60] or "study"
     if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", name, re.IGNORECASE):  # devices on Windows
         name = f"study-{name}"
-    return DEFAULT_PARENT / (name if catalog.job.kind == "run" else f"{name}-{catalog.job.kind}")
+    return DEFAULT_PARENT / (name + QUESTIONS[catalog.job.kind].folder_suffix)
 
 
 def default_folder(catalog: Catalog, clashes: Clashes) -> Path:
@@ -193,5 +201,5 @@ def _remove_if_unused(made: Sequence[Path]) -> None:
 
 def _unusable(folder: Path, error: Exception) -> Exception:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return error
+        return RunError(f"Writing to {folder} failed: {error.strerror}.")
     return InputError(f"{folder} cannot be used as the output folder: {getattr(error, 'strerror', None) or error}.")

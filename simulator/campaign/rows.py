@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from simulator.analysis.columns import Table
-from simulator.analysis.outcome import Outcome
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.fingerprint import ENGINE
+from simulator.results.columns import Table
+from simulator.results.outcome import Outcome
 from simulator.store.frames import Header
 from simulator.store.journal import Provenance
 
@@ -51,8 +51,9 @@ def case_tables(
     """Case by case, each table that has rows, `warnings` among them, led by the column `case`."""
     for case, entry in enumerate(catalog.entries):
         outcome = Outcome({}) if entry.key in errors else outcome_of(entry.key)
-        sources = ["study"] * len(entry.warnings) + ["simulation"] * len(outcome.warnings)
-        notes = {"message": np.array([*entry.warnings, *outcome.warnings], object), "source": np.array(sources, object)}
+        known = catalog.warnings(case)
+        sources = ["study"] * len(known) + ["simulation"] * len(outcome.warnings)
+        notes = {"message": np.array([*known, *outcome.warnings], object), "source": np.array(sources, object)}
         for name, table in {**outcome.tables, "warnings": notes}.items():
             if count := len(next(iter(table.values()))):
                 yield name, {"case": np.full(count, case, np.int32), **table}

@@ -3,19 +3,18 @@
 from collections.abc import Callable
 from contextlib import closing
 
-from simulator.analysis.outcome import Outcome
-from simulator.analysis.results import Results
 from simulator.campaign.catalog import Catalog
 from simulator.campaign.monitor import Monitor
 from simulator.campaign.output_folder import Claim
 from simulator.campaign.rows import case_tables, header, provenance
-from simulator.campaign.tasks import Finished, Tasks
+from simulator.campaign.tasks import Backend
+from simulator.errors import writing
+from simulator.results.outcome import Outcome
+from simulator.results.results import Results
 from simulator.store.file_format import JOURNAL_FILE, RESULTS_FILE
 from simulator.store.frames import in_memory
 from simulator.store.reader import read_outcomes, read_results
 from simulator.store.writer import replacing, write_results
-
-Backend = Callable[[Tasks, Monitor], Finished]
 
 
 def run_in_memory(catalog: Catalog, backend: Backend, monitor: Monitor) -> Results:
@@ -32,8 +31,7 @@ def run_in_folder(catalog: Catalog, claimed: Claim, backend: Backend, monitor: M
     path, journal, summary = folder / RESULTS_FILE, stored_cases.journal, stored_cases.summary
 
     def keep(key: str, outcome: Outcome) -> None:
-        confirm()  # nothing is stored once the folder has passed to another run
-        journal.add(key, provenance(catalog), outcome)
+        claimed.keep(key, provenance(catalog), outcome)
 
     stored = stored_cases.reusable(catalog.job)
     monitor.started(folder, sum(entry.key in stored for entry in catalog.entries), len(catalog.entries))
@@ -42,10 +40,14 @@ def run_in_folder(catalog: Catalog, claimed: Claim, backend: Backend, monitor: M
             wanted = ({entry.key for entry in catalog.entries} & stored) - stored_cases.in_journal(catalog.job)
             if wanted and summary:  # first, so that a damaged file is found before any work
                 for key, outcome in read_outcomes(path, wanted):
-                    journal.add(key, summary.provenance, outcome)
+                    claimed.keep(key, summary.provenance, outcome)
             errors = _compute(catalog, stored, keep, backend, monitor)
+            for case in range(len(catalog.entries)):  # those that were stored have not been looked at yet
+                if case not in catalog.known_warnings:
+                    catalog.warnings(case)
+                    monitor.checking(case + 1, len(catalog.entries))
             confirm()
-            with replacing(path) as file:
+            with writing(folder), replacing(path) as file:
                 write_results(file, header(catalog, errors), case_tables(catalog, journal.outcome, errors))
     results = read_results(path)  # the journal goes only once its successor has been read back
     (folder / JOURNAL_FILE).unlink(missing_ok=True)
@@ -64,8 +66,9 @@ def _compute(
     if not missing:
         return errors
     effort = sum(entry.effort for entry in catalog.entries if entry.key in missing)
-    with closing(backend(Tasks(catalog, [cases[0] for cases in missing.values()]), monitor)) as finished:
-        for key, outcome in finished:
+    with closing(backend(catalog, [cases[0] for cases in missing.values()], monitor)) as finished:
+        for first, outcome in finished:
+            key = catalog.entries[first].key
             if isinstance(outcome, str):
                 errors[key] = outcome
             else:

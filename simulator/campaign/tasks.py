@@ -1,37 +1,27 @@
 """What a backend is given and what it gives back, wherever its cases run."""
 
-from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Sequence
 
-from simulator.analysis.outcome import Job, Outcome
-from simulator.analysis.workers import Workers
+from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.catalog import Catalog
+from simulator.campaign.monitor import Monitor
+from simulator.parallel.threads import Workers
+from simulator.results.outcome import Job, Outcome
 from simulator.study import Study
 
 POLL_S = 0.2  # an endless wait cannot be interrupted on Windows
 MAX_REASON = 500
 
-Task = tuple[str, Study]  # a case's key, and its study
-Finished = Generator[tuple[str, Outcome | str], None, None]  # a case's key, and its outcome or why it failed
-
-
-@dataclass(frozen=True)
-class Tasks:
-    """The cases of a catalog that are to be computed, each with a key of its own."""
-
-    catalog: Catalog
-    cases: Sequence[int]
-
-    def __iter__(self) -> Iterator[Task]:
-        return ((self.catalog.entries[case].key, self.catalog.study(case)) for case in self.cases)
+Finished = Generator[tuple[int, Outcome | str], None, None]  # each case, with its outcome or why it failed
+Backend = Callable[[Catalog, Sequence[int], Monitor], Finished]  # computes these cases of the catalog
 
 
 def attempt(study: Study, job: Job, workers: Workers) -> Outcome | str:
     """The outcome, or why there is none."""
-    from simulator.analysis.simulate import simulate  # loads numba, which a run with nothing to do must not
-
     try:
-        return simulate(study, job, workers)
+        return QUESTIONS[job.kind].compute(study, job, workers)
+    except ImportError:  # no other case would fare better
+        raise
     except Exception as error:
         return reason(error)
 

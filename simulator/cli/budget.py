@@ -17,7 +17,7 @@ from linkmodels.sheets.result import Budget
 from linkmodels.sheets.sweep import BudgetSweep, run_sweep
 from simulator.cli.ending import say
 from simulator.cli.named_files import figure_file, write_files
-from simulator.cli.options import Format
+from simulator.cli.parameters import Format
 
 MAX_TABS = 200
 KEYS_FROM_WIDTH = 115
@@ -35,7 +35,7 @@ def computed(
     loaded = load_sheet(sheet, overrides)
     chosen = {"environment": environment, "case": case, **{f"{way}-service": name for way, name in services.items()}}
     if from_results is not None:
-        from simulator.sheet_from_results import with_results  # a sheet alone needs neither pandas nor h5py
+        from simulator.pipeline.sheet_from_results import with_results  # a sheet alone needs neither pandas nor h5py
 
         loaded = with_results(loaded, from_results, environment, case, services)
     elif given := [name for name, value in chosen.items() if value is not None]:

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 from rich.console import Console
 
+import simulator.plot_tools  # noqa: F401 - it must be the one to load matplotlib
+from simulator.analyses.compare.comparison import Comparison
+from simulator.analyses.compare.compute import comparison_of
+from simulator.analyses.compare.report import terminal_tables
 from simulator.cli.ending import say
-from simulator.comparing import chosen_folder, comparison_of, read_side, write
-from simulator.comparison.result import Comparison, pairs_in
-from simulator.comparison.sentences import FEW_PAIRS
-from simulator.options import checked_output
-from simulator.report.tables.changes import change_grids, key_grids, span_grid, term_grids
+from simulator.pipeline.compare import chosen_folder, read_side, write
+from simulator.pipeline.settings import checked_output
 from simulator.report.terminal import Printer
 
 
@@ -20,7 +21,7 @@ def print_comparison(a: str, b: str, out: str | None, overwrite: bool, figure_fo
     compared = comparison_of(*sides)
     folder = chosen_folder(compared, sides, output)
     try:
-        _ComparisonPrinter(Console()).comparison(compared)
+        _print(compared, Printer(Console()))
     except (OSError, SystemExit):  # rich exits on a broken pipe
         write(compared, sides, folder, output)
         raise
@@ -29,16 +30,9 @@ def print_comparison(a: str, b: str, out: str | None, overwrite: bool, figure_fo
     say(f"The comparison is in {folder}. Start with {folder / 'report.html'}.")
 
 
-class _ComparisonPrinter(Printer):
-    def comparison(self, compared: Comparison) -> None:
-        kind, pairs = compared.kind, pairs_in(compared.changes, compared.keys)
-        for place, line in enumerate(compared.answer):
-            self._say(line, "" if place else "bold")
-        self._say(f"A is {compared.a} and B is {compared.b}.", "dim")
-        self._console.print()
-        grids = change_grids(kind, pairs) if len(pairs) <= FEW_PAIRS else [span_grid(kind, pairs)]
-        grids += term_grids(kind, pairs[0], by_class=False) if len(pairs) == 1 else []
-        for grid in (*grids, *key_grids(pairs)):
-            self.table(grid)
-        for note in (*compared.notes, *compared.warnings):
-            self._say(note, "yellow")
+def _print(compared: Comparison, printer: Printer) -> None:
+    printer.lead(compared.answer, f"A is {compared.a} and B is {compared.b}.")
+    for table in terminal_tables(compared):
+        printer.table(table)
+    for note in (*compared.notes, *compared.warnings):
+        printer.say(note, "yellow")

@@ -59,9 +59,12 @@ def _status(command: Callable[[], object], interrupt: "_Interrupt") -> int:
         if isinstance(error, InputError):
             say(f"Error: {error}")
             return BAD_INPUT
-        if not isinstance(error, RunError | OSError | MemoryError):
+        if not isinstance(error, RunError | OSError | MemoryError | ImportError):
             raise
-        if getattr(error, "errno", None) != errno.EPIPE:
+        if isinstance(error, ImportError):
+            say(f"Error: a library could not be loaded: {error}")
+            say("Check the installation, and any limit on memory such as `ulimit -v`.")
+        elif getattr(error, "errno", None) != errno.EPIPE:
             say(f"Error: {str(error) or 'there is not enough memory.'}")
             if Advice.text:
                 say(Advice.text)

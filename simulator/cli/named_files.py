@@ -16,7 +16,7 @@ def figure_file(path: Path, draw: Callable[[], "Figure"]) -> bytes:
     """The figure in the report's style, in the format that the name asks for."""
     if path.suffix.lower() not in FIGURE_SUFFIXES:
         raise InputError(f"{path}: a figure's name must end in {', '.join(FIGURE_SUFFIXES)}.")
-    from simulator.plot.style import figure_bytes, styled
+    from simulator.plot_tools.style import figure_bytes, styled
 
     with styled():
         return figure_bytes(draw(), path.suffix.lower()[1:])

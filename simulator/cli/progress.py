@@ -10,6 +10,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from simulator.campaign.monitor import Monitor
 from simulator.cli.ending import Advice, say
+from simulator.results.wording import counted
 
 LOG_EVERY_S = 10.0
 QUIET_CHECKING_S = 1.0
@@ -24,11 +25,6 @@ def duration(seconds: float) -> str:
     if hours < 48:
         return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
     return f"{hours // 24:,} days {hours % 24} h"
-
-
-def cases(count: int) -> str:
-    """The count with its noun."""
-    return f"{count:,} case{'s' * (count != 1)}"
 
 
 class Display(Monitor):
@@ -58,7 +54,7 @@ class Display(Monitor):
 
     def checking(self, done: int, total: int) -> None:
         if time.monotonic() - self._start > QUIET_CHECKING_S and done < total:
-            self.show(f"{done:,} of {cases(total)} checked", done / total)
+            self.show(f"{done:,} of {counted(total, 'case')} checked", done / total)
 
     def searching(self, folder: Path | None, points: int, scan_points: int) -> None:
         Advice.text = f"The points searched are kept in {folder}. Run the same command again to resume."
@@ -70,9 +66,9 @@ class Display(Monitor):
         Advice.text = self._kept if stored else "No case had finished. Run the same command again to resume."
         self._done, self._total = stored, total
         self._start = self._logged = time.monotonic()
-        self.note(f"{cases(total)}: {stored:,} stored in {folder}, {total - stored:,} to compute.")
+        self.note(f"{counted(total, 'case')}: {stored:,} stored in {folder}, {total - stored:,} to compute.")
         self._bar.reset(self._task)
-        self.show(f"{stored:,} of {cases(total)} done", 0.0)
+        self.show(f"{stored:,} of {counted(total, 'case')} done", 0.0)
 
     def finished(self, share: float, error: str | None) -> None:
         now = time.monotonic()
@@ -82,7 +78,9 @@ class Display(Monitor):
         # Loading or compiling the kernels is left out of the rate as soon as there is enough else to go by.
         steady = self._share > 5 * self._first[1]
         since, before = self._first if steady else (self._start, 0.0)
-        text = f"{self._done:,} of {cases(self._total)} done" + f", {self._failed:,} failed" * bool(self._failed)
+        text = f"{self._done:,} of {counted(self._total, 'case')} done" + f", {self._failed:,} failed" * bool(
+            self._failed
+        )
         if self._done < self._total and (steady or self._share > EARLY_SHARE or now - self._start > EARLY_S):
             text += f", about {duration((now - since) * (1 - self._share) / (self._share - before))} left"
         self.show(text, min(self._share, 0.999), always=self._done == self._total or self._share == share)

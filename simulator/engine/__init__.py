@@ -9,5 +9,7 @@ if "coverage" not in sys.modules:
     sys.modules["coverage"] = None  # type: ignore[assignment]
     try:
         importlib.import_module("numba")
+    except OSError as error:  # llvmlite loads its library through ctypes
+        raise ImportError(f"numba: {error.__context__ or error}") from error
     finally:
         del sys.modules["coverage"]

@@ -5,22 +5,18 @@ own axes give `ax`, with one for each panel. `environment` and `case` (its numbe
 where there is a choice.
 """
 
-# ruff: noqa: E402
-from simulator.plot.backend import load_matplotlib
-
-load_matplotlib()
-
+import simulator.plot_tools  # noqa: F401 - it must be the one to load matplotlib
+from simulator.analyses.budget.channel_figure import channels
+from simulator.analyses.budget.curve_figure import curves
+from simulator.analyses.budget.range_figure import ranges
+from simulator.analyses.cdf.figures import cdf
+from simulator.analyses.common.network_figure import network
+from simulator.analyses.compare.figure import comparison
+from simulator.analyses.coverage.figures import coverage
+from simulator.analyses.solve.figure import solution
 from simulator.plot.budget_waterfall import waterfall
-from simulator.plot.change_bars import comparison
-from simulator.plot.channel_losses import channels
-from simulator.plot.distributions import cdf
-from simulator.plot.edge_curves import curves
-from simulator.plot.network_map import network
-from simulator.plot.range_bars import ranges
-from simulator.plot.served_shares import coverage
-from simulator.plot.solutions import solution
-from simulator.plot.style import STYLE
-from simulator.plot.sweeps import sweep
+from simulator.plot.sweep_figure import sweep
+from simulator.plot_tools.style import STYLE
 
 __all__ = [
     "STYLE",

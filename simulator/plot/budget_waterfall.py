@@ -12,13 +12,13 @@ from linkmodels.errors import InputError
 from linkmodels.sheets.output.steps import budget_steps
 from linkmodels.sheets.output.text import models_remark
 from linkmodels.sheets.result import Budget
-from simulator.analysis.cases import DIRECTION_NAMES
-from simulator.analysis.limits import metres, reached, weakest
-from simulator.analysis.results import Results
-from simulator.analysis.terms import BUDGET_TERMS
-from simulator.plot.choices import choose, choose_cases, choose_directions, refuse_choices
-from simulator.plot.labels import literal
-from simulator.plot.panels import Panels, UserAxes, colour
+from simulator.analyses.budget.bottleneck import reached, weakest
+from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.plot_tools.choices import choose, choose_cases, choose_directions, refuse_choices
+from simulator.plot_tools.labels import literal
+from simulator.plot_tools.panels import Panels, UserAxes, colour
+from simulator.results.results import Results
+from simulator.results.wording import DIRECTION_NAMES, metres
 
 Steps = Sequence[tuple[str, float]]  # each term, and the decibels that it adds to the MAPL
 
@@ -40,8 +40,8 @@ def waterfall(
         refuse_choices("a closed-form budget", environment=environment, case=case, service=service)
         title, remark, shown = results.title, models_remark([results]), _sheet_steps(results, direction)
     else:
-        (chosen,) = choose_cases(results, "run", environment, case)
-        budgets = [row for way in choose_directions(direction, chosen.directions) for row in chosen.budgets_of(way)]
+        (chosen,) = choose_cases(results, "run", "budgets", environment, case)
+        budgets = [row for way in choose_directions(direction, chosen.directions) for row in chosen.rows_of(way)]
         if service is not None:
             choose("service", service, (row["service"] for row in budgets))
         title, remark, shown = chosen.heading, "", {}

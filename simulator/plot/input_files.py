@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from linkmodels.antennas.base import wrap_deg
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.link_curve import QUANTITIES, LinkCurve
-from simulator.plot.panels import Look, Panels, line_look
+from simulator.plot_tools.panels import Look, Panels, line_look
 
 SHOWN_DB = 50.0  # below the peak
 

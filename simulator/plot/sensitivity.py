@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from linkmodels.errors import InputError
 from linkmodels.sheets.output.text import exact_text, models_remark
 from linkmodels.sheets.sweep import BudgetSweep
-from simulator.analysis.cases import DIRECTION_NAMES
-from simulator.plot.choices import choose, choose_directions
-from simulator.plot.labels import literal
-from simulator.plot.panels import UNCLIPPED, Panels, UserAxes, colour, sample
+from simulator.plot_tools.choices import choose, choose_directions
+from simulator.plot_tools.labels import literal
+from simulator.plot_tools.panels import UNCLIPPED, Panels, UserAxes, colour, sample
+from simulator.results.wording import DIRECTION_NAMES
 
 MOST_COLOURS = 24
 _LOOKS = {"downlink": ("-", "o"), "uplink": ("--", "s")}

@@ -8,21 +8,21 @@ import numpy as np
 import pandas as pd
 
 from linkmodels.plaintext import csv_table, csv_text
-from simulator.analysis.cases import swept_text
-from simulator.analysis.columns import TABLES
-from simulator.analysis.results import Results
+from simulator.analyses.registry import TABLES
+from simulator.results.results import Results
+from simulator.results.wording import swept_text
 
 BLOCK_ROWS = 2048
 _LAST_BEFORE_SWEPT = "status"
 
 
 def csv_columns(results: Results, name: str) -> list[str]:
-    """The file's columns, in order. `cdf` and `users` have only those that were simulated."""
+    """The file's columns, in order. A sparse table has only those that were simulated."""
     frame: pd.DataFrame = getattr(results, name)
     if name == "cases":
         return ["case", "environment", *results.swept_keys, "status", "error", "warnings"]
-    own = [column for column in TABLES[name] if column in frame]
-    if name in ("cdf", "users"):
+    own = [column for column in TABLES[name].columns if column in frame]
+    if TABLES[name].sparse:
         return [*(column for column in own if frame[column].notna().any()), "environment", *results.swept_keys, "case"]
     split = own.index(_LAST_BEFORE_SWEPT) + 1 if _LAST_BEFORE_SWEPT in own else len(own)
     return ["environment", *own[:split], *results.swept_keys, *own[split:], "case"]
@@ -45,7 +45,7 @@ def csv_blocks(results: Results, name: str) -> Iterator[str]:
 
 def _format(name: str, key: str) -> str | None:
     """None for text, and for swept values, which are written as they were given."""
-    column = TABLES.get(name, {}).get(key)
+    column = TABLES[name].columns.get(key) if name in TABLES else None
     if key == "case" or (column and column.dtype is np.int64):
         return "%d"
     if column is None or column.dtype is object:

@@ -15,21 +15,6 @@ MANIFEST = ".report-files.json"  # the digests of what we wrote, by name
 STAGING = ".report-staging"
 FOR_EXCEL = ".excel.csv"
 SUBFOLDERS = ("figures", "templates", "latex")
-FILES = (
-    "report.html",
-    "budgets.csv",
-    "curves.csv",
-    "cdf.csv",
-    "coverage.csv",
-    "solution.csv",
-    "searched.csv",
-    "winner.toml",
-    "users.csv",
-    "cases.csv",
-    "templates.xlsx",
-)
-_COPIES = tuple(name.replace(".csv", FOR_EXCEL) for name in FILES)
-REPORT_NAMES = frozenset((MANIFEST, STAGING, *SUBFOLDERS, *FILES, *_COPIES))
 
 _SAFE_NAME = re.compile(rf"(({'|'.join(SUBFOLDERS)})/)?\w[\w.-]*")
 

@@ -1,34 +1,32 @@
-"""Which files a report has."""
+"""Writes a report: the tables as CSV and LaTeX, the question's figures and files, and the page."""
 
-import os
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from linkmodels.sheets.output.text import to_csv, to_markdown
-from linkmodels.sheets.output.workbook import workbook_bytes
-from simulator.analysis.results import Results
+from simulator.analyses.question import Question
+from simulator.analyses.registry import QUESTIONS, TABLES, question_of
+from simulator.errors import writing
 from simulator.report.csv_files import csv_blocks
 from simulator.report.latex import latex_table
-from simulator.report.options import check_figure_formats
-from simulator.report.staging import Written, staging
-from simulator.report.tables.solution import solution_files
-from simulator.report.tables.templates import template_grid
+from simulator.report.page import MOST_SWEEP_FIGURES, page
+from simulator.report.staging import FOR_EXCEL, SUBFOLDERS, Written, staging
+from simulator.results.cases import FEW_CASES, finished_cases
+from simulator.results.results import Results
 
-if TYPE_CHECKING:
-    from simulator.report.contents import Contents
-
-MOST_CURVE_ROWS = 1_000_000  # about what a spreadsheet opens
-ROWS_PER_FIGURE = 100_000  # take about as long to write as it does to draw
+_FILES = ["report.html", "cases.csv", *(f"{name}.csv" for name, schema in TABLES.items() if schema.csv)]
+_FILES += [name for question in QUESTIONS.values() for name in question.other_files]
+REPORT_NAMES = frozenset([*SUBFOLDERS, *_FILES, *(name.replace(".csv", FOR_EXCEL) for name in _FILES)])
 
 
 def write_report(
     results: Results,
-    folder: str | os.PathLike[str],
+    folder: Path,
     *,
-    figure_formats: str | Iterable[str] = ("png",),
+    figure_formats: Sequence[str] = ("png",),
     case_figures: bool | None = None,
-    workers: int | None = None,
+    workers: int = 1,
 ) -> Written:
     """Writes every table and figure, and `report.html`, in place of an earlier report in the folder.
 
@@ -36,45 +34,30 @@ def write_report(
     is in the way, and not as a report wrote it, is renamed and kept: show the user the `notices` that are returned.
     Figures are drawn by up to `workers` processes, while the tables are written.
     """
-    # These load matplotlib, which a run that writes nothing must not wait for.
-    from simulator.report.contents import Contents
-    from simulator.report.drawing import drawing
-    from simulator.report.page import page
+    from simulator.report.drawing import drawing  # loads matplotlib, which a run that writes nothing must not wait for
 
-    formats, contents = check_figure_formats(figure_formats), Contents(results, case_figures)
-    busy = sum(len(getattr(results, name)) for name in _csv_names(contents)) // ROWS_PER_FIGURE
-    with drawing(list(contents.pictures()), formats, workers, busy) as figures, staging(Path(folder)) as stage:
-        for name, content in _tables(contents):
+    question = question_of(results)
+    detailed = len(results.cases) <= FEW_CASES if case_figures is None else case_figures
+    summary = question.summarise(results)
+    report = question.report(results, list(finished_cases(results, question.main_table)) if detailed else [])
+    sweeps = list(itertools.islice(report.sweeps, None if case_figures else MOST_SWEEP_FIGURES + 1))
+    pictures = [*report.pictures, *sweeps[: None if case_figures else MOST_SWEEP_FIGURES], *report.case_pictures()]
+    latex = {"summary": [*filter(None, [summary.overview]), *summary.tables], **report.latex}
+    with drawing(pictures, figure_formats, workers) as figures, writing(folder), staging(folder) as stage:
+        for name in _csv_names(results, question, everything=bool(case_figures)):
+            stage.write(f"{name}.csv", csv_blocks(results, name))
+        for stem, tables in latex.items():
+            if tables:
+                stage.write(f"latex/{stem}.tex", "\n".join(map(latex_table, tables)))
+        for name, content in itertools.chain(report.files.items(), itertools.chain.from_iterable(figures)):
             stage.write(name, content)
-        for name, content in figures:
-            stage.write(f"figures/{name}", content)
-        stage.write("report.html", page(contents, lambda stem: stage.path(f"figures/{stem}.png").read_bytes()))
+        stage.write("report.html", page(results, summary, replace(report, sweeps=sweeps), stage, bool(case_figures)))
         return stage.publish()
 
 
-def _csv_names(contents: "Contents") -> list[str]:
-    results = contents.results
-    curves = ["curves"] if len(results.curves) <= MOST_CURVE_ROWS or contents.case_figures else []
-    optional = [name for name in (*curves, "users") if len(getattr(results, name))]
-    return ["budgets" if results.kind == "run" else results.kind, "cases", *optional]
-
-
-def _tables(contents: "Contents") -> Iterator[tuple[str, bytes | Iterable[str]]]:
-    results = contents.results
-    for name in _csv_names(contents):
-        yield f"{name}.csv", csv_blocks(results, name)
-    yield from solution_files(results)
-    latex = {
-        "summary": [*contents.spans, *contents.answers],
-        "budgets": [grid for grids in contents.budgets.values() for grid in grids],
-    }
-    for name, grids in latex.items():
-        if grids:
-            yield f"latex/{name}.tex", "\n".join(map(latex_table, grids))
-    templates = [template for own in contents.templates.values() for template in own]
-    for template in templates:
-        yield f"templates/{template.stem}.csv", to_csv(template.budget)
-        yield f"templates/{template.stem}.md", to_markdown(template.budget)
-        yield f"latex/template-{template.stem}.tex", latex_table(template_grid(template.budget))
-    if templates:
-        yield "templates.xlsx", workbook_bytes(template.budget for template in templates)
+def _csv_names(results: Results, question: Question, *, everything: bool) -> Iterator[str]:
+    yield "cases"
+    for name, schema in question.tables.items():
+        rows = len(getattr(results, name))
+        if name == question.main_table or (schema.csv and rows and (everything or rows <= schema.most_csv_rows)):
+            yield name

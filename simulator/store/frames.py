@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.analysis.columns import TABLES, Table
-from simulator.analysis.results import Results
-from simulator.store.earlier import completed_budgets
+from simulator.analyses.registry import TABLES
+from simulator.results.columns import Column, Table, TableSchema
+from simulator.results.results import Results
 from simulator.store.journal import Provenance
 from simulator.store.studies import Studies
 from simulator.version import __version__
@@ -56,20 +56,20 @@ def as_results(cases: Table, swept: Table, tables: Mapping[str, Table], **about:
     """`cases` and `swept` have a row per case, and each table has a column `case`. `about` is the other fields."""
     leading = {"case": np.arange(len(cases["status"])), "environment": cases["environment"], **swept}
 
-    def frame(name: str, types: Mapping[str, type]) -> pd.DataFrame:
-        table = tables.get(name) or {"case": np.array([], int), **{key: np.array([], types[key]) for key in types}}
-        if name == "budgets" and not types.keys() <= table.keys():
-            table = completed_budgets(table, leading, about["studies"])
-        own = {key: table[key] for key in types if key in table}
-        return pd.DataFrame({**{key: column[table["case"]] for key, column in leading.items()}, **own}, copy=False)
+    def frame(name: str, schema: TableSchema) -> pd.DataFrame:
+        columns = schema.columns
+        table = tables.get(name) or {"case": np.array([], int), **schema.from_rows([])}
+        if schema.upgrade and not columns.keys() <= table.keys():
+            table, count = schema.upgrade(table, leading, about["studies"]), len(table["case"])
+            table |= {key: column.blank(count) for key, column in columns.items() if key not in table}
+        stored = {key: table[key] for key in columns if key in table}
+        return pd.DataFrame({**{key: column[table["case"]] for key, column in leading.items()}, **stored}, copy=False)
 
-    frames: dict[str, Any] = {
-        name: frame(name, {key: own.dtype for key, own in TABLES[name].items()}) for name in TABLES
-    }
+    frames: dict[str, Any] = {name: frame(name, schema) for name, schema in TABLES.items()}
     return Results(
         swept_keys=tuple(swept),
         cases=pd.DataFrame({**leading, "status": cases["status"], "error": cases["error"]}),
-        warnings=frame("warnings", {"message": object}),
+        warnings=frame("warnings", TableSchema({"message": Column("", "The warning.", object)})),
         **frames,
         **about,
     )

@@ -14,8 +14,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from simulator.analysis.columns import Table
-from simulator.analysis.outcome import Job, Outcome
+from simulator.errors import RunError
+from simulator.results.columns import Table
+from simulator.results.outcome import Job, Outcome
 
 _FRAME = struct.Struct("<4sIQI")
 _MARK = b"IMT1"
@@ -91,7 +92,7 @@ class Journal:
         file.seek(self._places[key])
         record = _read_record(file, self._end)
         if record is None:
-            raise OSError(f"{self._path} has changed under this run")
+            raise RunError(f"{self._path} has changed under this run.")
         (head, body), offset = record, 0
         tables: dict[str, Table] = {name: {} for name in head["tables"]}
         for name, table in head["tables"].items():

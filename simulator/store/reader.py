@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from linkmodels.errors import InputError
 from linkmodels.files.text import expand_home
-from simulator.analysis.columns import TABLES, Table
-from simulator.analysis.outcome import Job, Outcome
-from simulator.analysis.results import Results
+from simulator.analyses.registry import TABLES
+from simulator.results.columns import Table
+from simulator.results.outcome import Job, Outcome
+from simulator.results.results import Results
 from simulator.store.file_format import FORMAT, FORMAT_VERSION, JOURNAL_FILE, RESULTS_FILE, checksum, decode
 from simulator.store.frames import as_results
 from simulator.store.journal import Journal, Provenance
@@ -103,7 +104,7 @@ def read_outcomes(path: Path, wanted: Container[str]) -> Iterator[tuple[str, Out
 
 def _part(name: str, block: Table, rows: slice) -> Table:
     part = {key: column[rows] for key, column in block.items() if key != "case"}
-    if name in ("cdf", "users"):  # a direction that only other cases simulated is NaN throughout
+    if name in TABLES and TABLES[name].sparse:  # a direction that only other cases simulated is NaN throughout
         return {key: column for key, column in part.items() if not pd.isna(column).all()}
     return part
 

@@ -46,13 +46,9 @@ class StudyPool:
 
     def add(self, record: dict[str, Any]) -> str:
         """Takes a study as plain data, and returns one text that only an equal study has."""
-        return self.add_texts(list(record), [json.dumps(value) for value in record.values()])
-
-    def add_texts(self, keys: list[str], texts: list[str]) -> str:
-        """The same, from the JSON text of each top-level key."""
-        self._keys = keys
-        self._choices.fromlist(list(map(self._places.__getitem__, texts)))
-        return "\n".join(keys + texts)
+        self._keys, texts = list(record), [json.dumps(value) for value in record.values()]
+        self._choices.fromlist([self._places[text] for text in texts])
+        return "\n".join(self._keys + texts)
 
     def studies(self) -> Studies:
         """All that were added."""

@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 import h5py
 import numpy as np
 
-from simulator.analysis.columns import SOLUTION_TABLES, TABLES, Column, Table
-from simulator.analysis.outcome import Job
+from simulator.analyses.registry import QUESTIONS, TABLES
+from simulator.results.columns import Column, Table
 from simulator.store.file_format import FORMAT, FORMAT_VERSION, checksum, dataset_name, encode, storable
 from simulator.store.frames import Header, Rows, joined
 from simulator.study.keys import find_key
@@ -120,23 +120,20 @@ def write_results(target: BinaryIO, header: Header, rows: Rows) -> None:
     try:
         with h5py.File(guarded, "w", libver=("v110", "v110")) as file:
             _write_header(file, header)
-            tables = {name: _TableWriter(file, name, TABLES[name]) for name in _table_names(header.provenance.job)}
+            job = header.provenance.job
+            names = [name for name in QUESTIONS[job.kind].tables if job.asks_for(name)]
+            tables = {name: _TableWriter(file, name, TABLES[name].columns) for name in names}
             tables["warnings"] = _TableWriter(file, "warnings", _WARNINGS)
             for name, table in rows:
-                if name in SOLUTION_TABLES and name not in tables:
-                    tables[name] = _TableWriter(file, name, TABLES[name])
-                if name in tables:  # a reused case may hold more than is asked for
+                if job.asks_for(name):  # a reused case may hold more
+                    if name not in tables:
+                        tables[name] = _TableWriter(file, name, TABLES[name].columns)
                     tables[name].add(table)
                     guarded.check()
             for writer in tables.values():
                 writer.close()
     finally:
         guarded.check()
-
-
-def _table_names(job: Job) -> list[str]:
-    names = ["budgets", "curves"] if job.kind == "run" else [job.kind]
-    return names + ["users"] * job.per_user + [name for name in TABLES if name.startswith("map_") and job.maps]
 
 
 def _write_header(file: h5py.File, header: Header) -> None:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
@@ -12,21 +12,18 @@ from pydantic import ValidationError
 
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.errors import InputError, nearest_hint
-from linkmodels.files.curves import CURVE_CHOICES
 from linkmodels.files.documents import Setting
 from linkmodels.link_curve import LinkCurve
-from simulator.study.checks import checks
+from simulator.study.checks import check_study
 from simulator.study.files import DataFile, with_files_read
 from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_stock, key_path
 from simulator.study.resources import outage
 from simulator.study.scattering import lacks_spreads
-from simulator.study.schema import Study, UplinkService
+from simulator.study.schema import Study, Tag, UplinkService
 from simulator.study.services import KeyedError
+from simulator.study.use import StudyUse
 
 Settings = Mapping[str, Setting]
-Changes = Mapping[str, Any]  # new values of a study's top-level keys
-
-_FREE_TEXT = ("environment", "description", "caveats", "file_entry", *(f"link_curve_{name}" for name in CURVE_CHOICES))
 
 
 def prepare(key: str, setting: Setting) -> Setting:
@@ -37,12 +34,13 @@ def prepare(key: str, setting: Setting) -> Setting:
         reason = f"that is a table: set a key in it, such as {inside[0]}." if inside else "there is no such key."
         raise setting.error(key, reason + ("" if inside else nearest_hint(key, [*KEYS, "environments", "extends"])))
     try:
-        return replace(setting, value=_convert(declared, setting, lower=key_path(key)[-1] not in _FREE_TEXT))
+        return replace(setting, value=_convert(declared, setting))
     except InputError as error:
         raise setting.error(key, str(error)) from None
 
 
-def _convert(declared: Key, setting: Setting, lower: bool) -> Any:
+def _convert(declared: Key, setting: Setting) -> Any:
+    lower = Tag.FREE_TEXT not in declared.tags
     value = setting.value.tolist() if isinstance(setting.value, np.generic | np.ndarray) else setting.value
     if declared.optional and isinstance(value, str) and value.strip().lower() == "none":
         return None
@@ -61,14 +59,15 @@ def _convert(declared: Key, setting: Setting, lower: bool) -> Any:
     return value.strip().lower() if isinstance(value, str) and lower else value
 
 
-def build_study(settings: Settings, *, budgets: bool) -> Study:
-    """The study that prepared settings describe. `budgets` adds the checks that only a budget needs."""
+def build_study(settings: Settings, use: StudyUse) -> Study:
+    """The study that prepared settings describe, once it has passed its checks and those of its use."""
     settings = with_files_read(settings)
     try:
-        written = Study.model_validate(key_tree(settings))
-        study = with_changes(written, [change(written) for change in implied_changes(settings)])
-        for check in checks(budgets=budgets):
-            check(study)
+        study = _with_full_power_shares(Study.model_validate(_key_tree(settings)))
+        if "scattering.enabled" in settings and is_stock(settings["scattering.enabled"]):
+            study = _with_scattering_if_possible(study)
+        check_study(study)
+        use.check(study)
     except ValidationError as error:
         raise _refusal(settings, ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]["msg"]) from None
     except KeyedError as error:
@@ -78,7 +77,7 @@ def build_study(settings: Settings, *, budgets: bool) -> Study:
     return study
 
 
-def key_tree(settings: Settings) -> dict[str, Any]:
+def _key_tree(settings: Settings) -> dict[str, Any]:
     """The values, nested by table."""
     tree: dict[str, Any] = {}
     for key, setting in settings.items():
@@ -90,22 +89,11 @@ def key_tree(settings: Settings) -> dict[str, Any]:
     return tree
 
 
-def implied_changes(settings: Settings) -> list[Callable[[Study], Changes]]:
-    """What follows from a study as it is written. Each changes top-level keys that no other does."""
-    stock_scattering = "scattering.enabled" in settings and is_stock(settings["scattering.enabled"])
-    return [_full_power_share, *[_scattering_if_possible] * stock_scattering]
-
-
-def with_changes(study: Study, changes: list[Changes]) -> Study:
-    """A copy, with all of them made."""
-    return study.model_copy(update={key: value for change in changes for key, value in change.items()})
-
-
-def _full_power_share(study: Study) -> Changes:
+def _with_full_power_shares(study: Study) -> Study:
     """Fewer terminals at full power than are at the edge would hold the edge users down."""
     ul = study.ul
     if ul.full_power_share is not None:
-        return {}
+        return study
 
     def followed(service: UplinkService) -> UplinkService:
         if service.reliability is None or service.full_power_share is not None:
@@ -117,10 +105,10 @@ def _full_power_share(study: Study) -> Changes:
         "control": followed(ul.control),
         "services": {name: followed(service) for name, service in ul.services.items()},
     }
-    return {"ul": ul.model_copy(update=shares)}
+    return study.model_copy(update={"ul": ul.model_copy(update=shares)})
 
 
-def _scattering_if_possible(study: Study) -> Changes:
+def _with_scattering_if_possible(study: Study) -> Study:
     """A preset's scattering gives way to a model that the user has chosen, and says so."""
     with suppress(InputError):  # a faulty model is refused later, with its keys
         if lacks_spreads(study):
@@ -129,8 +117,8 @@ def _scattering_if_possible(study: Study) -> Changes:
                 "scattering.azimuth_spread_deg and scattering.zenith_spread_deg."
             )
             off = study.scattering.model_copy(update={"enabled": False})
-            return {"scattering": off, "caveats": (*study.caveats, caveat)}
-    return {}
+            return study.model_copy(update={"scattering": off, "caveats": (*study.caveats, caveat)})
+    return study
 
 
 def _shown(setting: Setting) -> Setting:

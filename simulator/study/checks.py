@@ -1,6 +1,5 @@
 """Checks that span several keys."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -15,17 +14,23 @@ from simulator.study.population import Exposure, street_exposure, tail_share, th
 from simulator.study.resources import resources
 from simulator.study.scattering import lacks_spreads
 from simulator.study.schema import MOST_BEAMS, Building, BuildingKind, Layout, Study
-from simulator.study.services import CONTROL, KeyedError, needs, service_keys
+from simulator.study.services import CONTROL, KeyedError, requirements, service_keys
 
 LEAST_FREE_SHARE = 0.05
 LEAST_EDGE_USERS = 20
 LEAST_CLASS_USERS = 100  # so that no batch lacks a class
 
 
-def checks(*, budgets: bool) -> list[Callable[[Study], None]]:
-    """In order. Each raises a KeyedError if the keys cannot hold together, and may rely on those before it."""
-    always = [_check_shares, _check_directions, _check_buildings, _check_sites, _check_propagation, _check_beams]
-    return [*always, _check_spreads, _check_services, *[_check_budgets] * budgets]
+def check_study(study: Study) -> None:
+    """Raises a KeyedError if keys contradict each other. Each check may rely on those before it."""
+    _check_shares(study)
+    _check_directions(study)
+    _check_buildings(study)
+    _check_layout(study.layout)
+    _check_propagation(study)
+    _check_beams(study)
+    _check_spreads(study)
+    _check_services(study)
 
 
 def _check_shares(study: Study) -> None:
@@ -42,7 +47,7 @@ def _check_directions(study: Study) -> None:
 
 def _check_services(study: Study) -> None:
     for direction in study.directions:
-        channel, names = study.channel(direction), [need.name for need in needs(study, direction)]
+        channel, names = study.channel(direction), [requirement.name for requirement in requirements(study, direction)]
         if taken := [name for name in names if names.count(name) > 1 or name == CONTROL in channel.services]:
             reason = f"each service needs a name of its own, and {taken[0]!r} is taken."
             raise KeyedError(reason, f"{direction}.rates_mbps", f"{direction}.services")
@@ -56,9 +61,9 @@ def _check_services(study: Study) -> None:
             raise KeyedError(reason, f"{direction}.link_curve", f"{direction}.rates_mbps")
 
 
-def _check_budgets(study: Study) -> None:
-    """What budgets need beyond what distributions do."""
-    if not any(needs(study, direction) for direction in study.directions):
+def check_service_samples(study: Study) -> None:
+    """For a question about services: there must be one, and enough users to measure its edge."""
+    if not any(requirements(study, direction) for direction in study.directions):
         raise KeyedError("there is no service to make a budget for.", "dl.rates_mbps", "ul.rates_mbps", "directions")
     key, users = ("max_users", study.max_users) if study.users is None else ("users", study.users)
     thinnest = thinnest_share(study)
@@ -97,10 +102,6 @@ def _check_buildings(study: Study) -> None:
     names = [group.name for group in indoor_groups(study)]
     if twice := [name for name in names if names.count(name) > 1]:
         raise KeyedError(f"two classes of users would be called {twice[0]!r}. Rename a kind.", "building.kinds")
-
-
-def _check_sites(study: Study) -> None:
-    _check_layout(study.layout)
 
 
 @lru_cache(maxsize=256)

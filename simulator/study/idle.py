@@ -1,8 +1,8 @@
 """The keys that change no result in a study, and why."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+import itertools
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from linkmodels.propagation import PathLossModel
 from simulator.study import radio
 from simulator.study.buildings import indoor_groups, kind_share, kind_tables
 from simulator.study.population import LEAST_SHARE, Exposure, class_shares, street_exposure, user_classes
-from simulator.study.resources import outage
 from simulator.study.schema import BuildingKind, Channel, Direction, Service, Study
 from simulator.study.services import service_keys
 
@@ -23,39 +22,24 @@ _SIGMAS = ("shadowing.los_sigma_db", "shadowing.nlos_sigma_db", "building.shadow
 
 
 def idle_keys(
-    study: Study, keys: Collection[str], model: PathLossModel | None, *, budgets: bool, own_isd: bool = False
+    study: Study, keys: Collection[str], model: PathLossModel | None, question_rules: Iterable[Rule]
 ) -> dict[str, str]:
-    """The reason for each of these keys that is idle. The flags are a `Plan`'s; a stored study may lack its model."""
-    groups = rule_groups(lambda _: model, budgets=budgets, own_isd=own_isd)
-    return first_reasons(keys, [pair for group in groups for pair in idle_by(group(study), keys)])
-
-
-def rule_groups(
-    model_of: Callable[[Study], PathLossModel | None], *, budgets: bool, own_isd: bool
-) -> list[Callable[[Study], Iterable[Rule]]]:
-    """All the rules. Of several that hold for a key, the first gives the reason."""
-    return [
-        partial(_labels, own_isd=own_isd) if budgets else _only_for_budgets,
-        _directions,
-        _network,
-        _antenna,
-        _users,
-        _buildings,
-        _power_control,
-        lambda study: _propagation(study, model) if (model := model_of(study)) else (),
-        lambda study: (rule for direction in study.directions for rule in _services(study, direction)),
-    ]
-
-
-def idle_by(rules: Iterable[Rule], keys: Collection[str]) -> list[tuple[str, str]]:
-    """A key and a reason, for each rule that holds for one of these keys."""
-    holding = [(pattern, reason) for holds, reason, patterns in rules if holds for pattern in patterns]
-    return [(key, reason) for pattern, reason in holding for key in _matching(keys, pattern)]
-
-
-def first_reasons(keys: Iterable[str], idle: list[tuple[str, str]]) -> dict[str, str]:
-    """One reason for each key that has any, in the order of the keys."""
-    reasons = dict(reversed(idle))
+    """For each of these keys that is idle, the reason of the first rule that holds. A stored study may lack `model`."""
+    rules = itertools.chain(
+        question_rules,
+        _directions(study),
+        _network(study),
+        _antenna(study),
+        _users(study),
+        _buildings(study),
+        _power_control(study),
+        _propagation(study, model) if model else (),
+        *(_services(study, direction) for direction in study.directions),
+    )
+    reasons: dict[str, str] = {}
+    for holds, reason, patterns in rules:
+        if holds:
+            reasons = {key: reason for pattern in patterns for key in _matching(keys, pattern)} | reasons
     return {key: reasons[key] for key in keys if key in reasons}
 
 
@@ -65,12 +49,8 @@ def _matching(keys: Collection[str], pattern: str) -> list[str]:
     return [pattern] if pattern in keys else []
 
 
-def _labels(study: Study, own_isd: bool) -> Iterator[Rule]:
-    yield not own_isd, "`run` finds its own inter-site distance: `imtsim coverage` takes this one", ("layout.isd_m",)
-    shares = tuple(f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul")))
-    yield own_isd, "`coverage` takes the target that serves most users, unless ul.target_dbm is set", shares
-    yield own_isd, "`coverage` takes its sample size from `users`", ("precision_db",)
-    yield own_isd, "`coverage` fills no template", ("template",)
+def service_rules(study: Study) -> Iterator[Rule]:
+    """The rules that every question about services shares."""
     yield True, "snapshots are static: it is only shown in the template", ("ue.speeds_kmh",)
     antennas = tuple(f"{way}.{end}_antennas" for way in study.directions for end in ("transmit", "receive"))
     yield (
@@ -82,20 +62,6 @@ def _labels(study: Study, own_isd: bool) -> Iterator[Rule]:
     own = all(study.channel(way).reliability for way in study.directions)
     yield own, "each direction has its own reliability", ("reliability",)
     yield len(class_shares(study)) == 1, "all users are of one class", ("reliability_of",)
-
-
-def _only_for_budgets(study: Study) -> Iterator[Rule]:
-    names = ["elements_per_block", "efficiency", "sinr_gap", "link_curve*", "rates_mbps", "error_rate"]
-    names += ["time_share", "array_gain_db", "harq_gain_db", "implementation_margin_db"]
-    names += ["transmit_antennas", "receive_antennas", "control.*", "services.*"]
-    keys = ("precision_db", "max_users", "edge_band", "template", "reliability_of", "ue.speeds_kmh")
-    yield True, "`cdf` makes no budgets", (*keys, *(f"{way}.{name}" for way in ("dl", "ul") for name in names))
-    ul = study.ul
-    adaptive = "ul" in study.directions and ul.power_control and ul.target_dbm is None and ul.alpha > 0
-    followed = adaptive and ul.full_power_share == outage(ul.reliability or study.reliability)
-    yield not followed, "`cdf` makes no budgets", ("ul.reliability",)
-    yield not followed or ul.reliability is not None, "`cdf` makes no budgets", ("reliability",)
-    yield True, "`cdf` makes no budgets", ("dl.reliability",)
 
 
 def _directions(study: Study) -> Iterator[Rule]:

@@ -11,7 +11,7 @@ from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.files.documents import Setting
 from linkmodels.files.toml import NAMED_TABLES
 from linkmodels.link_curve import LinkCurve
-from simulator.study.schema import Section, Study, named_table
+from simulator.study.schema import Section, Study, Tag, named_table
 
 ANY_NAME = "NAME"
 
@@ -25,6 +25,7 @@ class Key:
     allowed: str
     optional: bool  # "none" unsets it
     base: Any  # float, int, bool, str, tuple, Literal or a file's class
+    tags: frozenset[Tag]
 
 
 def _describe(annotation: Any, limits: list[Any]) -> tuple[Any, str]:
@@ -45,21 +46,24 @@ def _describe(annotation: Any, limits: list[Any]) -> tuple[Any, str]:
     return annotation, names[annotation]
 
 
-def _keys(section: type[Section], prefix: str) -> dict[str, Key]:
+def _keys(section: type[Section], prefix: str, inherited: frozenset[Tag]) -> dict[str, Key]:
     found: dict[str, Key] = {}
     field: FieldInfo
     for name, field in section.model_fields.items():
+        tags = inherited | {tag for tag in field.metadata if isinstance(tag, Tag)}
         if isinstance(field.default, Section):
-            found |= _keys(type(field.default), f"{prefix}{name}.")
+            found |= _keys(type(field.default), f"{prefix}{name}.", tags)
         elif table := named_table(section, name):
-            found |= _keys(table, f"{prefix}{name}.{ANY_NAME}.")
+            found |= _keys(table, f"{prefix}{name}.{ANY_NAME}.", tags)
         else:
             base, allowed = _describe(field.annotation, field.metadata)
-            found[prefix + name] = Key(field.description or "", field.default, allowed, field.default is None, base)
+            found[prefix + name] = Key(
+                field.description or "", field.default, allowed, field.default is None, base, tags
+            )
     return found
 
 
-KEYS = _keys(Study, "")
+KEYS = _keys(Study, "", frozenset())
 
 
 def key_path(key: str) -> list[str]:
@@ -73,6 +77,17 @@ def find_key(key: str) -> Key | None:
     """The declaration of a key, whatever service or kind of building it names."""
     parts = key_path(key)
     return KEYS.get(".".join([*parts[:2], ANY_NAME, parts[3]]) if len(parts) == 4 else key)
+
+
+def has_tag(key: str, *tags: Tag) -> bool:
+    """Whether the schema gives this dotted key any of the tags."""
+    declared = find_key(key)
+    return declared is not None and not declared.tags.isdisjoint(tags)
+
+
+def keys_tagged(tag: Tag) -> tuple[str, ...]:
+    """The dotted keys that the schema gives this tag."""
+    return tuple(name for name, declared in KEYS.items() if tag in declared.tags)
 
 
 def is_from_preset(setting: Setting) -> bool:

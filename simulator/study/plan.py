@@ -1,6 +1,6 @@
 """A study file as the list of its cases: each environment at each point of the sweep."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -18,11 +18,13 @@ from linkmodels.files.documents import (
 from simulator.study.build import Settings, build_study, prepare
 from simulator.study.keys import is_from_preset, is_stock
 from simulator.study.schema import Study
-from simulator.study.study_warnings import finders, worded
-from simulator.study.sweep import PREFIX, Choice, Label, Sweep, read_sweep
+from simulator.study.study_warnings import study_warnings
+from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
+from simulator.study.use import ANY_USE, StudyUse
 
 KIND = "studies"
 DEFAULT_STUDY = "imt-advanced"
+TRIAL_CASES = 1000
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,14 @@ class Case:
     index: int
     study: Study
     swept: dict[str, Label]
-    warnings: tuple[str, ...]
     settings: Settings  # those that the study was built from
+    use: StudyUse
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """They take twice as long to find as the study takes to build and check."""
+        given = [key for key in users_keys(self.settings) if self.settings[key].value is not None]
+        return study_warnings(self.study, given, self.use)
 
 
 @dataclass(frozen=True)
@@ -43,8 +51,7 @@ class Plan:
     name: str
     environments: tuple[Settings, ...]
     sweep: Sweep
-    budgets: bool  # whether the cases' services count, as they do not for `cdf`
-    own_isd: bool = False  # whether they are judged at the study's own inter-site distance, as by `coverage`
+    use: StudyUse
 
     def __len__(self) -> int:
         return len(self.environments) * len(self.sweep)
@@ -53,25 +60,22 @@ class Plan:
         return map(self.case, range(len(self)))
 
     def case(self, index: int) -> Case:
-        """Built and checked from nothing. `QuickPlan` gives the same in less time a case."""
+        """Builds and checks one case, or raises an InputError."""
         environment, place = divmod(index, len(self.sweep))
         point = self.sweep.point(place)
-        settings = self.settings(environment, point)
-        used = in_force(settings)
-        study = build_study(used, budgets=self.budgets)
-        given = [key for key in own_keys(settings) if settings[key].value is not None]
-        findings = [find(study) for find in finders(given, budgets=self.budgets, own_isd=self.own_isd)]
-        warnings = worded(findings, given, budgets=self.budgets, own_isd=self.own_isd)
-        return Case(index, study, {key: choice.label for key, choice in point.items()}, warnings, used)
+        settings = _in_force({**self.environments[environment], **{key: point[key].setting for key in point}})
+        labels = {key: choice.label for key, choice in point.items()}
+        return Case(index, build_study(settings, self.use), labels, settings, self.use)
 
-    def settings(self, environment: int, point: Mapping[str, Choice]) -> Settings:
-        """Those of an environment, with the swept values on top."""
-        return {**self.environments[environment], **{key: choice.setting for key, choice in point.items()}}
+    def trial_cases(self) -> list[int]:
+        """The cases to look at first: all of a small plan, and else a few that hold each swept value."""
+        if len(self) <= TRIAL_CASES:
+            return list(range(len(self)))
+        firsts = range(0, len(self), len(self.sweep))
+        return [first + place for place in self.sweep.places_of_each_value() for first in firsts][:TRIAL_CASES]
 
 
-def load_plan(
-    source: Source = DEFAULT_STUDY, overrides: Overrides | None = None, *, budgets: bool = True, own_isd: bool = False
-) -> Plan:
+def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None, use: StudyUse = ANY_USE) -> Plan:
     """A preset or a study file, with overrides on top. Going through its cases checks each of them."""
     document, given = _marked(load_document(source, KIND)), override_settings(overrides)
     # A key given on top takes the place of the file's sweep over it.
@@ -88,14 +92,12 @@ def load_plan(
         if len({name.casefold() for name in names}) < len(names):
             reason = f"each needs its own `environment` name, but they are {', '.join(names)}."
             raise listed.error("environments", reason)
-    return Plan(
-        document.name, tuple(map(_own_words, environments)), read_sweep(settings, len(environments)), budgets, own_isd
-    )
+    return Plan(document.name, tuple(map(_own_words, environments)), read_sweep(settings, len(environments)), use)
 
 
 def load_study(source: Source, overrides: Overrides | None = None) -> Study:
     """The checked, frozen study of a preset or a file that has one environment and no sweep."""
-    plan = load_plan(source, overrides, budgets=False)
+    plan = load_plan(source, overrides)
     if len(plan) > 1:
         raise InputError(f"{source}: this has {len(plan)} cases; give one environment and no sweep.")
     return next(iter(plan)).study
@@ -124,14 +126,14 @@ def _own_words(settings: Settings) -> Settings:
     return {key: setting for key, setting in settings.items() if not (renamed and key == "description")}
 
 
-def own_keys(settings: Settings) -> list[str]:
+def users_keys(settings: Settings) -> list[str]:
     """Those that the user has given."""
     return [key for key, setting in settings.items() if not is_stock(setting)]
 
 
-def in_force(settings: Settings) -> Settings:
+def _in_force(settings: Settings) -> Settings:
     """Without the preset's keys that give way to the user's."""
-    own = set(own_keys(settings))
+    own = set(users_keys(settings))
     dropped = _superseded(own) - own
     return {key: setting for key, setting in settings.items() if key not in dropped}
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -19,15 +19,24 @@ AnySection = TypeVar("AnySection", bound=Section)
 
 def study_record(study: Study) -> dict[str, Any]:
     """Nested dicts, lists, text, numbers and None. Link curves and antenna files are there by their content."""
-    return {key: recorded(study, key) for key in Study.model_fields}
+    record: dict[str, Any] = _plain(study)
+    record["propagation"]["model"] = model_record(study)
+    return record
 
 
-def recorded(study: Study, key: str) -> Any:
-    """The part of that record under one top-level key."""
-    part = _plain(getattr(study, key))
-    if key == "propagation" and isinstance(model := study.propagation.model, PathLossModel):
-        part["model"] = {"name": model.name, "values_sha256": _digest(study, model)}
-    return part
+def model_record(study: Study) -> str | dict[str, str]:
+    """The name of the path loss model and, if it is a user's object, a digest of its values."""
+    model = study.propagation.model
+    return model if isinstance(model, str) else {"name": model.name, "values_sha256": _digest(study, model)}
+
+
+def dotted_values(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value of a record under its dotted key. A file's content, or a user's model, is one value."""
+    for name, value in record.items():
+        if isinstance(value, Mapping) and not isinstance(value.get("name"), str):
+            yield from dotted_values(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
 
 
 def stored_study(record: Mapping[str, Any]) -> Study:

@@ -1,6 +1,7 @@
 """Every study key, with its type, limits, default and meaning. The reference page is generated from this."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from enum import Enum, auto
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf
@@ -24,9 +25,31 @@ SUBCARRIERS_KHZ = (1.0, 1000.0)
 _ELEMENTS = "Data elements per resource block and millisecond; with `subcarrier_khz`, per slot of 14 symbols."
 
 
-def key(default: Any, text: str, low: float | None = None, high: float | None = None) -> Any:
-    """A key with its meaning and its limits, which are inclusive."""
-    return Field(default, description=text, ge=low, le=high)
+class Tag(Enum):
+    """What a key is about. Code that treats a group of keys alike asks for a tag, and keeps no list of names."""
+
+    LABEL = auto()  # it names or describes the study, and decides no number
+    FREE_TEXT = auto()  # its letters keep their case
+    SAMPLING = auto()  # it decides which users are drawn, and not what they estimate
+    MEASURING = auto()  # it decides how a range is measured, and not the range
+    PATH_LOSS = auto()  # it changes the path loss at a given range
+    BANDWIDTH = auto()
+    FLOOR_SIZE = auto()
+
+
+def key(
+    default: Any,
+    text: str,
+    low: float | None = None,
+    high: float | None = None,
+    *,
+    tags: Iterable[Tag] = (),
+    **lengths: Any,
+) -> Any:
+    """A key with its meaning, its inclusive limits and its tags. The keys of a table also have the table's tags."""
+    field: Any = Field(default, description=text, ge=low, le=high, **lengths)
+    field.metadata += tags
+    return field
 
 
 class Section(BaseModel):
@@ -36,22 +59,28 @@ class Section(BaseModel):
 
 
 class Layout(Section):
-    kind: Literal["hexagonal", "floor"] = key("hexagonal", "Rings of sites, or a grid of sites on one floor.")
-    isd_m: float = key(500.0, "Inter-site distance of `coverage` and `cdf`. `run` finds its own.", 1, 1e6)
+    kind: Literal["hexagonal", "floor"] = key(
+        "hexagonal", "Rings of sites, or a grid of sites on one floor.", tags=[Tag.FLOOR_SIZE]
+    )
+    isd_m: float = key(
+        500.0, "Inter-site distance of `coverage` and `cdf`. `run` finds its own.", 1, 1e6, tags=[Tag.FLOOR_SIZE]
+    )
     sectors: Literal[1, 3, 6] = key(3, "Cells per site. One is omni, unless tilted mechanically or read from a file.")
     azimuth_deg: float = key(0.0, "Bearing of the first sector. At 0 it points at a neighbouring site.", -360, 360)
     min_distance_m: float = key(25.0, "Least ground distance from a user to a site.", 0, 1e5)
     rings: int = key(2, "Rings round the centre site: 7, 19, 37 or 61 sites.", 1, 4)
     wrap_around: bool = key(True, "Whether a hexagonal network has no rim.")
-    floor_columns: int = key(2, "Sites along the floor.", 1, 10)
-    floor_rows: int = key(1, "Sites across the floor.", 1, 6)
-    floor_length_m: float = key(120.0, "Length of the floor at `floor_isd_m`.", 1, 1e5)
-    floor_width_m: float = key(50.0, "Width of the floor at `floor_isd_m`.", 1, 1e5)
-    floor_isd_m: float = key(60.0, "The ISD at which the floor has that size. It scales with the ISD.", 1, 1e5)
+    floor_columns: int = key(2, "Sites along the floor.", 1, 10, tags=[Tag.FLOOR_SIZE])
+    floor_rows: int = key(1, "Sites across the floor.", 1, 6, tags=[Tag.FLOOR_SIZE])
+    floor_length_m: float = key(120.0, "Length of the floor at `floor_isd_m`.", 1, 1e5, tags=[Tag.FLOOR_SIZE])
+    floor_width_m: float = key(50.0, "Width of the floor at `floor_isd_m`.", 1, 1e5, tags=[Tag.FLOOR_SIZE])
+    floor_isd_m: float = key(
+        60.0, "The ISD at which the floor has that size. It scales with the ISD.", 1, 1e5, tags=[Tag.FLOOR_SIZE]
+    )
 
 
 class BaseStation(Section):
-    height_m: float = key(25.0, "Antenna height above ground.", 0.5, 1000)
+    height_m: float = key(25.0, "Antenna height above ground.", 0.5, 1000, tags=[Tag.PATH_LOSS])
     power_dbm: float = key(46.0, "Total transmit power of a cell.", -50, 90)
     feeder_loss_db: float = key(2.0, "Feeder loss, in both directions.", 0, 50)
     noise_figure_db: float = key(5.0, "Receiver noise figure.", 0, 50)
@@ -67,10 +96,10 @@ class Antenna(Section):
     spacing_wavelengths: float = key(0.5, "Distance between those elements.", 0.1, 2)
     columns: int = key(1, "Such columns side by side, which form the beams.", 1, 32)
     column_spacing_wavelengths: float = key(0.5, "Distance between the columns.", 0.1, 2)
-    beams: tuple[Beam, ...] = Field((), description="A beam set, as [azimuth, tilt] pairs.", max_length=MOST_BEAMS)
+    beams: tuple[Beam, ...] = key((), "A beam set, as [azimuth, tilt] pairs.", max_length=MOST_BEAMS)
     fan_beams: int = key(1, "Or an even fan of so many beams in azimuth ...", 1, MOST_BEAMS)
     fan_span_deg: float = key(120.0, "... over this span ...", 1, 180)
-    fan_tilts_deg: tuple[Angle, ...] = Field((), description="... at each of these tilts, or else at the antenna's.")
+    fan_tilts_deg: tuple[Angle, ...] = key((), "... at each of these tilts, or else at the antenna's.")
     interfering_beams: Literal["served", "random"] = key(
         "served", "Another cell uses each beam as often as it serves users, or all evenly."
     )
@@ -80,12 +109,12 @@ class Antenna(Section):
     )
     tilt_kind: Literal["electrical", "mechanical"] = key("electrical", "A file is always tilted mechanically.")
     file: InstanceOf[TabulatedAntenna] | None = key(None, "A vendor's file, in place of the gain and pattern.")
-    file_entry: str | None = key(None, "Which pattern, if the file has several.")
+    file_entry: str | None = key(None, "Which pattern, if the file has several.", tags=[Tag.FREE_TEXT])
     file_gain_dbi: float | None = key(None, "The peak gain, if the file states none.", -30, 60)
 
 
 class Terminal(Section):
-    height_m: float = key(1.5, "Height above the ground, or above its own floor.", 0.1, 300)
+    height_m: float = key(1.5, "Height above the ground, or above its own floor.", 0.1, 300, tags=[Tag.PATH_LOSS])
     power_dbm: float = key(24.0, "Greatest transmit power.", -50, 90)
     gain_dbi: float = key(0.0, "Antenna gain: its peak, if it has a beamwidth.", -30, 60)
     beamwidth_deg: float | None = key(
@@ -162,17 +191,21 @@ class Building(Section):
     min_floors: int = key(1, "Buildings have from this many floors ...", 1, 20)
     max_floors: int = key(1, "... to this many, and a user is on any one of them.", 1, 20)
     floor_height_m: float = key(3.0, "Height of one floor.", 1, 10)
-    kinds: Mapping[str, BuildingKind] = Field({}, description="Kinds of building, by name.", max_length=6)
+    kinds: Mapping[str, BuildingKind] = key({}, "Kinds of building, by name.", max_length=6)
 
 
 class Link(Section):
     """The keys that a direction and a service both have."""
 
     link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve gives the required SINR.")
-    link_curve_column: str | None = key(None, "Which column of that file, if several could be meant.")
-    link_curve_rows: str | None = key(None, 'Which rows, such as "mcs=4", if it stacks several curves.')
-    link_curve_sheet: str | None = key(None, "Which worksheet.")
-    link_curve_unit: str | None = key(None, "What its values are, if the file leaves that open.")
+    link_curve_column: str | None = key(
+        None, "Which column of that file, if several could be meant.", tags=[Tag.FREE_TEXT]
+    )
+    link_curve_rows: str | None = key(
+        None, 'Which rows, such as "mcs=4", if it stacks several curves.', tags=[Tag.FREE_TEXT]
+    )
+    link_curve_sheet: str | None = key(None, "Which worksheet.", tags=[Tag.FREE_TEXT])
+    link_curve_unit: str | None = key(None, "What its values are, if the file leaves that open.", tags=[Tag.FREE_TEXT])
 
 
 class Service(Link):
@@ -197,15 +230,17 @@ class UplinkService(Service):
 
 
 class Channel(Link):
-    resource_blocks: int = key(50, "Resource blocks of the carrier, which share the cell's power.", 1, 10_000)
+    resource_blocks: int = key(
+        50, "Resource blocks of the carrier, which share the cell's power.", 1, 10_000, tags=[Tag.BANDWIDTH]
+    )
     elements_per_block: float = key(LTE_ELEMENTS_PER_BLOCK["dl"], _ELEMENTS, 1, 1e5)
     efficiency: float = key(0.85, "The factor before the logarithm in the rate formula.", 0.01, 16)
     sinr_gap: float = key(1.4, "The linear factor k that divides the SINR there.", 0.01, 100)
     link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve replaces the rate formula.")
-    rates_mbps: tuple[Rate, ...] = Field((1.0, 2.0), description="Bit rates, a budget each.", max_length=20)
+    rates_mbps: tuple[Rate, ...] = key((1.0, 2.0), "Bit rates, a budget each.", max_length=20)
     error_rate: float | None = key(None, "Target block error rate of the data, as a fraction.", 1e-12, 0.99)
     subcarrier_khz: float | None = key(
-        None, "This direction's subcarrier spacing. Unset, the study's.", *SUBCARRIERS_KHZ
+        None, "This direction's subcarrier spacing. Unset, the study's.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
     )
     reliability: float | None = key(None, "This direction's reliability. Unset, the study's.", *RELIABILITIES)
     time_share: float = key(1.0, "Its share of the time in TDD. It scales the bit rate, not the power.", 1e-4, 1)
@@ -215,18 +250,20 @@ class Channel(Link):
     transmit_antennas: int = key(1, "For the template only.", 1, 1024)
     receive_antennas: int = key(2, "For the template only: SINR is per antenna.", 1, 1024)
     control: Service = key(Service(), "The control channel. It has a budget if its SINR or curve is set.")
-    services: Mapping[str, Service] = Field({}, description="More services and channels, by name.", max_length=20)
+    services: Mapping[str, Service] = key({}, "More services and channels, by name.", max_length=20)
 
 
 class Uplink(Channel):
-    resource_blocks: int = key(5, "Resource blocks of one user.", 1, 10_000)
-    subcarriers: int | None = key(None, "In place of `resource_blocks`, as for a single tone.", 1, 120_000)
+    resource_blocks: int = key(5, "Resource blocks of one user.", 1, 10_000, tags=[Tag.BANDWIDTH])
+    subcarriers: int | None = key(
+        None, "In place of `resource_blocks`, as for a single tone.", 1, 120_000, tags=[Tag.BANDWIDTH]
+    )
     elements_per_block: float = key(LTE_ELEMENTS_PER_BLOCK["ul"], _ELEMENTS, 1, 1e5)
     sinr_gap: float = key(1.0, "The linear factor k that divides the SINR there.", 0.01, 100)
-    rates_mbps: tuple[Rate, ...] = Field((0.1, 0.2), description="Bit rates, a budget each.", max_length=20)
+    rates_mbps: tuple[Rate, ...] = key((0.1, 0.2), "Bit rates, a budget each.", max_length=20)
     receive_antennas: int = key(4, "For the template only: SINR is per antenna.", 1, 1024)
     control: UplinkService = key(UplinkService(), "The control channel. It has a budget if its SINR or curve is set.")
-    services: Mapping[str, UplinkService] = Field({}, description="More services and channels, by name.", max_length=20)
+    services: Mapping[str, UplinkService] = key({}, "More services and channels, by name.", max_length=20)
     power_control: bool = key(True, "Without it every terminal sends at full power.")
     alpha: float = key(1.0, "Power is min(full power, target - alpha x coupling gain).", 0, 1)
     full_power_share: float | None = key(
@@ -238,34 +275,48 @@ class Uplink(Channel):
 class Study(Section):
     """All that decides the numbers of one case."""
 
-    environment: str = Field("custom", description="The name in tables and figures.", min_length=1, max_length=80)
-    description: str = Field("", description="The environment in words, for the answer.", max_length=200)
-    caveats: tuple[Caveat, ...] = Field(
-        (), description="Sentences that go into the report and templates.", max_length=20
+    environment: str = key(
+        "custom", "The name in tables and figures.", min_length=1, max_length=80, tags=[Tag.LABEL, Tag.FREE_TEXT]
     )
-    carrier_ghz: float = key(2.0, "Carrier frequency.", 0.03, 100)
+    description: str = key(
+        "", "The environment in words, for the answer.", max_length=200, tags=[Tag.LABEL, Tag.FREE_TEXT]
+    )
+    caveats: tuple[Caveat, ...] = key(
+        (), "Sentences that go into the report and templates.", max_length=20, tags=[Tag.LABEL, Tag.FREE_TEXT]
+    )
+    carrier_ghz: float = key(2.0, "Carrier frequency.", 0.03, 100, tags=[Tag.PATH_LOSS])
     load: float = key(0.5, "Share of the time that another cell is in use.", 0, 1)
     load_model: Literal["random", "scaled"] = key("random", "Interferers are on at random, or all scaled by the load.")
     reliability: float = key(0.95, "Share of users that must be served.", *RELIABILITIES)
     reliability_of: Literal["all", "each-class"] = key(
         "all", "That share of all users, or of each class: outdoors, in cars, and behind each wall of each building."
     )
-    directions: tuple[Direction, ...] = Field(("dl", "ul"), description="What to simulate.", min_length=1)
-    seed: int = key(1, "Seed of all random draws.", 0, 2**63 - 1)
-    precision_db: float = key(0.1, "Wanted half-width of each MAPL's 95 % interval.", 0.005, 10)
-    users: int | None = key(None, "A fixed sample size instead. `cdf` takes 1,000,000 if unset.", 100, MAX_USERS)
-    max_users: int = key(20_000_000, "Cap on the sample size at one cell range.", 10_000, MAX_USERS)
+    directions: tuple[Direction, ...] = key(("dl", "ul"), "What to simulate.", min_length=1)
+    seed: int = key(1, "Seed of all random draws.", 0, 2**63 - 1, tags=[Tag.SAMPLING])
+    precision_db: float = key(0.1, "Wanted half-width of each MAPL's 95 % interval.", 0.005, 10, tags=[Tag.SAMPLING])
+    users: int | None = key(
+        None, "A fixed sample size instead. `cdf` takes 1,000,000 if unset.", 100, MAX_USERS, tags=[Tag.SAMPLING]
+    )
+    max_users: int = key(
+        20_000_000, "Cap on the sample size at one cell range.", 10_000, MAX_USERS, tags=[Tag.SAMPLING]
+    )
     handover_margin_db: float = key(1.0, "Any cell this close to the best may serve.", 0, 30)
-    edge_band: float = key(0.2, "Edge users lie within this fraction of the quantile 1 - reliability.", 0.01, 1)
+    edge_band: float = key(
+        0.2, "Edge users lie within this fraction of the quantile 1 - reliability.", 0.01, 1, tags=[Tag.MEASURING]
+    )
     noise_density_dbm_hz: float = key(THERMAL_NOISE_DBM_HZ, "Thermal noise density.", -300, -100)
-    subcarrier_khz: float | None = key(None, "Subcarrier spacing. A resource block has 12.", *SUBCARRIERS_KHZ)
-    resource_block_khz: float = key(180.0, "Width of a resource block, if `subcarrier_khz` is unset.", 1, 1e5)
+    subcarrier_khz: float | None = key(
+        None, "Subcarrier spacing. A resource block has 12.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
+    )
+    resource_block_khz: float = key(
+        180.0, "Width of a resource block, if `subcarrier_khz` is unset.", 1, 1e5, tags=[Tag.BANDWIDTH]
+    )
     template: Literal["itu", "imt2020"] = key("itu", "The form of the link budget template.")
     layout: Layout = key(Layout(), "Sites and cells.")
     bs: BaseStation = key(BaseStation(), "The base station.")
     antenna: Antenna = key(Antenna(), "The base station's antenna.")
     ue: Terminal = key(Terminal(), "The terminals.")
-    propagation: Propagation = key(Propagation(), "Path loss.")
+    propagation: Propagation = key(Propagation(), "Path loss.", tags=[Tag.PATH_LOSS])
     shadowing: Shadowing = key(Shadowing(), "Shadow fading.")
     scattering: Scattering = key(Scattering(), "The spread of the departure angles.")
     car: Car = key(Car(), "Users in cars.")

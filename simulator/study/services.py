@@ -26,7 +26,7 @@ class KeyedError(InputError):
         self.keys = keys
 
 
-class Required(NamedTuple):
+class RequiredSinr(NamedTuple):
     """A required SINR, where it is from, and notes on how a curve was read."""
 
     sinr_db: float
@@ -35,12 +35,12 @@ class Required(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Need:
+class Requirement:
     """One service in one direction."""
 
     name: str
     kind: str  # "data" or "control"
-    required: Required
+    required: RequiredSinr
     rate_mbps: float | None
     error_rate: float | None
     resources: Resources
@@ -63,22 +63,28 @@ def service_keys(study: Study, direction: Direction) -> dict[str, Service]:
     return named | {f"{direction}.{CONTROL}": channel.control}
 
 
-def needs(study: Study, direction: Direction) -> list[Need]:
+def requirements(study: Study, direction: Direction) -> list[Requirement]:
     """The data rates, the named services and the control channel, in that order."""
     channel = study.channel(direction)
     found = [
-        _need(study, direction, f"{rate} Mbit/s", Service(rate_mbps=rate, error_rate=channel.error_rate), "rates_mbps")
+        _requirement(
+            study, direction, f"{rate} Mbit/s", Service(rate_mbps=rate, error_rate=channel.error_rate), "rates_mbps"
+        )
         for rate in channel.rates_mbps
     ]
-    found += [_need(study, direction, name, keys, f"services.{name}") for name, keys in channel.services.items()]
+    found += [_requirement(study, direction, name, keys, f"services.{name}") for name, keys in channel.services.items()]
     if channel.control.sinr_db is not None or channel.control.link_curve is not None:
-        found.append(_need(study, direction, CONTROL, channel.control, CONTROL))
+        found.append(_requirement(study, direction, CONTROL, channel.control, CONTROL))
     return found
 
 
 def reliabilities(study: Study) -> list[float]:
     """Those that the study's services ask for, in rising order; the study's own if it has no service."""
-    shares = {need.resources.reliability for direction in study.directions for need in needs(study, direction)}
+    shares = {
+        requirement.resources.reliability
+        for direction in study.directions
+        for requirement in requirements(study, direction)
+    }
     return sorted(shares) or [study.reliability]
 
 
@@ -105,7 +111,7 @@ def _bits_per_s_of_unit(
     return own.time_share * (own.blocks / radio.blocks(study, direction) if shared else 1.0)
 
 
-def _need(study: Study, direction: Direction, name: str, service: Service, key: str) -> Need:
+def _requirement(study: Study, direction: Direction, name: str, service: Service, key: str) -> Requirement:
     own = resources(study, direction, service)
     if direction == "dl" and own.blocks > study.dl.resource_blocks:
         reason = f"service {name!r} has {own.blocks} resource blocks, but the carrier has {study.dl.resource_blocks}."
@@ -117,14 +123,16 @@ def _need(study: Study, direction: Direction, name: str, service: Service, key: 
         raise KeyedError(f"service {name!r}: {error}", *(f"{direction}.{part}" for part in blamed)) from None
     if service.example and required.source != "curve":
         required = required._replace(source=EXAMPLE)
-    return Need(name, CONTROL if key == CONTROL else service.kind, required, service.rate_mbps, service.error_rate, own)
+    return Requirement(
+        name, CONTROL if key == CONTROL else service.kind, required, service.rate_mbps, service.error_rate, own
+    )
 
 
-def _required(study: Study, direction: Direction, service: Service, own: Resources) -> Required:
+def _required(study: Study, direction: Direction, service: Service, own: Resources) -> RequiredSinr:
     channel = study.channel(direction)
     # A service's own curve wins, so that one given to a preset's control channel needs no other change.
     if service.link_curve is None and service.sinr_db is not None:
-        return Required(service.sinr_db, "study")
+        return RequiredSinr(service.sinr_db, "study")
     curve = service.link_curve or channel.link_curve
     if curve is not None and curve.kind == "bler":
         if (target := service.error_rate or channel.error_rate) is None:
@@ -136,5 +144,5 @@ def _required(study: Study, direction: Direction, service: Service, own: Resourc
             service.rate_mbps * 1e6 / _bits_per_s_of_unit(study, direction, curve, own, shared=not service.link_curve)
         )
     if curve is None:
-        return Required(float(shannon_sinr_db(target, alpha=channel.efficiency, beta=channel.sinr_gap)), "formula")
-    return Required(float(curve.required_sinr_db(target)), "curve", tuple(curve.notes_at(target)))
+        return RequiredSinr(float(shannon_sinr_db(target, alpha=channel.efficiency, beta=channel.sinr_gap)), "formula")
+    return RequiredSinr(float(curve.required_sinr_db(target)), "curve", tuple(curve.notes_at(target)))

@@ -1,18 +1,17 @@
 """Warnings about a study that is allowed, but may not be what its author means."""
 
 import difflib
-from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import partial
+from collections.abc import Collection, Iterator
 
 from linkmodels.rates import efficiency_bound
 from linkmodels.sheets.plausible import MOST_POWER_DBM
 from linkmodels.units import THERMAL_NOISE_DBM_HZ, to_db
 from simulator.study import radio
-from simulator.study.idle import Rule, first_reasons, idle_by, rule_groups
+from simulator.study.idle import idle_keys
 from simulator.study.population import user_classes
-from simulator.study.resources import outage
 from simulator.study.schema import Direction, Study
-from simulator.study.services import needs, service_keys
+from simulator.study.services import requirements, service_keys
+from simulator.study.use import StudyUse
 
 ELEMENTS_PER_KHZ = (0.5, 1.0)  # a millisecond of OFDM holds at most one element a kHz
 SPHERE_DEG2 = 41253.0  # over the product of a beam's widths, it is the beam's directivity
@@ -24,37 +23,34 @@ MISSPELT = 0.8  # difflib's ratio, from which two names may be meant as one
 # A model's parameters that describe the place, so that no default can be right.
 _DESCRIPTIVE = ("area", "exponent")
 
-Findings = tuple[str | tuple[str, str], ...]  # warnings, and idle keys with their reasons
+
+def study_warnings(study: Study, given_keys: Collection[str], use: StudyUse) -> tuple[str, ...]:
+    """A case's warnings, each once. Only the keys that the user has given are said to have no effect."""
+    notes = [
+        *_validity_notes(study),
+        *_default_notes(study),
+        *_release_notes(study),
+        *_wall_notes(study),
+        *_kind_notes(study),
+        *_antenna_notes(study),
+        *_radio_notes(study),
+        *use.warnings(study),
+    ]
+    if given_keys:
+        reasons = idle_keys(study, given_keys, radio.path_loss_model(study), use.idle_rules(study))
+        notes += _idle_notes(reasons, use.result)
+    return tuple(dict.fromkeys(notes))
 
 
-def finders(keys: Collection[str], *, budgets: bool, own_isd: bool) -> list[Callable[[Study], Findings]]:
-    """Of models outside their valid ranges, changes made to users' files, impossible values, and idle `keys`."""
-    notes: list[Callable[[Study], Iterable[str]]]
-    notes = [_validity_notes, _default_notes, _release_notes, _wall_notes, _kind_notes, _antenna_notes, _radio_notes]
-    if budgets:
-        notes += [_all_service_notes, _time_notes, partial(_power_control_notes, own_isd=own_isd)]
-    groups = rule_groups(radio.path_loss_model, budgets=budgets, own_isd=own_isd) if keys else []
-    return [*(partial(_noted, own) for own in notes), *(partial(_idle, group, keys) for group in groups)]
+def service_warnings(study: Study) -> Iterator[str]:
+    """The warnings that every question about services shares."""
+    for direction in study.directions:
+        yield from _service_notes(study, direction)
+    yield from _time_notes(study)
+    yield from _target_notes(study)
 
 
-def worded(findings: Iterable[Findings], given: Iterable[str], *, budgets: bool, own_isd: bool) -> tuple[str, ...]:
-    """A case's warnings, each once, from what the finders found. Only `given` keys are called idle."""
-    found = [item for items in findings for item in items]
-    reasons = first_reasons(given, [item for item in found if not isinstance(item, str)])
-    notes = [item for item in found if isinstance(item, str)]
-    return tuple(dict.fromkeys([*notes, *_idle_notes(reasons, budgets, own_isd)]))
-
-
-def _noted(notes: Callable[[Study], Iterable[str]], study: Study) -> Findings:
-    return tuple(notes(study))
-
-
-def _idle(rules: Callable[[Study], Iterable[Rule]], keys: Collection[str], study: Study) -> Findings:
-    return tuple(idle_by(rules(study), keys))
-
-
-def _idle_notes(reasons: dict[str, str], budgets: bool, own_isd: bool) -> Iterator[str]:
-    result = "coverage" if own_isd else "MAPL" if budgets else "the distributions"
+def _idle_notes(reasons: dict[str, str], result: str) -> Iterator[str]:
     for reason in dict.fromkeys(reasons.values()):
         keys = [key for key in reasons if reasons[key] == reason]
         subject = f"{keys[0]} has" if len(keys) == 1 else f"{', '.join(keys[:-1])} and {keys[-1]} have"
@@ -148,11 +144,6 @@ def _radio_notes(study: Study) -> Iterator[str]:
             yield f"{way}.resource_blocks span {width_hz / 1e6:g} MHz, which no band at {study.carrier_ghz:g} GHz has."
 
 
-def _all_service_notes(study: Study) -> Iterator[str]:
-    for direction in study.directions:
-        yield from _service_notes(study, direction)
-
-
 def _service_notes(study: Study, direction: Direction) -> Iterator[str]:
     channel = study.channel(direction)
     curves = [channel.link_curve, *(keys.link_curve for keys in service_keys(study, direction).values())]
@@ -165,18 +156,21 @@ def _service_notes(study: Study, direction: Direction) -> Iterator[str]:
             advice = "does not suit a slot of 168 elements: subcarrier_khz scales it already"
         yield f"{direction}.elements_per_block = {channel.elements_per_block:g} {advice}."
     tx, rx = channel.transmit_antennas, channel.receive_antennas
-    for need in needs(study, direction):
-        yield from need.required.notes
-        own, sinr_db = need.resources, need.sinr_db
+    for service in requirements(study, direction):
+        yield from service.required.notes
+        own, sinr_db = service.resources, service.sinr_db
         if own.array_gain_db > float(to_db(tx * rx)) + 0.05:
             yield (
-                f"{direction} {need.name}: an array gain of {own.array_gain_db:g} dB is more than {tx} x {rx} antennas "
-                f"give. Set {direction}.transmit_antennas and {direction}.receive_antennas: the template shows them."
+                f"{direction} {service.name}: an array gain of {own.array_gain_db:g} dB is more than "
+                f"{tx} x {rx} antennas give. Set {direction}.transmit_antennas and {direction}.receive_antennas: "
+                "the template shows them."
             )
-        efficiency = (need.rate_mbps or 0.0) * 1e6 / own.time_share / radio.bandwidth_hz(study, direction, own.blocks)
+        efficiency = (
+            (service.rate_mbps or 0.0) * 1e6 / own.time_share / radio.bandwidth_hz(study, direction, own.blocks)
+        )
         if efficiency > (bound := efficiency_bound(sinr_db, tx_antennas=tx, rx_antennas=rx)):
             yield (
-                f"{direction} {need.name} is impossible: it takes {efficiency:.3g} bit/s/Hz at {sinr_db:.1f} dB, "
+                f"{direction} {service.name} is impossible: it takes {efficiency:.3g} bit/s/Hz at {sinr_db:.1f} dB, "
                 f"where Shannon's bound for {tx} x {rx} antennas is {bound:.3g}."
             )
 
@@ -187,17 +181,13 @@ def _time_notes(study: Study) -> Iterator[str]:
         yield f"dl.time_share = {shares[0]:g} and ul.time_share = {shares[1]:g} add up to more than all the time."
 
 
-def _power_control_notes(study: Study, own_isd: bool) -> Iterator[str]:
+def _target_notes(study: Study) -> Iterator[str]:
     ul = study.ul
-    for need in needs(study, "ul") if "ul" in study.directions and ul.power_control and ul.alpha > 0 else ():
-        own, at_edge = need.resources, outage(need.resources.reliability)
-        by_share = ul.target_dbm is None and not own_isd
-        if by_share and own.full_power_share is not None and own.full_power_share < 0.99 * at_edge:
-            whose = "ul." if own.full_power_share == ul.full_power_share else f"{need.name}'s "
+    if "ul" not in study.directions or not ul.power_control or ul.alpha != 1 or ul.target_dbm is None:
+        return
+    for service in requirements(study, "ul"):
+        least_dbm = radio.noise_dbm(study, "ul", service.resources.blocks) + service.threshold_db
+        if ul.target_dbm < least_dbm:
             yield (
-                f"Power control keeps the uplink's edge users below full power, which lowers its MAPL: "
-                f"{whose}full_power_share = {own.full_power_share:g} is under 1 - reliability = {at_edge:.4g}."
+                f"ul.target_dbm = {ul.target_dbm:g} holds every user below ul {service.name}: it needs {least_dbm:.1f}."
             )
-        least_dbm = radio.noise_dbm(study, "ul", own.blocks) + need.threshold_db
-        if ul.alpha == 1 and ul.target_dbm is not None and ul.target_dbm < least_dbm:
-            yield f"ul.target_dbm = {ul.target_dbm:g} holds every user below ul {need.name}: it needs {least_dbm:.1f}."

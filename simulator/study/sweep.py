@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -17,9 +16,9 @@ MAX_CASES = 100_000
 Label = float | int | bool | str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True)
 class Choice:
-    """One value of a swept key: as the schema takes it, and as tables show it. It equals only itself."""
+    """One value of a swept key: as the schema takes it, and as tables show it."""
 
     setting: Setting
     label: Label
@@ -36,17 +35,23 @@ class Sweep:
         """The swept keys."""
         return tuple(key for axis in self.axes for key in axis)
 
+    @property
+    def shape(self) -> list[int]:
+        """The number of values on each axis."""
+        return [len(next(iter(axis.values()))) for axis in self.axes]
+
     def __len__(self) -> int:
-        return math.prod(len(next(iter(axis.values()))) for axis in self.axes)
+        return math.prod(self.shape)
 
     def point(self, place: int) -> dict[str, Choice]:
         """Each key's value at this place in the sweep. The last axis moves fastest."""
-        return {key: choices[place // stride % len(choices)] for key, choices, stride in self._strides}
+        steps = np.unravel_index(place, self.shape) if self.axes else ()
+        return {key: axis[key][step] for axis, step in zip(self.axes, steps, strict=True) for key in axis}
 
-    @cached_property
-    def _strides(self) -> list[tuple[str, tuple[Choice, ...], int]]:
-        strides = [len(Sweep(self.axes[at + 1 :])) for at in range(len(self.axes))]
-        return [(*item, stride) for axis, stride in zip(self.axes, strides, strict=True) for item in axis.items()]
+    def places_of_each_value(self) -> list[int]:
+        """Places at which all axes advance together, so that the first few hold many different values."""
+        steps = np.arange(max(self.shape))
+        return [int(place) for place in np.ravel_multi_index([steps] * len(self.axes), self.shape, mode="wrap")]
 
 
 def read_sweep(settings: Settings, environments: int) -> Sweep:

@@ -4,7 +4,7 @@ import os
 
 import pandas as pd
 
-from simulator.analysis.workers import worker_count
+from simulator.parallel.machine import worker_count
 from simulator.validation.comparisons import compare
 from simulator.validation.files import write_validation
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from linkmodels.errors import ValidityWarning
-from simulator.analysis.results import Results
 from simulator.api import cdf, run
 from simulator.errors import RunError
 from simulator.published import Name, published
+from simulator.results.results import Results
 from simulator.validation.verdicts import Place, Row, judged, judged_by_range
 
 Distribution = Callable[[Name, str, str, Row], pd.DataFrame]  # (set, case, preset, keys) to our percentiles

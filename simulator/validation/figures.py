@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simulator.plot.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, new_figure
+from simulator.plot_tools.style import COLOURS, DASHES, INK, MARKERS, WIDTH_IN, new_figure
 from simulator.published import Name
 from simulator.validation.comparisons import Comparison
 from simulator.validation.tables import LABELS, TITLES

@@ -6,7 +6,7 @@ import pandas as pd
 
 from linkmodels.errors import InputError
 from linkmodels.files.text import expand_home
-from simulator.plot.style import figure_bytes, styled
+from simulator.plot_tools.style import figure_bytes, styled
 from simulator.report.staging import MANIFEST, Written, staging
 from simulator.validation.comparisons import compare
 from simulator.validation.figures import figures

@@ -7,7 +7,7 @@ import pandas as pd
 
 from linkmodels.plaintext import markdown_table
 from simulator.published import SOURCES
-from simulator.report.tables.grid import MISSING, Grid, Line, number
+from simulator.results.text_table import MISSING, Line, TextTable, number
 
 LABELS = {
     "mapl_db": "MAPL",
@@ -30,7 +30,7 @@ TITLES = {
 }
 
 
-def quantity_grids(table: pd.DataFrame) -> Iterator[Grid]:
+def quantity_tables(table: pd.DataFrame) -> Iterator[TextTable]:
     """A narrow table for each set and quantity."""
     header = ("Case", "Point", "Ours", "Theirs", "Gap", "Tolerance", "Verdict")
     for (name, quantity), rows in table.groupby(["set", "quantity"], sort=False):
@@ -38,10 +38,10 @@ def quantity_grids(table: pd.DataFrame) -> Iterator[Grid]:
             Line((row["case"], row["point"], *_figures(row), _allowed(row), row["verdict"]))
             for row in rows.to_dict("records")
         ]
-        yield Grid(f"{TITLES[str(name)]}: {LABELS[str(quantity)]}, dB", header, "llrrrrl", lines)
+        yield TextTable(f"{TITLES[str(name)]}: {LABELS[str(quantity)]}, dB", header, "llrrrrl", lines)
 
 
-def summary_grid(table: pd.DataFrame) -> Grid:
+def summary_table(table: pd.DataFrame) -> TextTable:
     """The largest gaps, with the known differences listed apart."""
     lines = []
     judged = table[table["verdict"] != "known"]
@@ -54,14 +54,14 @@ def summary_grid(table: pd.DataFrame) -> Grid:
         f"Known difference, {', '.join(rows['case'] + ' ' + rows['point'])}: {note}."
         for note, rows in known.groupby("note", sort=False)
     ]
-    return Grid(
+    return TextTable(
         "Summary, dB", ("Set", "Quantity", "Points", "Largest gap", "Tolerance", "Misses"), "llrrrr", lines, notes
     )
 
 
 def markdown(table: pd.DataFrame) -> str:
     """The summary, then each set with its quantities side by side."""
-    summary = summary_grid(table)
+    summary = summary_table(table)
     parts = [
         f"## {summary.title}\n",
         markdown_table(summary.header, (line.cells for line in summary.lines), right=range(2, 6)),

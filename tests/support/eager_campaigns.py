@@ -5,36 +5,30 @@ As a script, this is the `imtsim` command with that change.
 
 import os
 import signal
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from unittest import mock
 
 from own_model import Slope
 
-from simulator.campaign import local, pace
+from simulator.campaign import local
 
 
 @contextmanager
-def eager(cores=2, caller_computes=False):
-    """Gives the list of the cases that were sent to workers. The caller takes none unless they fail, or as asked."""
-    sent, give, own_share = [], local._Run._give, local._Run._own_share
+def eager(cores=2):
+    """Gives the list of the cases that worker processes answered. The caller computes the first case."""
+    answered, in_one_pool = [], local._in_one_pool
 
-    def counted(run, process, case):
-        sent.append(case)
-        give(run, process, case)
+    def counted(*arguments):
+        with closing(in_one_pool(*arguments)) as answers:
+            for case, answer in answers:
+                answered.append(case)
+                yield case, answer
 
-    def held_back(run):
-        return own_share(run) if not run._processes or (caller_computes and sent) else 0
-
-    with ExitStack() as stack:
-        for owner, name, value in [
-            (pace.Pace, "processes", lambda _, waiting: min(waiting, cores)),
-            (local, "usable_cores", lambda: cores),
-            (local._Run, "_give", counted),
-            (local._Run, "_own_share", held_back),
-        ]:
-            stack.enter_context(mock.patch.object(owner, name, value))
-        yield sent
+    with mock.patch.multiple(
+        local, LEAST_EFFORT=0, CASES_PER_PROCESS=1, usable_cores=lambda: cores, most_processes=int, _in_one_pool=counted
+    ):
+        yield answered
 
 
 class Fatal(Slope):
@@ -55,5 +49,5 @@ class Fatal(Slope):
 if __name__ == "__main__":
     from simulator.cli import main
 
-    with eager(caller_computes=True):
+    with eager():
         main()

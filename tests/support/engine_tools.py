@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from simulator.analysis.outcome import Job
-from simulator.analysis.simulate import simulate
-from simulator.analysis.workers import Workers
+from simulator.analyses.registry import QUESTIONS
 from simulator.engine.sampler import Sampler
 from simulator.engine.twin import Twin
-from simulator.study import load_study
+from simulator.parallel.threads import Workers
+from simulator.results.outcome import Job
+from simulator.study import load_plan, load_study
 from simulator.study.conditions import condition
 
 SIGMAS = norm.isf(0.5e-4)  # a correct program fails a check at this many standard errors once in 10,000 seeds
@@ -38,6 +38,15 @@ def conditions(study, loads, directions=None):
 def sample(preset, keys=None, users=20_000, batch=0):
     study = load_study(preset, keys)
     return Sampler(study, study.layout.isd_m).batch(batch, users, conditions(study, [study.load]), terms=True)
+
+
+def simulate(study, job, workers):
+    return QUESTIONS[job.kind].compute(study, job, workers)
+
+
+def run_plan(source, keys=None):
+    """The cases, with the checks and warnings of `imtsim run`."""
+    return load_plan(source, keys, QUESTIONS["run"].use)
 
 
 def table(name, preset, keys=None, workers=1, **job):

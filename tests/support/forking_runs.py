@@ -13,11 +13,11 @@ from pathlib import Path
 from commands import QUICK
 
 import simulator
-from simulator.analysis.outcome import Job
-from simulator.campaign.catalog import check_study
+from simulator.campaign.catalog import check_cases
 from simulator.campaign.monitor import Monitor
-from simulator.options import Machines, Output
-from simulator.pipeline import execute
+from simulator.pipeline.run import execute
+from simulator.pipeline.settings import Machines, Output
+from simulator.results.outcome import Job
 
 
 class Teller(Monitor):
@@ -39,7 +39,7 @@ def main():
         if (child := os.fork()) == 0:
             try:
                 print(os.getpid(), flush=True)
-                catalog = check_study(Job("run", maps=True), "inh", overrides, Monitor())
+                catalog = check_cases(Job("run", maps=True), "inh", overrides, Monitor())
                 execute(catalog, Machines(1), Output(Path(folder), case_figures=False), Teller())
             finally:
                 print("ended", flush=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 
 import simulator
-from simulator.cli import app
+from simulator.cli.commands import app
 
 with tempfile.TemporaryDirectory() as scratch:
     out = Path(scratch)

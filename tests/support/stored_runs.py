@@ -3,13 +3,13 @@
 from contextlib import contextmanager
 from unittest import mock
 
-from simulator import pipeline
-from simulator.analysis.outcome import Job
 from simulator.campaign import DEFAULT_WAIT_S
-from simulator.campaign.catalog import check_study
+from simulator.campaign.catalog import check_cases
 from simulator.campaign.monitor import Monitor
-from simulator.options import checked_machines, checked_output
+from simulator.pipeline import run
+from simulator.pipeline.settings import checked_machines, checked_output
 from simulator.report.staging import Written
+from simulator.results.outcome import Job
 
 
 class Counter(Monitor):
@@ -24,7 +24,7 @@ class Counter(Monitor):
 
 @contextmanager
 def no_report():
-    with mock.patch.object(pipeline, "write_report", return_value=Written((), ())):
+    with mock.patch.object(run, "write_report", return_value=Written((), ())):
         yield
 
 
@@ -35,6 +35,6 @@ def store(kind, overrides, out=None, study="inh", *, per_user=False, always_writ
     )
     output, counter = checked_output(out, overwrite, (), None) if out or always_write else None, Counter()
     with no_report():
-        catalog = check_study(Job(kind, maps=bool(output), per_user=per_user), study, overrides, counter)
-        done = pipeline.execute(catalog, machines, output, counter)
+        catalog = check_cases(Job(kind, maps=bool(output), per_user=per_user), study, overrides, counter)
+        done = run.execute(catalog, machines, output, counter)
     return done, (counter.stored, counter.computed)

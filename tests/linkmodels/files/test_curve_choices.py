@@ -14,7 +14,7 @@ from sample_files import saved
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curves import curves_on_offer, read_link_curve
 
-CURVES = Path(__file__).parents[1] / "curves"  # shared with tests/simulator
+CURVES = Path(__file__).parent / "curves"  # shared with tests/simulator
 FALLING = {-8: 0.6, -6: 0.05, -4: 0.002}
 ENDS = {"x": [(0, 0.9), (2, 0.1)], "y": [(0, 0.8), (2, 0.2)]}
 BITS = {-8: 0.1, -5: 0.2, -2: 0.4, 2: 0.8}

@@ -1,0 +1,89 @@
+"""What limits each case, in sentences."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from simulator.analyses.budget.bottleneck import TOO_CLOSE, bottleneck, reached, verdict, weakest
+from simulator.analyses.budget.terms import RANGE_COLUMNS, with_range_intervals
+from simulator.analyses.budget.text_tables import TEXTBOOK, answer_table, budget_tables, overview_table
+from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats
+from simulator.analyses.question import Summary
+from simulator.results.cases import FEW_CASES, FinishedCase, first_studies, listed_cases
+from simulator.results.results import Results
+from simulator.results.setting import NOTABLY_FEWER, worst_class_text
+from simulator.results.text_table import TextTable
+from simulator.results.wording import UNREACHABLE, counted, metres
+from simulator.study.population import class_shares
+
+_LIMIT_COLUMNS = ("case", "environment", "direction", "status", "mapl_db", "mapl_low_db", "mapl_high_db")
+_LIMIT_WORDS = {
+    "downlink": "the downlink limits in {}",
+    "uplink": "the uplink limits in {}",
+    "both": "both directions have an unreachable service in {}",
+    TOO_CLOSE: f"it is {TOO_CLOSE} in {{}}",
+    "": "only one direction was simulated in {}",
+}
+
+
+def summarise(results: Results) -> Summary:
+    """Without a sweep, the details are each case's budgets."""
+    budgets, cases = results.budgets, listed_cases(results, "budgets")
+    best = best_cases(results, with_range_intervals(budgets), RANGE_COLUMNS, _range_text)
+    return Summary(
+        answers=service_answers(results, ((case, _verdict(case)) for case in cases), best, _limit_counts(results)),
+        tables=[answer_table(cases)] if cases else [],
+        overview=overview_table(budgets) if len(results.cases) > FEW_CASES and len(budgets) else None,
+        details=_details(results, cases) if not results.swept_keys and 0 < len(cases) <= FEW_CASES else [],
+        caveats=[*service_caveats(results, budgets), *_earlier_textbook(results)],
+    )
+
+
+def _range_text(range_m: float) -> str:
+    return f"every service is met out to {metres(range_m)} m"
+
+
+def _details(results: Results, cases: Sequence[FinishedCase]) -> list[TextTable]:
+    tables = [table for case in cases for table in budget_tables(case, published_terms=False)]
+    if results.budgets["textbook_margin_db"].notna().any():
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, TEXTBOOK])
+    return tables
+
+
+def _verdict(case: FinishedCase) -> str:
+    return f"{bottleneck(case.rows)} {verdict(case.rows)}{_worst_off(case)}".strip()
+
+
+def _worst_off(case: FinishedCase) -> str:
+    if not all(map(reached, case.rows)):
+        return ""
+    row = min(case.rows, key=lambda row: row["mapl_db"])
+    fewer = 1 - row["worst_class_served_share"] > NOTABLY_FEWER * (1 - row["service_reliability"])
+    return f" There it serves only {worst_class_text(row)}." if fewer and len(class_shares(case.study)) > 1 else ""
+
+
+def _limit_counts(results: Results) -> dict[str, str]:
+    """For each environment, a sentence on how often each direction limits."""
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    values = zip(*(results.budgets[name].to_numpy() for name in _LIMIT_COLUMNS), strict=True)
+    rows = (dict(zip(_LIMIT_COLUMNS, row, strict=True)) for row in values)
+    for (_, environment), own in itertools.groupby(rows, lambda row: (row["case"], row["environment"])):
+        counts[environment][weakest(list(own)).limiting] += 1
+    return {environment: _in_words(count) for environment, count in counts.items()}
+
+
+def _in_words(count: Counter[str]) -> str:
+    parts = (_LIMIT_WORDS[limiting].format(f"{cases:,}") for limiting, cases in count.most_common())
+    return f"Of {counted(count.total(), 'case')}, {'; '.join(parts)}."
+
+
+def _earlier_textbook(results: Results) -> Iterator[str]:
+    found = results.budgets[results.budgets["status"] != UNREACHABLE]
+    mixed = any(len(class_shares(study)) > 1 for study in first_studies(results).values())
+    if mixed and len(found) and math.isnan(found["worst_class_served_share"].iloc[0]):
+        yield (
+            f"imtsim {results.version} took the textbook budget for the worst-off users alone, and the simulated one "
+            "for all. Run the study again to compare like with like."
+        )

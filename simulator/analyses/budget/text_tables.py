@@ -1,0 +1,149 @@
+"""The budgets as text tables: the answer, each case's budgets, and an overview of many cases."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import pandas as pd
+
+from simulator.analyses.budget.bottleneck import TOO_CLOSE, has_named_channels, pairs, reached
+from simulator.analyses.budget.published import SOURCE, published_beside
+from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.analyses.common.service_summary import service_spans
+from simulator.results.cases import FinishedCase, Row
+from simulator.results.setting import penetration_text, served_text
+from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, decibels, number
+from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, metres
+from simulator.study import Study
+from simulator.study.population import class_shares
+from simulator.study.services import EXAMPLE
+
+SERVICES_PER_TABLE = 4
+EXTRAPOLATED = "* Extrapolated: the range is outside the distances that the propagation model is stated for."
+TEXTBOOK = (
+    "Textbook: the same budget with the area margin of a lone omni cell, for the same mix of users, reliability and "
+    "path loss slope, and no handover gain. Sites are those it calls for, as a multiple of those simulated."
+)
+
+EXAMPLES = "Example: a stand-in of the preset. Give your own sinr_db or link_curve."
+
+
+def answer_table(cases: Sequence[FinishedCase]) -> TextTable:
+    """MAPL and range in both directions for each pair of services, and the direction that limits it."""
+    ways = [way for way in DIRECTION_NAMES if any(way in case.directions for case in cases)]
+    both, lines, notes = len(ways) > 1, [], [f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."]
+    for case in cases:
+        lines.append(Line([case.heading], "heading"))
+        for pair in pairs(case.rows):
+            cells = [cell for way in ways for cell in _reach_cells(getattr(pair, way))]
+            limiting = "either" if pair.limiting == TOO_CLOSE else pair.limiting or MISSING
+            lines.append(Line([pair.name, *cells, *[limiting] * both]))
+    if any(row["status"] == "extrapolated" for case in cases for row in case.rows):
+        notes.append(EXTRAPOLATED)
+    if both and any(line.cells[-1] == "either" for line in lines):
+        notes.append(f"Either: the two intervals overlap, so it is {TOO_CLOSE}.")
+    columns = [name for way in ways for name in (f"{way.upper()} MAPL, dB", "Range, m")]
+    header = ["Service, DL / UL" if both else "Service", *columns, *["Limited by"] * both]
+    return TextTable(
+        "Maximum allowed path loss and cell range", header, "w" + "r" * len(columns) + "l" * both, lines, notes
+    )
+
+
+def _reach_cells(row: Row | None) -> list[str]:
+    if row is None or not reached(row):
+        return [UNREACHABLE if row else MISSING, MISSING]
+    # Rounded up, so that the interval shown holds the one found.
+    half_db = math.ceil(100 * max(row["mapl_high_db"] - row["mapl_db"], row["mapl_db"] - row["mapl_low_db"])) / 100
+    mark = "*" if row["status"] == "extrapolated" else ""
+    return [f"{row['mapl_db']:.2f} {PLUS_MINUS}{half_db:.2f}", mark + metres(row["range_m"])]
+
+
+def budget_tables(case: FinishedCase, *, published_terms: bool) -> Iterator[TextTable]:
+    """A table for each direction, with a column for each service.
+
+    An unchanged preset gets the published MAPL and, with `published_terms`, every published term in brackets.
+    """
+    for direction in case.directions:
+        published = published_beside(case, direction)
+        title = f"{case.title}: {DIRECTION_NAMES[direction]} budget"
+        for rows in chunks(case.rows_of(direction), SERVICES_PER_TABLE):
+            yield _budget_table(title, rows, published, published if published_terms else {}, case.study)
+
+
+def _budget_table(
+    title: str, rows: Sequence[Row], published: dict[str, Row], beside: dict[str, Row], study: Study
+) -> TextTable:
+    def line(label: str, unit: str, text: Callable[[Row], str], *, strong: bool = False) -> Line:
+        return Line([label, unit, *map(text, rows)], "strong" if strong else "plain")
+
+    def term(label: str, unit: str, key: str, *, strong: bool = False) -> Line:
+        def text(row: Row) -> str:
+            theirs = beside.get(row["service"], {}).get(key)
+            return _value(row[key], unit) + ("" if theirs is None else f" ({_value(theirs, unit, 1)})")
+
+        return line(label, unit, text, strong=strong)
+
+    def published_db(row: Row) -> float:
+        return float(published.get(row["service"], {}).get("mapl_db", math.nan))
+
+    lines = [
+        *(
+            term(f"{' ' if key == 'tx_power_dbm' else '+' if own.sign > 0 else '-'} {own.label}", own.unit, key)
+            for key, own in BUDGET_TERMS.items()
+            if not own.optional or any(abs(row[key]) > 0 for row in rows)
+        ),
+        term("= MAPL", "dB", "mapl_db", strong=True),
+        term("  95 % interval, from", "dB", "mapl_low_db"),
+        term("  95 % interval, to", "dB", "mapl_high_db"),
+        term("  Cell range", "m", "range_m", strong=True),
+        term("  Inter-site distance", "m", "isd_m"),
+        term("  Maximum isotropic loss (MIL)", "dB", "mil_db"),
+        term("  Maximum coupling loss (MCL)", "dB", "mcl_db"),
+        line("  Status", "", lambda row: row["status"]),
+        line("  Bandwidth", "MHz", lambda row: f"{row['bandwidth_hz'] / 1e6:g}"),
+    ]
+    if any(row["service_reliability"] != study.reliability for row in rows) or has_named_channels(rows):
+        lines.append(line("  Reliability", "%", lambda row: f"{100 * row['service_reliability']:.6g}"))
+    if any(row["time_share"] < 1 for row in rows):
+        lines.append(line("  Share of the time", "%", lambda row: f"{100 * row['time_share']:.6g}"))
+    if examples := any(row["required_sinr_from"] == EXAMPLE for row in rows):
+        lines.append(line("  Required SINR from", "", lambda row: row["required_sinr_from"]))
+    if any(not math.isnan(row["tilt_deg"]) for row in rows):
+        lines.append(line("  Antenna tilt", "deg", lambda row: number(row["tilt_deg"], 1)))
+    if len(class_shares(study)) > 1 and (
+        names := dict.fromkeys(row["worst_class"] for row in rows if row["worst_class"])
+    ):
+        lines.append(line(f"  Served of {' or '.join(names)} users", "%", _worst_served))
+    if not all(map(reached, rows)):
+        lines.append(line("  Best edge SINR", "dB", lambda row: "" if reached(row) else number(row["edge_sinr_db"])))
+    if any(not math.isnan(row["textbook_margin_db"]) for row in rows):
+        lines += [
+            term("  Textbook margin", "dB", "textbook_margin_db"),
+            term("  Textbook range", "m", "textbook_range_m"),
+            term("  Textbook sites / simulated", "", "textbook_site_ratio"),
+        ]
+    if published and not beside:
+        lines.append(line("  Published MAPL", "dB", lambda row: number(published_db(row), 1)))
+    if published:
+        lines.append(
+            line("  MAPL less published", "dB", lambda row: number(row["mapl_db"] - published_db(row), 1, "+"))
+        )
+    notes = [f"In brackets: {SOURCE}."] if beside else []
+    notes += [EXAMPLES] * examples + [penetration_text(study)] * (len(class_shares(study)) > 1)
+    notes += [f"Known difference: {name} is {row['remark']}." for name, row in published.items() if row["remark"]]
+    return TextTable(title, ["Term", "Unit", *(row["service"] for row in rows)], "wl" + "r" * len(rows), lines, notes)
+
+
+def _worst_served(row: Row) -> str:
+    return served_text(row["worst_class_served_share"]) if row["worst_class"] else MISSING
+
+
+def _value(value: float, unit: str, decimals: int = 2) -> str:
+    return metres(value) if unit == "m" and not math.isnan(value) else number(value, decimals)
+
+
+def overview_table(budgets: pd.DataFrame) -> TextTable:
+    """The least and the greatest results over the cases of each environment."""
+    lines = service_spans(budgets, {"mapl_db": decibels, "range_m": metres})
+    header = ["Service", "MAPL, dB", "Range, m", "Cases", "Extrap.", "Unreach."]
+    note = "The last columns count the extrapolated and the unreachable cases. budgets.csv has each, with its interval."
+    return TextTable("Least and greatest MAPL and range over the cases", header, "wrrrrr", lines, [note])

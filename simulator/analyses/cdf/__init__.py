@@ -1,0 +1,1 @@
+"""`imtsim cdf`: the distributions of coupling gain and SINR at one inter-site distance."""

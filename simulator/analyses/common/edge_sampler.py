@@ -1,0 +1,112 @@
+"""Measures edges: how a sample is cut into batches, and the batches into tasks."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+
+from linkmodels.units import Floats, floats
+from simulator.analyses.common.edge import Edge, Point
+from simulator.engine.batches import by_direction
+from simulator.engine.edge_figures import CLASSES, Batches, Wanted, edge_figures, new_sieve
+from simulator.engine.lanes import WIDTH
+from simulator.engine.network import NetworkBuilder
+from simulator.engine.sampler import Sampler
+from simulator.parallel.threads import Workers
+from simulator.study import Study, radio
+from simulator.study.conditions import Condition
+from simulator.study.geometry import isd_per_range
+from simulator.study.population import class_places, class_shares, tail_share, worst_class
+
+BATCHES = (4, 32)
+TAIL_USERS_PER_BATCH = 100  # fewer would bias a batch's quantile
+BATCH_USERS = 2**17  # bounds memory; more users make more batches
+TASK_SAMPLES = 2**18  # enough to outweigh the cost of handing work to a thread
+OTHER_USERS = 2**30  # a batch number that no sample reaches
+KEPT_RANGES = 3  # a search comes back to its last few
+# Where the worst-off class has a penetration sigma of at least so much, each user is tried behind so many draws of it.
+DRAWN_SIGMA_DB, DRAWS = 2.0, 4
+DRAWS_WORTH = 2  # such a user counts as so many when a sample is planned; the interval measures what it is worth
+
+
+def batching(users: int, tail: float) -> tuple[range, int]:
+    """That many users as equal batches: their numbers, and the size of each."""
+    wanted = min(max(int(users * tail / TAIL_USERS_PER_BATCH), BATCHES[0]), BATCHES[1])
+    count = max(wanted, math.ceil(users / max(BATCH_USERS, min(TAIL_USERS_PER_BATCH / tail, 16 * BATCH_USERS))))
+    return range(count), math.ceil(users / count)
+
+
+class EdgeSampler:
+    """Measures the edges of one study."""
+
+    def __init__(self, study: Study, workers: Workers) -> None:
+        self.study, self._workers, builder = study, workers, NetworkBuilder(study)
+        self._sampler_at = lru_cache(KEPT_RANGES)(
+            lambda lg_range: Sampler(study, 10**lg_range * isd_per_range(study.layout), builder)
+        )
+        self._kinds, model = len(class_shares(study)), radio.path_loss_model(study)
+        self._class_of = np.array(class_places(study, model), np.intp)
+        drawn = worst_class(study, model).sigma_db >= DRAWN_SIGMA_DB
+        self._draws, self.worth = (DRAWS, DRAWS_WORTH) if drawn else (1, 1)
+
+    def tail(self, conditions: Iterable[Condition]) -> float:
+        """What one dropped user adds to the thinnest tail of these conditions."""
+        return self.worth * min(tail_share(self.study, one.reliability) for one in conditions)
+
+    def point(self, lg_range: float, users: float, tail: float) -> Point:
+        """With about so many users, or as many as the study allows."""
+        most = self.study.users or self.study.max_users
+        batches, size = batching(min(round(users), most), tail)
+        whole = -(-size // WIDTH) * WIDTH  # the kernel drops so many anyway
+        return Point(lg_range, batches, whole if whole * len(batches) <= most else size, self._draws)
+
+    def snr_db(self, condition: Condition, edge: Edge) -> float:
+        """The edge's SINR without interference, and at full power: no load and no power control can do better."""
+        return radio.full_power_dbm(self.study, condition.direction) + edge.gain_db - condition.noise_dbm
+
+    def edges(self, points: Sequence[Point], conditions: Sequence[Condition]) -> list[dict[Condition, Edge]]:
+        """For each point, the edge under each condition, all from one drop."""
+        dl, ul = by_direction(conditions)
+        tasks = []
+        for point in points:
+            sampler = self._sampler_at(point.lg_range)
+            step = max(1, TASK_SAMPLES // (point.batch_users * point.draws * (1 + len(conditions))))
+            for first in range(0, len(point.batches), step):
+                tasks.append(partial(self._figures, sampler, point._replace(batches=point.batches[first:][:step])))
+        found = np.concatenate(self._workers.map(lambda task: task(dl + ul), tasks), axis=2)
+        by_point = np.split(found, np.cumsum([len(point.batches) for point in points])[:-1], axis=2)
+        return [
+            {one: Edge(point, groups) for one, groups in zip(dl + ul, figures, strict=True)}
+            for point, figures in zip(points, by_point, strict=True)
+        ]
+
+    def _figures(self, sampler: Sampler, point: Point, conditions: list[Condition]) -> Floats:
+        """(condition, group, batch, figure), with the downlink's conditions first."""
+        # Conditions that differ in reliability alone have the same SINRs, and share a row.
+        rows = list(dict.fromkeys(map(_row, conditions)))
+        batch = sampler.batch(point.batches, point.batch_users, rows, draws=point.draws)
+        each_class, kinds = self.study.reliability_of == "each-class", self._kinds
+        out = np.zeros((len(conditions), kinds if each_class else 1, len(point.batches), CLASSES + 2 * kinds))
+        sieve, done = new_sieve(batch.cell.shape[1], len(conditions) + 1), 0
+        lost_db = batch.coupling_gain_db[:0] if batch.scattering_loss_db is None else batch.scattering_loss_db
+        for direction, link in batch.links.items():
+            own, own_rows = ([one for one in some if one.direction == direction] for some in (conditions, rows))
+            power_dbm = link.power_dbm if direction == "ul" else link.sinr_db[:0]
+            samples = (batch.user_class, batch.coupling_gain_db, lost_db, link.sinr_db, link.iot_db, power_dbm)
+            wanted = Wanted(
+                np.array([own_rows.index(_row(one)) for one in own], np.intp),
+                floats([1 - one.reliability for one in own]),
+                float(self.study.edge_band),
+                float(radio.full_power_dbm(self.study, direction)),
+                self._class_of,
+                each_class,
+            )
+            users = Batches._make([*map(np.ascontiguousarray, samples), point.draws])
+            edge_figures(users, wanted, sieve, out[done : done + len(own)])
+            done += len(own)
+        return out
+
+
+def _row(condition: Condition) -> Condition:
+    return condition._replace(reliability=0.0)

@@ -1,0 +1,15 @@
+"""How much work a case is, roughly, without running it. Only estimates of time rest on this."""
+
+from simulator.study import Study
+
+# Typical of the M.2135 environments. The unit is the cost of one link, from a user to a site.
+_USER_COST = 10
+_RANGE_COST = 120_000
+
+
+def effort(study: Study, ranges: float, users: float) -> float:
+    """The cost of so many users in all, dropped at so many cell ranges."""
+    layout = study.layout
+    hexagons = 1 + 3 * layout.rings * (layout.rings + 1)
+    sites = layout.floor_columns * layout.floor_rows if layout.kind == "floor" else hexagons
+    return float(ranges * _RANGE_COST + users * (_USER_COST + sites))

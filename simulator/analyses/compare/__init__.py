@@ -1,0 +1,1 @@
+"""`imtsim compare`: what changed between two sets of results."""

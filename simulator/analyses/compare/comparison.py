@@ -1,0 +1,107 @@
+"""What `simulator.compare` gives."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from linkmodels.notebook import MOST_ROWS, html_table
+from simulator.analyses.compare.changes import TERM_LABELS, WITHIN
+from simulator.results.cases import Row, records
+from simulator.results.columns import ALL
+
+SMALLEST_DB = 0.005  # a smaller term would be shown as 0.00
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Comparison:
+    """What changed from A to B. Every change is B less A. `docs/compare.md` lists the columns."""
+
+    kind: str  # of both results: "run" or "coverage"
+    a: str  # the path that was given, or the name of the results
+    b: str
+    answer: tuple[str, ...]  # in sentences
+    changes: pd.DataFrame  # a row for each pair of cases, service and, of coverage, class of users
+    keys: pd.DataFrame  # the study keys that differ in each pair
+    unmatched: pd.DataFrame  # what failed, or is only in A or only in B
+    notes: tuple[str, ...]  # how to read the comparison, and the caveats of both sides
+    warnings: tuple[str, ...]  # of both sides
+
+    def __repr__(self) -> str:
+        return f"<Comparison of imtsim {self.kind} {self.a!r} and {self.b!r}: {len(self.changes)} changes>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the changes with their terms, then the answer, the notes and the keys."""
+        rows = without_duplicates(records(self.changes))
+        sides = [name for name in ("mapl_db", "range_m", "spare_db", "served_share") if f"a_{name}" in self.changes]
+        numbers = ["change_db", "change_low_db", "change_high_db", *(f"{s}_{own}" for own in sides for s in "ab")]
+        numbers += acting_terms(rows)
+        cells = [
+            [row["title"], row_name(row), remark(row)]
+            + [f"{row[name]:z.{3 if 'share' in name else 2}f}".replace("nan", "") for name in numbers]
+            for row in rows[:MOST_ROWS]
+        ]
+        keys = [f"{row['key']}: {row['a']} in A, {row['b']} in B" for row in records(self.keys)]
+        title, header = f"imtsim compare: from {self.a} (A) to {self.b} (B)", ["case", "service", "", *numbers]
+        return html_table(title, header, cells, [*self.answer, *self.notes, *self.warnings, *keys], len(rows))
+
+
+class Pair(NamedTuple):
+    """Two cases that were compared."""
+
+    number: int
+    title: str
+    rows: list[Row]  # of the changes
+    keys: list[Row]
+
+
+def pairs_in(changes: pd.DataFrame, keys: pd.DataFrame) -> list[Pair]:
+    """With the rows that tables and figures show."""
+    pairs: dict[int, Pair] = {}
+    for row in without_duplicates(records(changes)):
+        pairs.setdefault(row["pair"], Pair(row["pair"], row["title"], [], [])).rows.append(row)
+    for row in records(keys[keys["pair"].isin(pairs)]):
+        pairs[row["pair"]].keys.append(row)
+    return list(pairs.values())
+
+
+def of_all_users(row: Row) -> bool:
+    """Whether the row is not that of one class."""
+    return bool(row.get("user_class", ALL) == ALL)
+
+
+def without_duplicates(rows: list[Row]) -> list[Row]:
+    """Less the rows of a class that holds all the users on both sides."""
+
+    def figures(row: Row) -> str:
+        names = ("pair", "direction", "service", "a_served_share", "b_served_share", "a_spare_db", "b_spare_db")
+        return repr([row.get(name) for name in names])  # as text, NaN equals NaN
+
+    classes: dict[int, set[str]] = {}
+    for row in rows:
+        classes.setdefault(row["pair"], set()).add(row.get("user_class", "all"))
+    whole = {figures(row) for row in rows if of_all_users(row)}
+    return [row for row in rows if of_all_users(row) or len(classes[row["pair"]]) > 2 or figures(row) not in whole]
+
+
+def acting_terms(rows: list[Row]) -> list[str]:
+    """The columns of the terms that move in any of the rows."""
+    return [name for name in TERM_LABELS if any(abs(row.get(name, 0)) >= SMALLEST_DB for row in rows)]
+
+
+def row_name(row: Row) -> str:
+    """Such as "UL PUSCH", "DL 1.0 Mbit/s to 5.0 Mbit/s" or "UL PUSCH, in a car"."""
+    name = f"{row['direction'].upper()} {' to '.join(dict.fromkeys((row['service'], row['b_service'])))}"
+    return name if of_all_users(row) else f"{name}, {row['user_class']}"
+
+
+def status_text(row: Row) -> str:
+    """Such as "unreachable in B". Nothing if both are "ok"."""
+    if row["a_status"] == row["b_status"]:
+        return "" if row["a_status"] == "ok" else f"{row['a_status']} in both"
+    return ", ".join(f"{row[f'{s}_status']} in {s.upper()}" for s in "ab" if row[f"{s}_status"] != "ok")
+
+
+def remark(row: Row) -> str:
+    """What to know before quoting the change."""
+    return ", ".join(filter(None, [WITHIN * (row["verdict"] == WITHIN), status_text(row)]))

@@ -1,0 +1,1 @@
+"""`imtsim coverage`: the share of users that each service reaches at one inter-site distance."""

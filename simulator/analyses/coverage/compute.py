@@ -1,0 +1,171 @@
+"""What each service gets at the study's own inter-site distance."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from linkmodels.units import Floats, floats, to_db
+from simulator.analyses.budget.rows import BudgetTerms
+from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.analyses.common.edge import CONFIDENCE, half_width
+from simulator.analyses.common.edge_sampler import batching
+from simulator.analyses.coverage.question import coverage_users
+from simulator.analyses.coverage.served import BEARABLE, IOT_DB, LOST_DB, SERVED, SINR_DB, USERS, Groups, figures
+from simulator.analyses.coverage.tables import COVERAGE
+from simulator.analyses.coverage.uplink_targets import SpareTarget, Targets, at_target, uplink_targets
+from simulator.engine.batches import by_direction
+from simulator.engine.sampler import Sampler
+from simulator.parallel.threads import Workers
+from simulator.results.columns import ALL
+from simulator.results.outcome import Job, Outcome
+from simulator.study import Direction, Study, radio
+from simulator.study.checks import LEAST_EDGE_USERS
+from simulator.study.conditions import Condition, condition
+from simulator.study.geometry import isd_per_range
+from simulator.study.population import class_shares, mean_penetration_db, street_exposure, user_classes
+from simulator.study.services import Requirement, rate_mbps, requirements
+
+SEARCH_SHARE = 0.33  # the users on whom the uplink's targets are sought, over those who are reported
+SEARCH_USERS = (16_000, 2**19)
+THINNEST_BATCHED = 0.1  # a smaller class must not cost the others their batches
+FEW_USERS = 100  # so few unserved, or served, say too little of how they cluster
+
+
+class _Service(NamedTuple):
+    """A service, and the rows in which it is measured: the first is for the share served."""
+
+    direction: Direction
+    requirement: Requirement
+    targets: Targets
+    rows: dict[float, Condition]  # by target
+
+
+def compute(study: Study, job: Job, workers: Workers) -> Outcome:
+    """A row for each service, for all users and then for each class."""
+    sampler, groups, users = Sampler(study, study.layout.isd_m), Groups(study), coverage_users(study)
+    wanted = [(way, requirement) for way in sorted(study.directions) for requirement in requirements(study, way)]
+    searched = min(max(round(SEARCH_SHARE * users), SEARCH_USERS[0]), SEARCH_USERS[1])
+    services = workers.map(lambda own: _service(sampler, groups, *own, searched), wanted)
+    dl, ul = by_direction(list(dict.fromkeys(row for service in services for row in service.rows.values())))
+    tail = min(min(own.reliability, 1 - own.reliability) for own in dl + ul)
+    numbers, size = batching(users, tail * max(min(class_shares(study).values()), THINNEST_BATCHED))
+
+    def measure(number: int) -> list[Floats]:
+        batch = sampler.batch(number, size, dl + ul)
+        members, found = groups.members(batch), []
+        lost_db = np.zeros(size, np.float32) if batch.scattering_loss_db is None else batch.scattering_loss_db
+        for service in services:
+            places = [(dl if service.direction == "dl" else ul).index(row) for row in service.rows.values()]
+            found.append(
+                figures(study, service.requirement, batch.links[service.direction].rows(places), members, lost_db)
+            )
+        return found
+
+    by_service = zip(*workers.map(measure, numbers), strict=True)
+    rows = [
+        row
+        for service, batches in zip(services, by_service, strict=True)
+        for row in _rows(study, groups, service, np.stack(batches, axis=-1))
+    ]
+    return Outcome({"coverage": COVERAGE.from_rows(rows)})
+
+
+def _service(
+    sampler: Sampler, groups: Groups, direction: Direction, requirement: Requirement, searched: int
+) -> _Service:
+    if direction == "dl":
+        targets = Targets(math.inf, dict.fromkeys(groups.places, SpareTarget(math.inf)))
+        return _Service("dl", requirement, targets, {math.inf: condition(sampler.study, "dl", requirement.resources)})
+    targets = uplink_targets(sampler, groups, requirement, searched)
+    targets_dbm = [targets.served_dbm, *(dbm for own in targets.spare.values() if own for dbm in own.tried_dbm)]
+    return _Service("ul", requirement, targets, {dbm: at_target(sampler, requirement, dbm) for dbm in targets_dbm})
+
+
+def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Iterator[dict[str, Any]]:
+    """`found` is (row, group, figure, batch)."""
+    direction, requirement, targets, rows = service
+    model, range_m = radio.path_loss_model(study), study.layout.isd_m / isd_per_range(study.layout)
+    street, tail = (
+        street_exposure(study, model),
+        min(requirement.resources.reliability, 1 - requirement.resources.reliability),
+    )
+    shared = BudgetTerms(study).service_columns(direction, requirement) | {
+        "target_dbm": targets.served_dbm if math.isfinite(targets.served_dbm) else None,
+        "isd_m": study.layout.isd_m,
+        "range_m": range_m,
+        "path_loss_db": street.reference_loss_db(range_m),
+        "tilt_deg": radio.tilt_deg(study, range_m),
+        "status": "extrapolated" if model.distance_notes(range_m, street.link) else "ok",
+    }
+    penetrations_db = {user.name: mean_penetration_db(study, user) for user in user_classes(study, model)}
+    for name, place in groups.places.items():
+        own, deciding, spare = found[0, place], groups.deciding[name], targets.spare[name]
+        row: dict[str, Any] = (
+            shared | {"user_class": name, "sample_users": int(own[USERS].sum())} | _share(own[SERVED], own[USERS])
+        )
+        row |= {} if name == ALL else {"penetration_loss_db": penetrations_db[name]}
+        counts = found[0, deciding, USERS]
+        if counts.min() == 0 or (name != ALL and counts.sum() * tail < LEAST_EDGE_USERS):
+            yield row | {"status": "too few users"}
+            continue
+        row["edge_sinr_db"] = float(found[0, deciding, SINR_DB].mean(axis=-1).min())
+        row["edge_rate_mbps"] = _rate_mbps(study, direction, requirement, row["edge_sinr_db"])
+        if spare is None:
+            yield row | {"status": "unreachable"}
+            continue
+        by_target = (found[list(rows).index(dbm), deciding] for dbm in spare.tried_dbm)
+        tried = [_spare(row, own[own[:, BEARABLE].mean(axis=-1).argmin()], spare) for own in by_target]
+        yield row | _best_of(tried)
+
+
+def _best_of(tried: list[dict[str, Any]]) -> dict[str, Any]:
+    """That of the target that bears most. Its interval reaches as high as any."""
+    if not (reached := [own for own in tried if "spare_db" in own]):
+        return tried[0]
+    return max(reached, key=lambda own: own["spare_db"]) | {
+        "spare_high_db": max(own["spare_high_db"] for own in reached)
+    }
+
+
+def _share(served: Floats, users: Floats) -> dict[str, float]:
+    """With Wilson's interval, for as many independent users as the batches' spread is worth."""
+    if not (count := users.sum()):
+        return {}
+    share, batches = served.sum() / count, len(users)
+    variance = np.sum((served - share * users) ** 2) * batches / (batches - 1) / count**2
+    worth = share * (1 - share) / variance if variance else count
+    worth = min(worth, count) if count * min(share, 1 - share) < FEW_USERS else worth
+    spread = stdtrit(batches - 1, (1 + CONFIDENCE) / 2) ** 2 / worth
+    middle, half = share + spread / 2, math.sqrt(spread * share * (1 - share) + spread**2 / 4)
+    low, high = ((middle + sign * half) / (1 + spread) for sign in (-1, 1))
+    return {"served_share": share, "served_low": max(min(low, share), 0.0), "served_high": min(max(high, share), 1.0)}
+
+
+def _spare(row: dict[str, Any], own: Floats, target: SpareTarget) -> dict[str, Any]:
+    """The spare loss with its interval, and the IoT and margin that make the budget add up to it."""
+    ratios = own[BEARABLE]
+    if ratios.mean() <= 0:
+        return {"status": "unreachable"}
+    if ratios.min() > 0:
+        borne_db = to_db(ratios).mean() + floats([0, -1, 1]) * half_width(to_db(ratios))
+    else:  # at the limit that interference sets, the interval may have no lower end
+        with np.errstate(divide="ignore"):
+            borne_db = 10 * np.log10((ratios.mean() + floats([0, -1, 1]) * half_width(ratios)).clip(min=0))
+    spare_db, low_db, high_db = (target.near_db + (borne_db - target.near_db) / (1 - target.slope)).tolist()
+    measured = {"iot_db": float(np.nanmean(own[IOT_DB])), "scattering_loss_db": float(np.nanmean(own[LOST_DB]))}
+    terms = row | measured | {"margin_db": 0.0}
+    margin_db = sum(term.sign * terms[key] for key, term in BUDGET_TERMS.items()) - row["path_loss_db"] - spare_db
+    return measured | {"spare_db": spare_db, "spare_low_db": low_db, "spare_high_db": high_db, "margin_db": margin_db}
+
+
+def _rate_mbps(study: Study, direction: Direction, requirement: Requirement, sinr_db: float) -> float | None:
+    """By the direction's rate formula or curve, if the service's own rate lies on it."""
+    at_threshold, at_edge = rate_mbps(
+        study, direction, [requirement.threshold_db, sinr_db], requirement.resources
+    ).tolist()
+    return (
+        at_edge if requirement.rate_mbps and math.isclose(at_threshold, requirement.rate_mbps, rel_tol=1e-6) else None
+    )

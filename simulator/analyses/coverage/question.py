@@ -1,0 +1,59 @@
+"""The record of `imtsim coverage`."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from simulator.analyses.common.effort import effort
+from simulator.analyses.coverage.tables import COVERAGE
+from simulator.analyses.question import Question, imported_later
+from simulator.results.columns import ALL
+from simulator.results.results import Results
+from simulator.study import Study
+from simulator.study.checks import check_service_samples
+from simulator.study.idle import Rule, service_rules
+from simulator.study.population import tail_share
+from simulator.study.services import reliabilities, service_keys
+from simulator.study.study_warnings import service_warnings
+from simulator.study.use import StudyUse
+
+_NOTEBOOK = ["direction", "service", "user_class", "served_share", "spare_db", "target_dbm", "status"]
+
+COVERAGE_USERS = 400_000  # a share of 95 % is then within 0.1 points
+COVERAGE_TAIL_USERS = 2000
+
+
+def coverage_users(study: Study) -> int:
+    """Unless the study sets them, enough to have users at the edge of its most demanding service."""
+    tail = min(tail_share(study, reliability) for reliability in reliabilities(study))
+    return study.users or min(max(COVERAGE_USERS, round(COVERAGE_TAIL_USERS / tail)), study.max_users)
+
+
+def _idle_rules(study: Study) -> Iterator[Rule]:
+    shares = tuple(f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul")))
+    yield True, "`coverage` takes the target that serves most users, unless ul.target_dbm is set", shares
+    yield True, "`coverage` takes its sample size from `users`", ("precision_db",)
+    yield True, "`coverage` fills no template", ("template",)
+    yield from service_rules(study)
+
+
+def all_users_rows(results: Results) -> pd.DataFrame:
+    """The coverage without the rows of single classes."""
+    return results.coverage[results.coverage["user_class"] == ALL]
+
+
+COVERAGE_AT_ISD = Question(
+    name="coverage",
+    title="Coverage",
+    folder_suffix="-coverage",
+    tables={"coverage": COVERAGE},
+    use=StudyUse("coverage", check_service_samples, service_warnings, _idle_rules),
+    users=coverage_users,
+    effort=lambda study: effort(study, 1, 2 * len(study.directions) * coverage_users(study)),
+    compute=imported_later("coverage.compute:compute"),
+    main_rows=all_users_rows,
+    notebook_rows=lambda results: results.coverage[["case", "environment", *results.swept_keys, *_NOTEBOOK]],
+    summarise=imported_later("coverage.summary:summarise"),
+    report=imported_later("coverage.figures:report"),
+    draw_sweep=imported_later("coverage.figures:draw_sweep"),
+)

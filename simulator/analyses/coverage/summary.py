@@ -1,0 +1,147 @@
+"""What each service gets on a given grid, in sentences and tables."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats, service_spans
+from simulator.analyses.coverage.question import all_users_rows
+from simulator.analyses.coverage.tables import SPARE_COLUMNS
+from simulator.analyses.question import Summary
+from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
+from simulator.results.columns import ALL
+from simulator.results.results import Results
+from simulator.results.setting import NOTABLY_FEWER, class_text, served_text
+from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
+from simulator.results.wording import UNREACHABLE, channel_name, counted, metres, percent
+
+MOST_NAMED = 3
+SPARE = (
+    "SINR (dB, at one antenna) and Mbit/s are what the wanted share (%) of users reaches. Target is in dBm. "
+    f"Spare is the extra loss on every link that the service could bear; negative is a shortfall. "
+    f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."
+)
+
+
+def summarise(results: Results) -> Summary:
+    """A table and a verdict for each case, and an overview if there are many."""
+    rows, cases = all_users_rows(results), listed_cases(results, "coverage")
+    verdicts, best = ((case, _verdict(case)) for case in cases), best_cases(results, rows, SPARE_COLUMNS, _spare_text)
+    return Summary(
+        answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True),
+        tables=list(_coverage_tables(cases)),
+        overview=_coverage_spans(rows) if len(results.cases) > FEW_CASES and len(rows) else None,
+        caveats=service_caveats(results, rows),
+    )
+
+
+def _spare_text(spare_db: float) -> str:
+    if spare_db < 0:
+        return f"the tightest service is {-spare_db:.1f} dB short"
+    return f"every service has {spare_db:.1f} dB or more to spare"
+
+
+def _met_counts(rows: pd.DataFrame) -> dict[str, str]:
+    met = (rows["spare_db"] >= 0).groupby([rows["environment"], rows["case"]], sort=False).all()
+    return {
+        str(name): f"Every service is met in {cases.sum():,} of {counted(len(cases), 'case')}."
+        for name, cases in met.groupby(level=0, sort=False)
+    }
+
+
+def _verdict(case: FinishedCase) -> str:
+    """Whether the grid carries every service, and which is the tightest."""
+    rows = sorted((row for row in case.rows if row["user_class"] == ALL), key=_least_spare_db)
+    grid, tightest = f"At an inter-site distance of {metres(case.study.layout.isd_m)} m", rows[0]
+    missed = [row for row in rows if not row["spare_high_db"] >= 0]
+    if missed:
+        named = "; ".join(map(_shortfall, missed[:MOST_NAMED])) + "; and others" * (len(missed) > MOST_NAMED)
+        verb = "is" if len(missed) == 1 else "are"
+        answer = f"{len(missed)} of {counted(len(rows), 'service')} {verb} not met: {named}."
+    elif tightest["spare_low_db"] < 0:
+        answer = f"{channel_name(tightest)} is just at its limit, and no service is clearly short."
+    else:
+        spare = f"{tightest['spare_db']:.1f} dB to spare"
+        answer = f"every service is met. The tightest is {channel_name(tightest)}, with {spare}."
+    return f"{grid}, {answer}{_worst_off(case, tightest)}"
+
+
+def _least_spare_db(row: Row) -> float:
+    """For sorting: where no power would do, nothing is to spare."""
+    return -math.inf if math.isnan(row["spare_db"]) else float(row["spare_db"])
+
+
+def _shortfall(row: Row) -> str:
+    served, wanted = (
+        f"{channel_name(row)} serves {100 * row['served_share']:.1f} %",
+        percent(row["service_reliability"]),
+    )
+    if math.isnan(row["spare_db"]):
+        return f"{served}, and no power would give {wanted}"
+    return f"{served}, {-row['spare_db']:.1f} dB short of {wanted}"
+
+
+def _worst_off(case: FinishedCase, service: Row) -> str:
+    own = [row for row in case.rows if channel_name(row) == channel_name(service) and row["served_share"] >= 0]
+    worst = min(own, key=lambda row: row["served_share"])
+    if 1 - worst["served_share"] <= NOTABLY_FEWER * (1 - min(service["served_share"], service["service_reliability"])):
+        return ""
+    share, whom = served_text(worst["served_share"]), class_text(worst["user_class"])
+    return f" {channel_name(service)} serves only {share} % of the {whom}."
+
+
+def _coverage_tables(cases: Sequence[FinishedCase]) -> Iterator[TextTable]:
+    """A table for each case, with a row for each service and, if there are several, each class."""
+    header = ["Service", "Wanted", "Served, %", "Spare, dB", "SINR", "Needs", "Mbit/s", "Target"]
+    for case in cases:
+        mixed = len({row["user_class"] for row in case.rows}) > 2
+        lines = [_line(row, mixed) for row in case.rows if mixed or row["user_class"] == ALL]
+        notes = [SPARE]
+        if any(row["status"] == UNREACHABLE for row in case.rows):
+            notes.append("None: no power would do, as interference or the power control target limits.")
+        if any(row["status"] == "extrapolated" for row in case.rows):
+            notes.append(
+                "Extrapolated: the cell range is outside the distances that the propagation model is stated for."
+            )
+        if "ul" in case.study.directions and case.study.ul.power_control and case.study.ul.target_dbm is None:
+            notes.append(
+                "Each uplink service has the power control target that serves most users. Set ul.target_dbm to fix one."
+            )
+        yield TextTable(
+            f"{case.heading}: at an inter-site distance of {metres(case.study.layout.isd_m)} m",
+            header,
+            "w" + "r" * 7,
+            lines,
+            notes,
+        )
+
+
+def _line(row: Row, mixed: bool) -> Line:
+    served = _with_interval(*(100 * row[key] for key in ("served_share", "served_low", "served_high")), decimals=2)
+    spare = _with_interval(row["spare_db"], row["spare_low_db"], row["spare_high_db"], decimals=1)
+    spare = {UNREACHABLE: "none", "too few users": "too few"}.get(row["status"], spare)
+    rate = MISSING if math.isnan(row["edge_rate_mbps"]) else f"{row['edge_rate_mbps']:.3g}"
+    cells = [served, spare, number(row["edge_sinr_db"], 1)]
+    if row["user_class"] != ALL:
+        return Line([f" {row['user_class']}", "", *cells, "", rate, ""])
+    wanted, needs = f"{100 * row['service_reliability']:.6g}", number(row["threshold_sinr_db"], 1)
+    return Line(
+        [channel_name(row), wanted, *cells, needs, rate, number(row["target_dbm"], 1)], "strong" if mixed else "plain"
+    )
+
+
+def _with_interval(value: float, low: float, high: float, *, decimals: int) -> str:
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(low):
+        return f"{high:z.1f} or less"
+    half = math.ceil(10**decimals * max(high - value, value - low)) / 10**decimals  # up, so that it holds the one found
+    return f"{value:z.{decimals}f} {PLUS_MINUS}{half:.{decimals}f}"
+
+
+def _coverage_spans(coverage: pd.DataFrame) -> TextTable:
+    lines = service_spans(coverage, {"served_share": lambda share: number(100 * share, 1), "spare_db": decibels})
+    header = ["Service", "Served, %", "Spare, dB", "Cases", "Extrap.", "No power"]
+    note = "The last columns count the extrapolated cases, and those in which no power would do. coverage.csv has each."
+    return TextTable("Least and greatest share served and spare loss over the cases", header, "wrrrrr", lines, [note])

@@ -1,0 +1,47 @@
+"""The columns of the coverage."""
+
+import numpy as np
+
+from simulator.analyses.budget.tables import BUDGETS, CURVES
+from simulator.results.columns import RANGE_COLUMN, Column, TableSchema
+
+SPARE_COLUMNS = ("spare_db", "spare_low_db", "spare_high_db")
+
+_AS_IN_BUDGETS = BUDGETS.columns
+COVERAGE = TableSchema(
+    {
+        **{key: _AS_IN_BUDGETS[key] for key in ("direction", "service")},
+        "user_class": Column("", "`all`, and then each class of users.", object),
+        "required_sinr_db": _AS_IN_BUDGETS["required_sinr_db"],
+        "served_share": Column("", "The share of these users that the service reaches."),
+        "served_low": Column("", "Lower end of its 95 % confidence interval."),
+        "served_high": Column("", "Upper end of that interval."),
+        "edge_sinr_db": Column("dB", "SINR that the wanted share of them reaches, at one antenna."),
+        "edge_rate_mbps": Column(
+            "Mbit/s", "Bit rate at that SINR, if the service follows its direction's formula or curve."
+        ),
+        "spare_db": Column("dB", "Extra loss on every link that the service could bear. Negative is a shortfall."),
+        "spare_low_db": Column("dB", "Lower end of its 95 % confidence interval; `-inf` if it has none."),
+        "spare_high_db": Column("dB", "Upper end of that interval."),
+        "target_dbm": Column("dBm", "The uplink's power control target, at which the share and the edge SINR hold."),
+        "status": Column("", "`ok`, `extrapolated`, `unreachable` (no power would do) or `too few users`.", object),
+        "sample_users": Column("", "Users sampled in this class.", np.int64),
+        **{
+            key: _AS_IN_BUDGETS[key]
+            for key in ("kind", "service_reliability", "required_sinr_from", "threshold_sinr_db")
+        },
+        **{key: _AS_IN_BUDGETS[key] for key in ("rate_mbps", "time_share", "bandwidth_hz", "tilt_deg")},
+        "isd_m": Column("m", "The study's inter-site distance."),
+        "range_m": RANGE_COLUMN,
+        "path_loss_db": CURVES.columns["path_loss_db"],
+        "tx_power_dbm": Column("dBm", "Full transmit power."),
+        **{key: _AS_IN_BUDGETS[key] for key in ("antenna_gain_dbi", "array_gain_db", "feeder_loss_db", "ue_loss_db")},
+        "penetration_loss_db": Column(
+            "dB", "Mean penetration loss of the class; for `all`, of the class that has the most."
+        ),
+        "margin_db": Column("dB", "What makes the budget's terms, less the path loss, add up to `spare_db`."),
+        "noise_dbm": _AS_IN_BUDGETS["noise_dbm"],
+        "iot_db": Column("dB", "The edge users' mean noise rise, with the spare loss on every link."),
+        **{key: _AS_IN_BUDGETS[key] for key in ("implementation_margin_db", "harq_gain_db", "scattering_loss_db")},
+    }
+)

@@ -1,0 +1,1 @@
+"""`imtsim solve`: the values of a few keys that give the longest range, or a wanted one."""

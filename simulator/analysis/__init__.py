@@ -1,1 +1,0 @@
-"""From samples to edge statistics, the range search, budgets and distributions."""

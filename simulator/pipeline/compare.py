@@ -1,0 +1,114 @@
+"""`simulator.compare`: reads two sets of results, and finds a folder for what changed."""
+
+import itertools
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import simulator.plot_tools  # noqa: F401 - it must be the one to load matplotlib
+from linkmodels.errors import InputError
+from linkmodels.plaintext import Stems
+from simulator.analyses.compare.comparison import Comparison
+from simulator.analyses.compare.compute import Side, comparison_of
+from simulator.analyses.compare.report import CHANGES_FILE, PAGE, csv_files, page_parts
+from simulator.campaign.output_folder import DEFAULT_PARENT, locked
+from simulator.pipeline.settings import Output, checked_output
+from simulator.report.drawing import draw
+from simulator.report.page import rendered
+from simulator.report.staging import MANIFEST, staging
+from simulator.results.results import Results
+from simulator.store.file_format import JOURNAL_FILE, RESULTS_FILE
+from simulator.store.reader import read_results, results_path
+
+Given = str | os.PathLike[str] | Results
+
+
+def compare(
+    a: Given,
+    b: Given,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    figure_formats: str | Iterable[str] = ("png",),
+) -> Comparison:
+    """What changed from `a` to `b`: output folders, results.h5 files or `Results`, both of `run` or of `coverage`.
+
+    With `out`, that folder gets the tables, figures and report.html. Without, nothing is written. `overwrite` lets
+    them replace another comparison there. Results with nothing in common raise InputError.
+    """
+    output = checked_output(out, overwrite, figure_formats, None)
+    sides = read_side("A", a), read_side("B", b)
+    compared = comparison_of(*sides)
+    if output.folder:
+        for notice in write(compared, sides, chosen_folder(compared, sides, output), output):
+            warnings.warn(notice, stacklevel=2)
+    return compared
+
+
+def read_side(letter: str, given: Given) -> Side:
+    """With the name that the user knows it by."""
+    if isinstance(given, Results):
+        return Side(given.name, given)
+    if not isinstance(given, str | os.PathLike) or not os.fspath(given).strip():
+        found = "empty" if isinstance(given, str) else f"a {type(given).__name__}"
+        raise InputError(f"{letter} is {found}: give an output folder, a results.h5 or Results.")
+    path = results_path(given)
+    return Side(os.fspath(given), read_results(path), path.parent if path.name == RESULTS_FILE else None)
+
+
+def chosen_folder(compared: Comparison, sides: tuple[Side, Side], output: Output) -> Path:
+    """The one asked for or, of results/compare-A-B, -2 and so on, the first in which nothing would be lost."""
+    files, folder = csv_files(compared), output.folder
+    try:
+        if folder is None:
+            names = (side.folder.resolve().name if side.folder else Path(side.name).stem for side in sides)
+            stem = Stems().new("compare", *names)
+            folders = (DEFAULT_PARENT / (f"{stem}-{copy}" if copy > 1 else stem) for copy in itertools.count(1))
+            folder = next(one for one in folders if not _objection(one, files, output.overwrite))
+        for side in sides:
+            if side.folder and any(map(side.folder.samefile, filter(Path.exists, _and_parents(folder)))):
+                raise InputError(f"{folder} is within {side.name}, which is only read. Give another folder with --out.")
+        objection = _objection(folder, files, output.overwrite)
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError) as error:
+        objection = f"cannot be used: {getattr(error, 'strerror', None) or error}. Give another folder with --out."
+    if objection or folder is None:
+        raise InputError(f"{folder or DEFAULT_PARENT} {objection}")
+    return folder
+
+
+def _and_parents(folder: Path) -> list[Path]:
+    return [folder.resolve(), *folder.resolve().parents]
+
+
+def _objection(folder: Path, files: dict[str, str], overwrite: bool) -> str:
+    if folder.exists() and not folder.is_dir():
+        return "is a file. Give a folder with --out."
+    held = {name for name in (*files, "report.html", MANIFEST, RESULTS_FILE, JOURNAL_FILE) if (folder / name).exists()}
+    # Publishing would remove the files of another command's report, so not even --overwrite allows it.
+    if held & {RESULTS_FILE, JOURNAL_FILE} or (MANIFEST in held and CHANGES_FILE not in held):
+        return "holds the results of another command. Give another folder with --out."
+    if overwrite or not held:
+        return ""
+    same = (name in held and (folder / name).read_bytes() == text.encode() for name, text in files.items())
+    if MANIFEST in held and all(same):
+        return ""
+    what = "another comparison" if MANIFEST in held else ", ".join(sorted(held))
+    return f"holds {what}. Choose another folder with --out, or replace that with --overwrite."
+
+
+def write(compared: Comparison, sides: tuple[Side, Side], folder: Path, output: Output) -> tuple[str, ...]:
+    """Replaces an earlier comparison. Returns what the user must be told, such as that a file was moved aside."""
+    commands = {letter: side.results.command for letter, side in zip("AB", sides, strict=True)}
+    pictures, tables = page_parts(compared)
+    with locked(folder), staging(folder) as stage:
+        for name, text in csv_files(compared).items():
+            stage.write(name, text)
+        for name, content in (file for picture in pictures for file in draw(picture, output.figure_formats)):
+            stage.write(name, content)
+        stage.write(
+            "report.html", rendered(PAGE, stage, compared=compared, commands=commands, pictures=pictures, **tables)
+        )
+        return stage.publish().notices

@@ -1,0 +1,1 @@
+"""The tables of results, and the words and text tables in which they are shown."""

@@ -1,0 +1,35 @@
+"""The words and numbers that every sentence, table and figure writes in the same way."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+DIRECTION_NAMES = {"dl": "downlink", "ul": "uplink"}
+
+UNREACHABLE = "unreachable"
+
+
+def channel_name(row: Mapping[str, Any]) -> str:
+    """Such as "UL PUSCH"."""
+    return f"{row['direction'].upper()} {row['service']}"
+
+
+def metres(value_m: float) -> str:
+    """A distance for reading."""
+    return f"{value_m:,.0f}" if value_m >= 99.95 else f"{value_m:.1f}"
+
+
+def percent(share: float) -> str:
+    """Such as "95 %"."""
+    return f"{100 * share:.6g} %"
+
+
+def swept_text(value: Any) -> str:
+    """A swept value as a study file would give it, without quotes."""
+    return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 case" or "1,200 cases"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
