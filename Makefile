@@ -8,7 +8,7 @@ TESTS ?= -n auto --dist worksteal
 # Only what is imported is compiled, which halves the time to install.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: run test test-slow test-all test-least smoke-least lint clean
+.PHONY: run test test-slow test-least smoke-least lint clean
 
 run: $(VENV)/.run
 	$(BIN)/imtsim run
@@ -18,9 +18,6 @@ test: $(VENV)/.test
 
 test-slow: $(VENV)/.test
 	$(BIN)/pytest -q $(TESTS) -m slow
-
-test-all: $(VENV)/.test
-	$(BIN)/pytest -q $(TESTS)
 
 # With a cache of its own, as two versions of numba would overwrite each other's.
 test-least smoke-least: export NUMBA_CACHE_DIR := $(abspath $(LEAST))/numba

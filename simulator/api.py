@@ -152,8 +152,8 @@ def rebuild_report(
 def _call(job: Job, study: Source, overrides: Overrides | None, machines: Machines, output: Output) -> Results:
     catalog = check_cases(job, study, overrides, Monitor())
     notes = catalog.early_warnings()
-    more = [f"{len(notes) - MOST_WARNINGS} more warnings will be in Results.warnings."] * (len(notes) > MOST_WARNINGS)
-    for note in notes[:MOST_WARNINGS] + more:
+    more = [f"{len(notes) - MOST_WARNINGS} more warnings will be in Results.warnings."]
+    for note in notes if len(notes) <= MOST_WARNINGS else notes[:MOST_WARNINGS] + more:
         warnings.warn(note, ValidityWarning, stacklevel=3)
     try:
         done = execute(catalog, machines, output if output.folder else None, Monitor())

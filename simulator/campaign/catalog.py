@@ -16,7 +16,7 @@ from simulator.results.columns import MAP_TABLES
 from simulator.results.outcome import Job
 from simulator.store.studies import Studies, StudyPool
 from simulator.study import Plan, Study, load_plan, study_record
-from simulator.study.plan import TRIAL_CASES, users_keys
+from simulator.study.plan import TRIAL_CASES, keys_set_by_user
 from simulator.study.sweep import Label
 from simulator.version import __version__
 
@@ -79,7 +79,7 @@ def check_cases(job: Job, source: Source, overrides: Overrides | None, monitor: 
         study, swept = case.study, tuple(case.swept.values())
         key = short_digest(pool.add(study_record(study)))
         entries.append(Entry(key, study.environment, swept, study.seed, question.effort(study)))
-        digest.update(ascii((key, swept, users_keys(case.settings))).encode())  # those keys decide the warnings
+        digest.update(ascii((key, swept, keys_set_by_user(case.settings))).encode())  # those keys decide the warnings
         if job.per_user and (exported := exported + (question.users(study) or 0)) > MAX_EXPORTED_USERS:
             raise InputError(
                 f"{plan.name}: at most {MAX_EXPORTED_USERS:,} users can be exported, over all {len(plan):,} cases. "

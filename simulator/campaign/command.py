@@ -23,7 +23,7 @@ def command_line(kind: str, source: Source, overrides: Overrides | None, per_use
     else:
         texts = [overrides] if isinstance(overrides, str) else overrides or ()
     settings = [word for text in texts for word in ("--set", text)]
-    return shell_line(["imtsim", kind, os.fspath(source), *settings, *["--per-user"] * per_user])
+    return shell_line(["imtsim", kind, os.fspath(source), *settings, *(["--per-user"] if per_user else [])])
 
 
 def _toml(value: Any) -> str:

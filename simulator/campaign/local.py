@@ -70,10 +70,7 @@ def _in_processes(catalog: Catalog, waiting: deque[int], monitor: Monitor, proce
                     yield case, answer
         while suspects:
             for case, answer in _in_one_pool(catalog, suspects, 1, cores, 1):
-                yield (
-                    case,
-                    answer or DIED_TWICE,
-                )
+                yield case, answer or DIED_TWICE
     except NoProcessesError as error:
         monitor.note(f"Going on in threads, as worker processes cannot be used ({error}).")
         yield from ((case, "Its worker process died, and no other could be started.") for case in suspects)

@@ -37,8 +37,8 @@ def _case_columns(catalog: Catalog, errors: Mapping[str, str]) -> Table:
 def _swept_columns(catalog: Catalog) -> Table:
     """A row per case. A key whose values are of mixed types is text."""
     columns = {}
-    for at, key in enumerate(catalog.plan.sweep.keys):
-        labels = [entry.swept[at] for entry in catalog.entries]
+    for index, key in enumerate(catalog.plan.sweep.keys):
+        labels = [entry.swept[index] for entry in catalog.entries]
         kinds = set(map(type, labels))
         plain = kinds == {bool} or kinds <= {int, float}
         columns[key] = np.array(labels) if plain else np.array([str(label) for label in labels], object)

@@ -33,7 +33,11 @@ def computed(
 ) -> Budget | BudgetSweep:
     """The sheet's budget or sweep, with the IoT and margin of any stored results."""
     loaded = load_sheet(sheet, overrides)
-    chosen = {"environment": environment, "case": case, **{f"{way}-service": name for way, name in services.items()}}
+    chosen = {
+        "environment": environment,
+        "case": case,
+        **{f"{direction}-service": name for direction, name in services.items()},
+    }
     if from_results is not None:
         from simulator.pipeline.sheet_from_results import with_results  # a sheet alone needs neither pandas nor h5py
 

@@ -58,7 +58,9 @@ def _option(argument: str) -> str:
 
 def _offer_lines(offers: Mapping[str, list[str]]) -> Iterator[tuple[str, str]]:
     for argument, choices in offers.items():
-        yield from ((f"On offer: {_option(argument)}" if at == 0 else "", text) for at, text in enumerate(choices))
+        yield from (
+            (f"On offer: {_option(argument)}" if index == 0 else "", text) for index, text in enumerate(choices)
+        )
 
 
 def _curve_lines(curve: LinkCurve) -> Iterator[tuple[str, str]]:

@@ -78,9 +78,9 @@ class Display(Monitor):
         # Loading or compiling the kernels is left out of the rate as soon as there is enough else to go by.
         steady = self._share > 5 * self._first[1]
         since, before = self._first if steady else (self._start, 0.0)
-        text = f"{self._done:,} of {counted(self._total, 'case')} done" + f", {self._failed:,} failed" * bool(
-            self._failed
-        )
+        text = f"{self._done:,} of {counted(self._total, 'case')} done"
+        if self._failed:
+            text += f", {self._failed:,} failed"
         if self._done < self._total and (steady or self._share > EARLY_SHARE or now - self._start > EARLY_S):
             text += f", about {duration((now - since) * (1 - self._share) / (self._share - before))} left"
         self.show(text, min(self._share, 0.999), always=self._done == self._total or self._share == share)

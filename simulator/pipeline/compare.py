@@ -47,7 +47,7 @@ def compare(
 
 
 def read_side(letter: str, given: Given) -> Side:
-    """With the name that the user knows it by."""
+    """Reads one side, and names it as the user did."""
     if isinstance(given, Results):
         return Side(given.name, given)
     if not isinstance(given, str | os.PathLike) or not os.fspath(given).strip():
@@ -58,14 +58,14 @@ def read_side(letter: str, given: Given) -> Side:
 
 
 def chosen_folder(compared: Comparison, sides: tuple[Side, Side], output: Output) -> Path:
-    """The one asked for or, of results/compare-A-B, -2 and so on, the first in which nothing would be lost."""
+    """The folder that was asked for. Otherwise the first of results/compare-A-B, -2, ... that holds nothing else."""
     files, folder = csv_files(compared), output.folder
     try:
         if folder is None:
             names = (side.folder.resolve().name if side.folder else Path(side.name).stem for side in sides)
             stem = Stems().new("compare", *names)
             folders = (DEFAULT_PARENT / (f"{stem}-{copy}" if copy > 1 else stem) for copy in itertools.count(1))
-            folder = next(one for one in folders if not _objection(one, files, output.overwrite))
+            folder = next(candidate for candidate in folders if not _objection(candidate, files, output.overwrite))
         for side in sides:
             if side.folder and any(map(side.folder.samefile, filter(Path.exists, _and_parents(folder)))):
                 raise InputError(f"{folder} is within {side.name}, which is only read. Give another folder with --out.")

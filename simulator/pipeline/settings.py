@@ -16,7 +16,7 @@ FIGURE_FORMATS = ("png", "pdf", "svg")
 
 @dataclass(frozen=True)
 class Machines:
-    """So many cores of this machine, and the cluster that takes the cases in their place, if there is one."""
+    """The number of local cores, and the cluster that computes the cases instead, if there is one."""
 
     workers: int
     cluster: Cluster | None = None

@@ -63,16 +63,20 @@ def with_results(
     entries: list[Entry] = []
     taken: dict[str, dict[str, Record]] = {}
     for short, direction in DIRECTIONS.items():
-        own = {row["service"]: row for row in rows if row["direction"] == short}
-        if not own and services[short] is None:
+        by_service = {row["service"]: row for row in rows if row["direction"] == short}
+        if not by_service and services[short] is None:
             continue
-        found = {"data_" if template else "": _service(own, short, services[short], _rate_mbps(given, direction))}
-        controls = [row for row in own.values() if row["kind"] == CONTROL]
-        found |= {"control_": own.get(CONTROL, controls[0])} if template and controls else {}
+        found = {
+            "data_" if template else "": _service(by_service, short, services[short], _rate_mbps(given, direction))
+        }
+        controls = [row for row in by_service.values() if row["kind"] == CONTROL]
+        found |= {"control_": by_service.get(CONTROL, controls[0])} if template and controls else {}
         taken[direction] = found
         entries += _entries(sheet, study, direction, found, given)
     check = partial(_differences, study, taken, given, template)
-    return replace(sheet.plus(entries), checks=(*sheet.checks, check), checked_keys=("reliability",) * template)
+    return replace(
+        sheet.plus(entries), checks=(*sheet.checks, check), checked_keys=("reliability",) if template else ()
+    )
 
 
 def _case_rows(results: Results, environment: str | None, case: int | None) -> list[Record]:
@@ -91,7 +95,8 @@ def _case_rows(results: Results, environment: str | None, case: int | None) -> l
     }
     if case in cases or (case is None and len(cases) == 1):
         return [row for row in rows if case in (None, row["case"])]
-    listed = "; ".join(f"{number} ({text})" for number, text in list(cases.items())[:12]) + "; ..." * (len(cases) > 12)
+    listed = "; ".join(f"{number} ({text})" for number, text in list(cases.items())[:12])
+    listed += "; ..." if len(cases) > 12 else ""
     problem = "Choose an environment or a case" if case is None else f"There is no case {case}"
     raise InputError(f"{problem}. The cases are {listed}.")
 
@@ -126,17 +131,18 @@ def _entries(
         values[iot_key] = max(row["iot_db"], 0.0), f"Simulated IoT of {name}, at a range of {row['range_m']:.0f} m."
         # A sheet transmits at full power, while the simulated margin goes with the edge users' mean power.
         back_off_db = study["ue"]["power_dbm"] - row["tx_power_dbm"] if direction == UPLINK else 0.0
-        values[f"{prefix}shadow_margin_db"] = (
-            row["margin_db"] + back_off_db + row["scattering_loss_db"],
+        note = (
             f"Simulated fading margin and handover gain together, at a reliability of {row['service_reliability']:g}, "
             f"relative to the NLoS path loss of {row['environment']} and {row['penetration_loss_db']:.2f} dB of "
             "penetration loss."
-            + f" It holds the {back_off_db:.2f} dB by which edge users are below full power." * (back_off_db > 0.005)
-            + f" It holds the {row['scattering_loss_db']:.2f} dB of antenna gain that edge users lose to scattering."
-            * (abs(row["scattering_loss_db"]) > 0.005),
         )
+        if back_off_db > 0.005:
+            note += f" It holds the {back_off_db:.2f} dB by which edge users are below full power."
+        if abs(scattering_db := row["scattering_loss_db"]) > 0.005:
+            note += f" It holds the {scattering_db:.2f} dB of antenna gain that edge users lose to scattering."
+        values[f"{prefix}shadow_margin_db"] = row["margin_db"] + back_off_db + scattering_db, note
     # In the LTE and 802.16m sheets the diversity gain is the receiver's own, and stays.
-    handover = ["diversity_gain_db" if "data_" in found else "handover_gain_db"] * (sheet.form.name != "wimax")
+    handover = ["diversity_gain_db" if "data_" in found else "handover_gain_db"] if sheet.form.name != "wimax" else []
     if (direction, "overshoot") in given or (direction, "overshoot_margin_db") in given:
         handover.append("overshoot_margin_db")
     values |= dict.fromkeys(handover, (0.0, COUNTED))
@@ -148,10 +154,10 @@ def _entries(
 
 def _same_model(study: Record, given: Mapping[Place, Given], direction: str) -> bool:
     keys = {key: value for key, value in study["propagation"].items() if key != "los" and value is not None}
-    name, own = keys.pop("model"), given[direction, "propagation"].attached
+    name, sheet_model = keys.pop("model"), given[direction, "propagation"].attached
     if not isinstance(name, str):  # a user's own model is stored by name
-        return bool(name["name"] == own.name)
-    return name in MODELS and make_model(name, **keys) == own
+        return bool(name["name"] == sheet_model.name)
+    return name in MODELS and make_model(name, **keys) == sheet_model
 
 
 def _differences(
@@ -174,10 +180,10 @@ def _differences(
             yield f"The {direction} control channel was not simulated, and keeps the sheet's own IoT and margin."
         values = budget.values(direction)
         data = next(iter(taken[direction].values()))
-        own = {"reliability": data["service_reliability"], "penetration_loss_db": data["penetration_loss_db"]}
+        of_service = {"reliability": data["service_reliability"], "penetration_loss_db": data["penetration_loss_db"]}
         unlike = [
             f"{key} is {values[key]:g}, not {simulated:g}"
-            for key, simulated in (site | own).items()
+            for key, simulated in (site | of_service).items()
             if values.get(key) is not None and not math.isclose(values[key], simulated, rel_tol=1e-3)
         ]
         if given[COMMON, "los"].value or not _same_model(study, given, direction):
@@ -191,6 +197,6 @@ def _differences(
                     f"The {direction} IoT and margin of {row['service']} were simulated at a range of "
                     f"{row['range_m']:.0f} m; at the sheet's {range_m:.0f} m they would differ."
                 )
-        for key in ("handover_gain_db", *["diversity_gain_db"] * template):
+        for key in ("handover_gain_db", "diversity_gain_db") if template else ("handover_gain_db",):
             if values.get(key):
                 yield f"{direction}.{key} counts handover twice: the simulated margin already holds it."

@@ -41,7 +41,11 @@ def waterfall(
         title, remark, shown = results.title, models_remark([results]), _sheet_steps(results, direction)
     else:
         (chosen,) = choose_cases(results, "run", "budgets", environment, case)
-        budgets = [row for way in choose_directions(direction, chosen.directions) for row in chosen.rows_of(way)]
+        budgets = [
+            row
+            for shown_direction in choose_directions(direction, chosen.directions)
+            for row in chosen.rows_of(shown_direction)
+        ]
         if service is not None:
             choose("service", service, (row["service"] for row in budgets))
         title, remark, shown = chosen.heading, "", {}
@@ -52,24 +56,25 @@ def waterfall(
                 f"{DIRECTION_NAMES[row['direction']].capitalize()} {row['service']}: range {metres(row['range_m'])} m"
             )
             steps = [(term.label, term.sign * row[column]) for column, term in BUDGET_TERMS.items()]
-            shown[heading + ", extrapolated" * (row["status"] == "extrapolated")] = steps
+            shown[f"{heading}, extrapolated" if row["status"] == "extrapolated" else heading] = steps
     if not shown:
         where = "either direction" if direction is None and service is None else "what was chosen"
         raise InputError(f"{title} has no MAPL in {where}, so there is no waterfall to draw.")
     panels = Panels(ax, len(shown), len(shown), 3.5, 5.0 * len(shown))
     totals_db = [0, *(end_db for steps in shown.values() for end_db in accumulate(change for _, change in steps))]
-    for axes, (heading, own) in zip(panels.axes, shown.items(), strict=True):
-        _bars(axes, own)
+    for axes, (heading, panel_steps) in zip(panels.axes, shown.items(), strict=True):
+        _bars(axes, panel_steps)
         axes.set(title=literal(heading, 50, 2), xlim=(min(totals_db) - 2, 1.17 * max(totals_db)))  # room for numbers
     return panels.finish(title, remark=remark)
 
 
 def _sheet_steps(budget: Budget, direction: str | None) -> dict[str, Steps]:
     shown: dict[str, Steps] = {}
-    for word in (DIRECTION_NAMES[way] for way in choose_directions(direction, DIRECTION_NAMES)):
+    for word in (DIRECTION_NAMES[short] for short in choose_directions(direction, DIRECTION_NAMES)):
         if steps := budget_steps(budget, word):
             values = budget.values(word)
-            remarks = ["limiting"] * (budget.limiting == word) + ["extrapolated"] * (values["range_status"] != "ok")
+            remarks = ["limiting"] if budget.limiting == word else []
+            remarks += ["extrapolated"] if values["range_status"] != "ok" else []
             reach = f": range {values['range_m']:.0f} m" if values["range_m"] else ""
             shown[", ".join([word.capitalize() + reach, *remarks])] = [(step.label, step.change_db) for step in steps]
     return shown
@@ -80,8 +85,8 @@ def _bars(axes: Axes, steps: Steps) -> None:
     ends_db, mapl_db = np.cumsum(changes_db), sum(change_db for _, change_db in steps)
     for place, (start_db, end_db) in enumerate([*pairwise([0, *ends_db]), (0, mapl_db)]):
         is_total = place in (0, len(ends_db))
-        own = colour(0 if is_total else 2 if end_db > start_db else 1)
-        axes.barh(place, end_db - start_db, left=start_db, height=0.66, color=own)
+        bar_colour = colour(0 if is_total else 2 if end_db > start_db else 1)
+        axes.barh(place, end_db - start_db, left=start_db, height=0.66, color=bar_colour)
         text = f"{end_db:.2f}" if is_total else f"{end_db - start_db:+.2f}"
         axes.annotate(text, (max(start_db, end_db), place), (4, 0), textcoords="offset points", va="center")
     places = np.arange(len(ends_db))

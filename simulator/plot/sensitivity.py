@@ -24,8 +24,9 @@ def sensitivity(sweep: BudgetSweep, key: str | None, direction: str | None, ax: 
     """MAPL, range and site count against a key, by default the first, with a colour per combination of the others."""
     keys = [name for name in sweep.labels if name not in sweep.in_step]
     key = keys[0] if key is None else choose("key", key, keys)
-    words = [DIRECTION_NAMES[way] for way in choose_directions(direction, DIRECTION_NAMES)]
-    x_label = ", in step with ".join(filter(None, [sweep.labels[key], ", ".join(sweep.in_step) * (key == keys[0])]))
+    words = [DIRECTION_NAMES[short] for short in choose_directions(direction, DIRECTION_NAMES)]
+    in_step = f", in step with {', '.join(sweep.in_step)}" if sweep.in_step and key == keys[0] else ""
+    x_label = sweep.labels[key] + in_step
     lines: dict[str, list[dict[str, Any]]] = {}
     for case in sweep.cases:
         name = ", ".join(f"{other} = {exact_text(case.inputs[other])}" for other in keys if other != key)
@@ -38,19 +39,22 @@ def sensitivity(sweep: BudgetSweep, key: str | None, direction: str | None, ax: 
     panels, colours = Panels(ax, 3, 3, 2.9, 10.0), [colour(place) for place in range(len(lines))]
     if len(set(colours)) < len(lines):
         colours = colormaps.get_cmap(rcParams["image.cmap"])(np.linspace(0.0, 0.9, len(lines))).tolist()
-    for records, own in zip(lines.values(), colours, strict=True):
-        _draw_line(panels.axes, records, words, own)
+    for records, line_colour in zip(lines.values(), colours, strict=True):
+        _draw_line(panels.axes, records, words, line_colour)
     for axes, label in zip(panels.axes, ("MAPL (dB)", "Range (m)", "Sites, by the limiting direction"), strict=True):
         axes.set(xlabel=literal(x_label, 45, 4), ylabel=label)
         axes.spines[["top", "right"]].set_visible(False)
     panels.axes[-1].locator_params(axis="y", integer=True)
     legend = {word: sample(linestyle=_LOOKS[word][0], marker=_LOOKS[word][1]) for word in words}
     legend |= {"refused": sample(marker="x")} if any(case.refusal for case in sweep.cases) else {}
-    names = {name: sample(color=own, linestyle="-", linewidth=4) for name, own in zip(lines, colours, strict=True)}
+    names = {
+        name: sample(color=line_colour, linestyle="-", linewidth=4)
+        for name, line_colour in zip(lines, colours, strict=True)
+    }
     return panels.finish(sweep.title, legend, names if len(keys) > 1 else {}, remark=models_remark(sweep.budgets))
 
 
-def _draw_line(panels: Sequence[Axes], records: list[dict[str, Any]], words: Sequence[str], own: Any) -> None:
+def _draw_line(panels: Sequence[Axes], records: list[dict[str, Any]], words: Sequence[str], line_colour: Any) -> None:
     numeric = not any(isinstance(record["x"], str | bool) for record in records)
     records = sorted(records, key=lambda record: record["x"]) if numeric else records
     x = np.array([record["x"] for record in records] if numeric else range(len(records)))
@@ -58,9 +62,9 @@ def _draw_line(panels: Sequence[Axes], records: list[dict[str, Any]], words: Seq
     for axes, looks in zip(panels, [*columns, {"sites": ("-", "D")}], strict=True):
         for name, (dashes, marker) in looks.items():
             y, marked = np.array([record[name] for record in records], float), len(records) <= 25 or not numeric
-            axes.plot(x, y, linestyle=dashes if numeric else "none", marker=marker * marked, color=own)
+            axes.plot(x, y, linestyle=dashes if numeric else "none", marker=marker if marked else "", color=line_colour)
         for place in x[[bool(record["refusal"]) for record in records]]:
-            axes.plot(place, 0.0, "x", color=own, transform=axes.get_xaxis_transform(), **UNCLIPPED)
+            axes.plot(place, 0.0, "x", color=line_colour, transform=axes.get_xaxis_transform(), **UNCLIPPED)
         if not numeric:
             labels = [literal(exact_text(record["x"]), 24, 3) for record in records]
             axes.set_xticks(x, labels, rotation=30, ha="right", rotation_mode="anchor")

@@ -32,7 +32,7 @@ def choose(name: str, given: Any, options: Iterable[Option]) -> Option:
 def choose_some(name: str, given: Any, options: Iterable[Option]) -> list[Option]:
     """The option or options that were given, or all."""
     known = list(dict.fromkeys(options))
-    return known if given is None else [choose(name, one, known) for one in np.ravel(given).tolist() or [given]]
+    return known if given is None else [choose(name, choice, known) for choice in np.ravel(given).tolist() or [given]]
 
 
 def choose_directions(given: str | None, options: Iterable[str]) -> list[str]:
@@ -70,7 +70,9 @@ def choose_cases(
 
 
 def _listed(texts: Sequence[str]) -> str:
-    return ", ".join(texts[:MOST_LISTED]) + f" and {len(texts) - MOST_LISTED:,} more" * (len(texts) > MOST_LISTED)
+    return ", ".join(texts[:MOST_LISTED]) + (
+        f" and {len(texts) - MOST_LISTED:,} more" if len(texts) > MOST_LISTED else ""
+    )
 
 
 def refuse_choices(subject: str, **choices: object) -> None:

@@ -66,7 +66,8 @@ class Panels:
 
 
 def _label(text: str) -> str:
-    return " " * text.startswith("_") + literal(text, 80, 2)  # matplotlib may skip a label that starts with "_"
+    label = literal(text, 80, 2)
+    return f" {label}" if text.startswith("_") else label  # matplotlib may skip a label that starts with "_"
 
 
 def _legend_below(figure: Figure, legends: Sequence[Legend]) -> int:
@@ -82,7 +83,10 @@ def _legend_below(figure: Figure, legends: Sequence[Legend]) -> int:
     for count in range(max(map(len, groups), default=0), 0, -1):
         padded = [entry for group in groups for entry in group + [("", sample())] * (-len(group) % count)]
         columns = [padded[place::count] for place in range(count)]
-        if count == 1 or sum(max(width_pt(label) for label, _ in own) for own in columns) < 72 * figure.get_figwidth():
+        if (
+            count == 1
+            or sum(max(width_pt(label) for label, _ in entries) for entries in columns) < 72 * figure.get_figwidth()
+        ):
             labels, handles = zip(*(entry for column in columns for entry in column), strict=True)
             figure.legend(handles, labels, loc="outside lower center", ncols=count, handlelength=2.6)
             return len(columns[0])
@@ -101,7 +105,7 @@ def line_look(place: int) -> Look:
 
 
 def open_marker() -> Look:
-    """That of an extrapolated range."""
+    """The marker of an extrapolated range."""
     return {"linestyle": "none", "markerfacecolor": rcParams["axes.facecolor"], "zorder": 4}
 
 

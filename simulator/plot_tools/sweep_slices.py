@@ -132,7 +132,9 @@ class Slice:
         steps, keys = len(self.axis.steps), ["line", "step"]
         every = pd.MultiIndex.from_product([self.lines, range(steps)])
         grid = rows.drop_duplicates(keys).set_index(keys).reindex(every)
-        return {label: grid.iloc[at * steps : (at + 1) * steps] for at, label in enumerate(self.lines.values())}
+        return {
+            label: grid.iloc[index * steps : (index + 1) * steps] for index, label in enumerate(self.lines.values())
+        }
 
 
 def sweep_slice(

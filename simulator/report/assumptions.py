@@ -64,15 +64,15 @@ def _applying(results: Results, environment: str) -> dict[str, str]:
 
 def _defaults(study: Study) -> dict[str, str]:
     """What an unset key stands for."""
-    own = {f"propagation.{key}": value for key, value in model_defaults(study).items()}
+    defaults = {f"propagation.{key}": value for key, value in model_defaults(study).items()}
     if model := radio.stored_model(study):
         link, d2d_m = street_exposure(study, model).link, np.array([10.0, 1e5])  # on both sides of any breakpoint
         for name, sigma_db in (("los_sigma_db", model.los_sigma_db), ("nlos_sigma_db", model.nlos_sigma_db)):
             if getattr(study.shadowing, name) is None:
-                own[f"shadowing.{name}"] = np.unique(sigma_db(d2d_m, link)).tolist()
+                defaults[f"shadowing.{name}"] = np.unique(sigma_db(d2d_m, link)).tolist()
         if model.name == "log-distance" and study.propagation.reference_loss_db is None:
-            own["propagation.reference_loss_db"] = "free space"
-    return {key: f"{_text(value)} (model's)" for key, value in own.items()}
+            defaults["propagation.reference_loss_db"] = "free space"
+    return {key: f"{_text(value)} (model's)" for key, value in defaults.items()}
 
 
 def _text(value: Any) -> str:
@@ -101,7 +101,7 @@ def _listed(values: list[Any]) -> str:
 
 
 def _place(key: str) -> int:
-    """Of the key's table in the schema."""
+    """The position of the key's table in the schema."""
     return list(Study.model_fields).index(key.partition(".")[0])
 
 

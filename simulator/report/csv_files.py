@@ -21,11 +21,16 @@ def csv_columns(results: Results, name: str) -> list[str]:
     frame: pd.DataFrame = getattr(results, name)
     if name == "cases":
         return ["case", "environment", *results.swept_keys, "status", "error", "warnings"]
-    own = [column for column in TABLES[name].columns if column in frame]
+    present = [column for column in TABLES[name].columns if column in frame]
     if TABLES[name].sparse:
-        return [*(column for column in own if frame[column].notna().any()), "environment", *results.swept_keys, "case"]
-    split = own.index(_LAST_BEFORE_SWEPT) + 1 if _LAST_BEFORE_SWEPT in own else len(own)
-    return ["environment", *own[:split], *results.swept_keys, *own[split:], "case"]
+        return [
+            *(column for column in present if frame[column].notna().any()),
+            "environment",
+            *results.swept_keys,
+            "case",
+        ]
+    split = present.index(_LAST_BEFORE_SWEPT) + 1 if _LAST_BEFORE_SWEPT in present else len(present)
+    return ["environment", *present[:split], *results.swept_keys, *present[split:], "case"]
 
 
 def csv_blocks(results: Results, name: str) -> Iterator[str]:

@@ -58,9 +58,9 @@ class Stage:
         """Replaces our earlier files, and removes those that this report lacks. If a step fails, all are undone."""
         new, old = {name: _digest(self.path(name)) for name in sorted(self._names)}, _read_manifest(self._folder)
         marked = any(name.endswith(FOR_EXCEL) for name in new)
-        notices = [f"Some names are not ASCII: in Excel, open the copies that end in {FOR_EXCEL}."] * marked
+        notices = [f"Some names are not ASCII: in Excel, open the copies that end in {FOR_EXCEL}."] if marked else []
         with ExitStack() as undo:
-            # Killed halfway, we must still know both generations for our own.
+            # Killed halfway, we must still recognise both the old and the new files as ours.
             self._record(old | {name: [*old.get(name, ()), digest] for name, digest in new.items()}, undo)
             for name in sorted(old.keys() - new.keys()):
                 with _explained(path := self._folder / name):

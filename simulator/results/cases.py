@@ -14,8 +14,8 @@ from simulator.study.record import stored_study
 
 Row = Mapping[str, Any]
 
-FEW_CASES = 10  # so many each get an answer, figures and templates
-MOST_LISTED_CASES = 100  # so many are listed in the table of answers
+FEW_CASES = 10  # up to this many cases, each gets an answer, figures and templates
+MOST_LISTED_CASES = 100  # up to this many cases are listed in the table of answers
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class FinishedCase:
 
     @property
     def directions(self) -> list[str]:
-        """Those that have a row."""
+        """The directions that have rows."""
         return [direction for direction in DIRECTION_NAMES if self.rows_of(direction)]
 
 

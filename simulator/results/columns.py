@@ -14,14 +14,14 @@ ALL = "all"  # the `user_class` of the coverage of all users
 
 
 class Column(NamedTuple):
-    """A missing number is NaN, and an empty cell in CSV."""
+    """One column of a table. A missing number is NaN, and an empty cell in CSV."""
 
     unit: str
     meaning: str
     dtype: type = np.float64
 
     def blank(self, count: int) -> NDArray[Any]:
-        """So many missing values."""
+        """An array of `count` missing values."""
         return np.full(count, "", object) if self.dtype is object else np.full(count, np.nan)
 
 

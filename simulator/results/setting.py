@@ -5,7 +5,7 @@ from collections.abc import Collection
 from linkmodels.propagation.power_law import FreeSpace
 from linkmodels.sheets.output.text import model_text
 from simulator.results.cases import Row
-from simulator.results.wording import percent
+from simulator.results.wording import counted, percent
 from simulator.study import Study, radio
 from simulator.study.buildings import INDOOR
 from simulator.study.geometry import geometry
@@ -15,7 +15,7 @@ from simulator.study.schema import Tag
 from simulator.study.services import reliabilities
 
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
-_WAYS = {"dl": "down", "ul": "up"}
+_DIRECTION_WORDS = {"dl": "down", "ul": "up"}
 _CLASSES = {
     "outdoor": "users outdoors",
     "car": "users in cars",
@@ -31,22 +31,31 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
     On a given grid the reliability is only `wanted`: fewer or more users may be served.
     """
     share = f"a wanted reliability of {reliability_text(study)}" if wanted else f"{reliability_text(study)} served"
-    widths = (f"{radio.bandwidth_hz(study, way) / 1e6:g} MHz {_WAYS[way]}" for way in study.directions)
-    times = (f"{percent(study.channel(way).time_share)} {_WAYS[way]}" for way in study.directions)
-    tdd = any(study.channel(way).time_share < 1 for way in study.directions)
+    widths = (
+        f"{radio.bandwidth_hz(study, direction) / 1e6:g} MHz {_DIRECTION_WORDS[direction]}"
+        for direction in study.directions
+    )
+    times = (
+        f"{percent(study.channel(direction).time_share)} {_DIRECTION_WORDS[direction]}"
+        for direction in study.directions
+    )
+    tdd = budgets and any(study.channel(direction).time_share < 1 for direction in study.directions)
+    fixed_floor = study.layout.kind == "floor" and (wanted or not budgets)
     parts = [
         ("carrier", f"{study.carrier_ghz:g} GHz", ("carrier_ghz",)),
         ("bandwidth", " and ".join(widths), keys_tagged(Tag.BANDWIDTH)),
-        *[("time share", f"{' and '.join(times)} of the time", ("dl.time_share", "ul.time_share"))] * (budgets and tdd),
-        *[("floor", _floor_text(study), keys_tagged(Tag.FLOOR_SIZE))]
-        * (study.layout.kind == "floor" and (wanted or not budgets)),
+        ("time share", f"{' and '.join(times)} of the time", ("dl.time_share", "ul.time_share")) if tdd else None,
+        ("floor", _floor_text(study), keys_tagged(Tag.FLOOR_SIZE)) if fixed_floor else None,
         ("load", f"{percent(study.load)} load", ("load",)),
-        *[("reliability", share, ("reliability", "dl.reliability", "ul.reliability"))] * budgets,
+        ("reliability", share, ("reliability", "dl.reliability", "ul.reliability")) if budgets else None,
         ("model", f"path loss of {_model_text(study)}", ("propagation.",)),
-        *[("walls", "Release 19's walls", ("building.release",))] * _has_new_walls(study),
+        ("walls", "Release 19's walls", ("building.release",)) if _has_new_walls(study) else None,
         *_antenna_parts(study),
     ]
-    texts = (f"{name} swept" if any(key.startswith(keys) for key in swept) else text for name, text, keys in parts)
+    texts = (
+        f"{name} swept" if any(key.startswith(keys) for key in swept) else text
+        for name, text, keys in filter(None, parts)
+    )
     return f"{'; '.join(filter(None, texts))}."
 
 
@@ -55,7 +64,7 @@ def _floor_text(study: Study) -> str:
     layout = study.layout
     plan = geometry(layout, layout.isd_m)
     (length_m, width_m), sites = plan.tiles_m[0].sum(axis=0), len(plan.sites_m)
-    return f"{sites} site{'s' * (sites > 1)} on a floor of {length_m:.5g} by {width_m:.5g} m"
+    return f"{counted(sites, 'site')} on a floor of {length_m:.5g} by {width_m:.5g} m"
 
 
 def antenna_texts(study: Study) -> list[str]:
@@ -65,11 +74,14 @@ def antenna_texts(study: Study) -> list[str]:
 
 def _antenna_parts(study: Study) -> list[tuple[str, str, tuple[str, ...]]]:
     beams, width_deg = len(radio.beam_directions_deg(study, 0.0)), study.ue.beamwidth_deg
-    scattering = "scattering at the base station" + " with Release 19's spreads" * (study.propagation.release == 19)
-    scattering += ", for one slanted port" * study.scattering.polarisation
+    scattering = "scattering at the base station"
+    if study.propagation.release == 19:
+        scattering += " with Release 19's spreads"
+    if study.scattering.polarisation:
+        scattering += ", for one slanted port"
     return [
-        ("beams", f"{beams} beams a cell" * (beams > 1), ("antenna.beams", "antenna.fan_")),
-        ("scattering", scattering * study.scattering.enabled, ("scattering.", "propagation.release")),
+        ("beams", f"{beams} beams a cell" if beams > 1 else "", ("antenna.beams", "antenna.fan_")),
+        ("scattering", scattering if study.scattering.enabled else "", ("scattering.", "propagation.release")),
         ("terminal's beam", f"terminals with a beam of {width_deg:g} degrees" if width_deg else "", ("ue.beamwidth",)),
     ]
 
@@ -97,7 +109,8 @@ def penetration_text(study: Study) -> str:
         f"The penetration loss is the mean of the class that has the most: {class_text(name)}, who are "
         f"{100 * shares[name]:.3g} % of all. The margin makes up for the other classes."
     )
-    return " ".join([whose] * (len(shares) > 1) + ["The walls are Release 19's."] * _has_new_walls(study))
+    walls = "The walls are Release 19's." if _has_new_walls(study) else ""
+    return f"{whose} {walls}".strip() if len(shares) > 1 else walls
 
 
 def _has_new_walls(study: Study) -> bool:

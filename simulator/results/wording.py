@@ -32,4 +32,4 @@ def swept_text(value: Any) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 case" or "1,200 cases"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -96,9 +96,11 @@ def read_outcomes(path: Path, wanted: Container[str]) -> Iterator[tuple[str, Out
         starts = {name: np.searchsorted(group["case"][:], np.arange(len(keys) + 1)) for name, group in groups.items()}
         for first in range(0, len(keys), _BLOCK_CASES):
             last = min(first + _BLOCK_CASES, len(keys))
-            blocks = {name: _columns(groups[name], slice(at[first], at[last])) for name, at in starts.items()}
+            blocks = {
+                name: _columns(groups[name], slice(offsets[first], offsets[last])) for name, offsets in starts.items()
+            }
             for case in (case for case in range(first, last) if keys[case] in wanted):
-                spans = {name: slice(*(at[case : case + 2] - at[first])) for name, at in starts.items()}
+                spans = {name: slice(*(offsets[case : case + 2] - offsets[first])) for name, offsets in starts.items()}
                 yield keys[case], _outcome({name: _part(name, blocks[name], spans[name]) for name in blocks})
 
 
@@ -122,7 +124,9 @@ def _column(dataset: h5py.Dataset, rows: slice) -> NDArray[Any]:
     start, stop, _ = rows.indices(len(dataset))
     if dataset.dtype.kind != "S" or stop - start <= _BLOCK_ROWS:
         return decode(dataset[rows])
-    return np.concatenate([decode(dataset[at : min(at + _BLOCK_ROWS, stop)]) for at in range(start, stop, _BLOCK_ROWS)])
+    return np.concatenate(
+        [decode(dataset[first : min(first + _BLOCK_ROWS, stop)]) for first in range(start, stop, _BLOCK_ROWS)]
+    )
 
 
 def results_path(source: str | os.PathLike[str]) -> Path:

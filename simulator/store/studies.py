@@ -30,7 +30,7 @@ class Studies(Sequence[dict[str, Any]]):
     def __getitem__(self, case: int | slice) -> "dict[str, Any] | Studies":
         if isinstance(case, slice):
             return Studies(self.keys, self.values, self.choices[case])
-        return {key: json.loads(self.values[at]) for key, at in zip(self.keys, self.choices[case], strict=True)}
+        return {key: json.loads(self.values[index]) for key, index in zip(self.keys, self.choices[case], strict=True)}
 
     def __repr__(self) -> str:
         return f"<{len(self)} studies>"

@@ -16,7 +16,7 @@ from linkmodels.files.documents import Setting
 from linkmodels.link_curve import LinkCurve
 from simulator.study.checks import check_study
 from simulator.study.files import DataFile, with_files_read
-from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_stock, key_path
+from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_preset_value, key_path
 from simulator.study.resources import outage
 from simulator.study.scattering import lacks_spreads
 from simulator.study.schema import Study, Tag, UplinkService
@@ -64,7 +64,7 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
     settings = with_files_read(settings)
     try:
         study = _with_full_power_shares(Study.model_validate(_key_tree(settings)))
-        if "scattering.enabled" in settings and is_stock(settings["scattering.enabled"]):
+        if "scattering.enabled" in settings and is_preset_value(settings["scattering.enabled"]):
             study = _with_scattering_if_possible(study)
         check_study(study)
         use.check(study)
@@ -90,26 +90,26 @@ def _key_tree(settings: Settings) -> dict[str, Any]:
 
 
 def _with_full_power_shares(study: Study) -> Study:
-    """Fewer terminals at full power than are at the edge would hold the edge users down."""
+    """Fills in the default share of UEs at full power, 1 - reliability. A smaller share would limit the edge UEs."""
     ul = study.ul
     if ul.full_power_share is not None:
         return study
 
-    def followed(service: UplinkService) -> UplinkService:
+    def with_share(service: UplinkService) -> UplinkService:
         if service.reliability is None or service.full_power_share is not None:
             return service
         return service.model_copy(update={"full_power_share": outage(service.reliability)})
 
     shares = {
         "full_power_share": outage(ul.reliability or study.reliability),
-        "control": followed(ul.control),
-        "services": {name: followed(service) for name, service in ul.services.items()},
+        "control": with_share(ul.control),
+        "services": {name: with_share(service) for name, service in ul.services.items()},
     }
     return study.model_copy(update={"ul": ul.model_copy(update=shares)})
 
 
 def _with_scattering_if_possible(study: Study) -> Study:
-    """A preset's scattering gives way to a model that the user has chosen, and says so."""
+    """Turns a preset's scattering off, with a caveat, if the user has chosen a model without angular spreads."""
     with suppress(InputError):  # a faulty model is refused later, with its keys
         if lacks_spreads(study):
             caveat = (

@@ -49,7 +49,7 @@ def _check_services(study: Study) -> None:
     for direction in study.directions:
         channel, names = study.channel(direction), [requirement.name for requirement in requirements(study, direction)]
         if taken := [name for name in names if names.count(name) > 1 or name == CONTROL in channel.services]:
-            reason = f"each service needs a name of its own, and {taken[0]!r} is taken."
+            reason = f"each service needs a different name, and {taken[0]!r} is taken."
             raise KeyedError(reason, f"{direction}.rates_mbps", f"{direction}.services")
         sharing = [keys for keys in channel.services.values() if keys.link_curve is None and keys.sinr_db is None]
         rates = {*channel.rates_mbps, *(keys.rate_mbps for keys in sharing)} - {None}
@@ -70,7 +70,7 @@ def check_service_samples(study: Study) -> None:
     for direction in study.directions:
         tables = {
             "reliability": None,
-            **{f"{table}.reliability": own for table, own in service_keys(study, direction).items()},
+            **{f"{table}.reliability": keys for table, keys in service_keys(study, direction).items()},
         }
         for blamed, service in tables.items():
             reliability = resources(study, direction, service).reliability
@@ -138,7 +138,7 @@ def _check_beams(study: Study) -> None:
 def _check_spreads(study: Study) -> None:
     if lacks_spreads(study):
         reason = (
-            f"{radio.path_loss_model(study).name} has no angular spreads of its own: set "
+            f"{radio.path_loss_model(study).name} has no angular spreads: set "
             "scattering.azimuth_spread_deg and scattering.zenith_spread_deg."
         )
         raise KeyedError(reason, "scattering.enabled", "propagation.model")

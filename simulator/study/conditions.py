@@ -19,14 +19,14 @@ class Condition(NamedTuple):
     target_dbm: float = math.inf  # or else it is this; infinite with no power control
 
 
-def condition(study: Study, direction: Direction, own: Resources | None = None) -> Condition:
-    """That of one service's resources, or else of the direction's."""
-    own, ul = own or resources(study, direction), study.ul
+def condition(study: Study, direction: Direction, allocation: Resources | None = None) -> Condition:
+    """The condition of a service with this allocation. Default: the direction's allocation."""
+    allocation, ul = allocation or resources(study, direction), study.ul
     if direction == "dl":  # fewer blocks have less power and less noise, and so the same SINR
-        return Condition("dl", study.load, radio.noise_dbm(study, "dl"), own.reliability)
-    full_power = Condition("ul", study.load, radio.noise_dbm(study, "ul", own.blocks), own.reliability)
+        return Condition("dl", study.load, radio.noise_dbm(study, "dl"), allocation.reliability)
+    full_power = Condition("ul", study.load, radio.noise_dbm(study, "ul", allocation.blocks), allocation.reliability)
     if not ul.power_control:
         return full_power
     if ul.target_dbm is not None:
         return full_power._replace(target_dbm=ul.target_dbm)
-    return full_power._replace(full_power_share=own.full_power_share)
+    return full_power._replace(full_power_share=allocation.full_power_share)

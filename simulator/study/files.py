@@ -9,7 +9,7 @@ from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curves import CURVE_CHOICES, read_link_curve
 from linkmodels.files.documents import Setting
 from linkmodels.files.patterns import read_pattern
-from simulator.study.keys import is_stock
+from simulator.study.keys import is_preset_value
 
 ANTENNA = "antenna.file"
 
@@ -25,7 +25,10 @@ class DataFile:
 
 def with_files_read(settings: Mapping[str, Setting]) -> dict[str, Setting]:
     """The settings, with each file's content in its place."""
-    return {key: _read(settings, key) if isinstance(own.value, DataFile) else own for key, own in settings.items()}
+    return {
+        key: _read(settings, key) if isinstance(setting.value, DataFile) else setting
+        for key, setting in settings.items()
+    }
 
 
 def _read(settings: Mapping[str, Setting], key: str) -> Setting:
@@ -45,13 +48,13 @@ def _read(settings: Mapping[str, Setting], key: str) -> Setting:
 
 
 def _wanted(settings: Mapping[str, Setting], table: str) -> str | None:
-    """What to take from a file that has both rates and error rates: the one that the user has given a target for."""
+    """For a file with both bit rates and error rates: the kind for which the user has given a target."""
 
-    def strength(*names: str) -> int:
+    def priority(*names: str) -> int:
         given = [settings[key] for name in names if (key := f"{table}.{name}") in settings and settings[key].value]
-        return max((1 if is_stock(setting) else 2 for setting in given), default=0)
+        return max((1 if is_preset_value(setting) else 2 for setting in given), default=0)
 
-    by_rate, by_errors = strength("rate_mbps", "rates_mbps"), strength("error_rate")
+    by_rate, by_errors = priority("rate_mbps", "rates_mbps"), priority("error_rate")
     if by_rate == by_errors == 2:
         return None
     if table in ("dl", "ul"):  # a direction always has rates

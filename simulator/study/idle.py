@@ -1,4 +1,4 @@
-"""The keys that change no result in a study, and why."""
+"""The keys that have no effect in a study, each with the reason."""
 
 import itertools
 from collections.abc import Collection, Iterable, Iterator
@@ -13,7 +13,7 @@ from simulator.study.population import LEAST_SHARE, Exposure, class_shares, stre
 from simulator.study.schema import BuildingKind, Channel, Direction, Service, Study
 from simulator.study.services import service_keys
 
-# Whether it holds, why, and the keys that are then idle. A last `*` stands for any ending.
+# A condition, its reason in words, and the keys that have no effect if it holds. A final `*` matches any ending.
 Rule = tuple[bool, str, tuple[str, ...]]
 
 _DISTANCES_M = np.logspace(0, 5, 11)
@@ -52,25 +52,25 @@ def _matching(keys: Collection[str], pattern: str) -> list[str]:
 def service_rules(study: Study) -> Iterator[Rule]:
     """The rules that every question about services shares."""
     yield True, "snapshots are static: it is only shown in the template", ("ue.speeds_kmh",)
-    antennas = tuple(f"{way}.{end}_antennas" for way in study.directions for end in ("transmit", "receive"))
+    antennas = tuple(f"{direction}.{end}_antennas" for direction in study.directions for end in ("transmit", "receive"))
     yield (
         True,
         "it is only shown in the template: what more antennas gain belongs in array_gain_db or the required SINR",
         antennas,
     )
     yield study.users is not None, "users is set", ("precision_db", "max_users")
-    own = all(study.channel(way).reliability for way in study.directions)
-    yield own, "each direction has its own reliability", ("reliability",)
+    overridden = all(study.channel(direction).reliability for direction in study.directions)
+    yield overridden, "each direction has its own reliability", ("reliability",)
     yield len(class_shares(study)) == 1, "all users are of one class", ("reliability_of",)
 
 
 def _directions(study: Study) -> Iterator[Rule]:
     yield "dl" not in study.directions, "only the uplink is simulated", ("dl.*", "bs.power_dbm", "ue.noise_figure_db")
     yield "ul" not in study.directions, "only the downlink is simulated", ("ul.*", "ue.power_dbm", "bs.noise_figure_db")
-    spaced = all(radio.subcarrier_khz(study, way) for way in study.directions)
+    spaced = all(radio.subcarrier_khz(study, direction) for direction in study.directions)
     yield spaced, "subcarrier_khz gives the width of a block", ("resource_block_khz",)
-    own = all(study.channel(way).subcarrier_khz for way in study.directions)
-    yield own, "each direction has its own subcarrier_khz", ("subcarrier_khz",)
+    overridden = all(study.channel(direction).subcarrier_khz for direction in study.directions)
+    yield overridden, "each direction has its own subcarrier_khz", ("subcarrier_khz",)
     yield study.ul.subcarriers is not None, "ul.subcarriers is set", ("ul.resource_blocks",)
 
 
@@ -100,13 +100,14 @@ def _antenna(study: Study) -> Iterator[Rule]:
     yield bool(antenna.beams), "antenna.beams lists the beams", fan
     yield antenna.fan_beams == 1, "antenna.fan_beams is 1", ("antenna.fan_span_deg",)
     yield one_beam or "dl" not in study.directions, "no downlink has several beams", ("antenna.interfering_beams",)
-    own_tilts = not flat and radio.tilt_deg(study, 1.0) is None
-    yield own_tilts, "each beam has its own tilt", ("antenna.tilt_deg", "antenna.tilt_range_share")
+    tilts_by_beam = not flat and radio.tilt_deg(study, 1.0) is None
+    yield tilts_by_beam, "each beam has its own tilt", ("antenna.tilt_deg", "antenna.tilt_range_share")
     yield study.ue.beamwidth_deg is None, "ue.beamwidth_deg is not set", ("ue.max_attenuation_db",)
     spreads = tuple(f"scattering.{name}" for name in type(study.scattering).model_fields if name != "enabled")
     yield not study.scattering.enabled, "scattering.enabled is false", spreads
     yield antenna.elements == 1, "antenna.elements is 1", ("antenna.spacing_wavelengths",)
-    yield omni, "sites are omni", ("antenna.azimuth_beamwidth_deg", *["layout.azimuth_deg"] * (antenna.columns == 1))
+    yield omni, "sites are omni", ("antenna.azimuth_beamwidth_deg",)
+    yield omni and antenna.columns == 1, "sites are omni", ("layout.azimuth_deg",)
     yield omni and flat, "sites are omni", ("antenna.max_attenuation_db",)
     level = antenna.tilt_range_share is None and antenna.tilt_deg == 0 and study.layout.sectors > 1
     yield level, "there is no tilt", ("antenna.tilt_kind",)
@@ -136,12 +137,12 @@ def _buildings(study: Study) -> Iterator[Rule]:
     building, kinds, tables = study.building, _kinds_with_users(study), kind_tables(study)
     groups = [group for group in indoor_groups(study) if group.share > LEAST_SHARE]
     for table, kind in tables.items():
-        own = tuple(f"{table}.{name}" for name in BuildingKind.model_fields if name != "share")
-        yield kind_share(study, kind) <= LEAST_SHARE, "that kind of building has no users", own
+        kind_keys = tuple(f"{table}.{name}" for name in BuildingKind.model_fields if name != "share")
+        yield kind_share(study, kind) <= LEAST_SHARE, "that kind of building has no users", kind_keys
         given = kind.wall_loss_db is not None and kind.wall_sigma_db is not None
         yield given, "that kind has its own wall_loss_db and wall_sigma_db", (f"{table}.wall",)
-    own_walls = all(kind.wall or kind.wall_loss_db is not None for kind in kinds)
-    yield own_walls, "each kind of building has its own wall", ("building.wall_loss_db", "building.high_loss_share")
+    walls_by_kind = all(kind.wall or kind.wall_loss_db is not None for kind in kinds)
+    yield walls_by_kind, "each kind of building has its own wall", ("building.wall_loss_db", "building.high_loss_share")
     for name in ("max_depth_m", "min_floors", "max_floors"):
         overridden = all(getattr(kind, name) is not None for kind in kinds)
         yield overridden, f"each kind of building has its own {name}", (f"building.{name}",)
@@ -195,29 +196,29 @@ def _propagation(study: Study, model: PathLossModel) -> Iterator[Rule]:
 
 
 def _ignores(exposure: Exposure, field: str) -> bool:
-    """Whether the model gives the same with a little more of this."""
+    """Whether a small change of this field of the link leaves the path loss unchanged."""
     other = replace(exposure, link=replace(exposure.link, **{field: 1.001 * getattr(exposure.link, field)}))
     return all(
         np.array_equal(exposure.loss_db(_DISTANCES_M, los), other.loss_db(_DISTANCES_M, los)) for los in (False, True)
     )
 
 
-def _services(study: Study, way: Direction) -> Iterator[Rule]:
-    channel, services = study.channel(way), service_keys(study, way)
+def _services(study: Study, direction: Direction) -> Iterator[Rule]:
+    channel, services = study.channel(direction), service_keys(study, direction)
     shared = [keys for keys in services.values() if keys.link_curve is None and keys.sinr_db is None]
     rated = bool(channel.rates_mbps) or any(keys is not channel.control for keys in shared)
     curves = [curve for curve in (channel.link_curve, *(keys.link_curve for keys in services.values())) if curve]
     elements = () if any(curve.kind == "bits" for curve in curves) else ("elements_per_block",)
-    formula = tuple(f"{way}.{name}" for name in (*elements, "efficiency", "sinr_gap"))
-    for table, link in {way: channel, **services}.items():
+    formula = tuple(f"{direction}.{name}" for name in (*elements, "efficiency", "sinr_gap"))
+    for table, link in {direction: channel, **services}.items():
         yield link.link_curve is None, f"{table}.link_curve is not set", (f"{table}.link_curve_*",)
-    yield channel.link_curve is not None, f"{way}.link_curve replaces the rate formula", formula
-    yield not rated, "each service has its own SINR or curve", (*formula, f"{way}.link_curve*")
+    yield channel.link_curve is not None, f"{direction}.link_curve replaces the rate formula", formula
+    yield not rated, "each service has its own SINR or curve", (*formula, f"{direction}.link_curve*")
     no_control = channel.control.sinr_db is None and channel.control.link_curve is None
-    yield no_control, "the control channel has no sinr_db or link_curve", (f"{way}.control.*",)
+    yield no_control, "the control channel has no sinr_db or link_curve", (f"{direction}.control.*",)
     shown = "it is only shown in the template: "
     no_errors = f"{shown}no curve of error rates is read at it"
-    yield all(curve.kind != "bler" for curve in curves), no_errors, (f"{way}.error_rate",)
+    yield all(curve.kind != "bler" for curve in curves), no_errors, (f"{direction}.error_rate",)
     for table, keys in services.items():
         curve = keys.link_curve or (channel.link_curve if keys.sinr_db is None else None)
         by_errors = curve is not None and curve.kind == "bler"
@@ -226,14 +227,14 @@ def _services(study: Study, way: Direction) -> Iterator[Rule]:
         yield not by_errors, no_errors, (f"{table}.error_rate",)
         yield fixed, f"{shown}the required SINR does not come from it", (f"{table}.rate_mbps", f"{table}.time_share")
         yield bool(getattr(keys, "subcarriers", None)), "its subcarriers are set", (f"{table}.resource_blocks",)
-    yield True, "that is the control channel", (f"{way}.control.kind",)
+    yield True, "that is the control channel", (f"{direction}.control.kind",)
     in_use = [keys for keys in services.values() if keys is not channel.control or not no_control]
     for name in _INHERITED if not channel.rates_mbps else ():
         overridden = all(getattr(keys, name) is not None for keys in in_use)
-        yield overridden, f"each service has its own {name}", (f"{way}.{name}",)
+        yield overridden, f"each service has its own {name}", (f"{direction}.{name}",)
     by_rate = [keys for keys in in_use if keys.time_share is None and _is_by_rate(channel, keys)]
     timed = bool(by_rate) or (bool(channel.rates_mbps) and _is_by_rate(channel, Service()))
-    yield not timed, f"{shown}no required SINR comes from a bit rate in that time", (f"{way}.time_share",)
+    yield not timed, f"{shown}no required SINR comes from a bit rate in that time", (f"{direction}.time_share",)
 
 
 def _is_by_rate(channel: Channel, keys: Service) -> bool:

@@ -95,6 +95,6 @@ def is_from_preset(setting: Setting) -> bool:
     return setting.origin.startswith("preset ")
 
 
-def is_stock(setting: Setting) -> bool:
-    """Whether the value is a preset's, if only in the user's copy of it."""
+def is_preset_value(setting: Setting) -> bool:
+    """Whether the value is a preset's, including one left unchanged in the user's copy of the preset."""
     return is_from_preset(setting) or setting.copied

@@ -16,7 +16,7 @@ from linkmodels.files.documents import (
     preset_names,
 )
 from simulator.study.build import Settings, build_study, prepare
-from simulator.study.keys import is_from_preset, is_stock
+from simulator.study.keys import is_from_preset, is_preset_value
 from simulator.study.schema import Study
 from simulator.study.study_warnings import study_warnings
 from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
@@ -39,8 +39,8 @@ class Case:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """They take twice as long to find as the study takes to build and check."""
-        given = [key for key in users_keys(self.settings) if self.settings[key].value is not None]
+        """The case's warnings. They are found on demand, as that takes twice as long as building the study."""
+        given = [key for key in keys_set_by_user(self.settings) if self.settings[key].value is not None]
         return study_warnings(self.study, given, self.use)
 
 
@@ -77,22 +77,27 @@ class Plan:
 
 def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None, use: StudyUse = ANY_USE) -> Plan:
     """A preset or a study file, with overrides on top. Going through its cases checks each of them."""
-    document, given = _marked(load_document(source, KIND)), override_settings(overrides)
+    document, given = _with_copied_values_marked(load_document(source, KIND)), override_settings(overrides)
     # A key given on top takes the place of the file's sweep over it.
     settings = {key: value for key, value in document.settings.items() if key.removeprefix(PREFIX) not in given} | given
     listed = settings.pop("environments", None)
-    own = {key: prepare(key, setting) for key, setting in settings.items() if not key.startswith(PREFIX)}
+    common = {key: prepare(key, setting) for key, setting in settings.items() if not key.startswith(PREFIX)}
     if listed is None:
-        environments = [_named(document) | own]
+        environments = [_named(document) | common]
     else:
-        if "environment" in own and is_from_preset(own["environment"]):  # one environment's keys must not spill
-            own = {key: setting for key, setting in own.items() if not is_from_preset(setting)}
-        environments = [base | own for base in _listed(listed)]
+        if "environment" in common and is_from_preset(common["environment"]):  # one environment's keys must not spill
+            common = {key: setting for key, setting in common.items() if not is_from_preset(setting)}
+        environments = [base | common for base in _listed(listed)]
         names = [str(base["environment"].value) for base in environments]
         if len({name.casefold() for name in names}) < len(names):
             reason = f"each needs its own `environment` name, but they are {', '.join(names)}."
             raise listed.error("environments", reason)
-    return Plan(document.name, tuple(map(_own_words, environments)), read_sweep(settings, len(environments)), use)
+    return Plan(
+        document.name,
+        tuple(map(_without_stale_description, environments)),
+        read_sweep(settings, len(environments)),
+        use,
+    )
 
 
 def load_study(source: Source, overrides: Overrides | None = None) -> Study:
@@ -103,16 +108,21 @@ def load_study(source: Source, overrides: Overrides | None = None) -> Study:
     return next(iter(plan)).study
 
 
-def _marked(document: Document) -> Document:
+def _with_copied_values_marked(document: Document) -> Document:
     """In an edited copy of a preset, marks the values that were left as they were."""
     if document.preset is not None:
         return document
 
     def same(preset: Settings) -> set[str]:
-        return {key for key, own in document.settings.items() if key in preset and preset[key].value == own.value}
+        return {
+            key for key, setting in document.settings.items() if key in preset and preset[key].value == setting.value
+        }
 
-    left = max(map(same, _presets()), key=len)
-    return replace(document, settings={key: replace(own, copied=key in left) for key, own in document.settings.items()})
+    unchanged = max(map(same, _presets()), key=len)
+    return replace(
+        document,
+        settings={key: replace(setting, copied=key in unchanged) for key, setting in document.settings.items()},
+    )
 
 
 @cache
@@ -120,29 +130,33 @@ def _presets() -> list[Settings]:
     return [load_document(name, KIND).settings for name in preset_names(KIND)]
 
 
-def _own_words(settings: Settings) -> Settings:
-    """An environment that the user has named anew is no longer the one that its preset describes."""
-    renamed = "description" in settings and is_stock(settings["description"]) and not is_stock(settings["environment"])
+def _without_stale_description(settings: Settings) -> Settings:
+    """Drops the preset's description if the user has renamed the environment."""
+    renamed = (
+        "description" in settings
+        and is_preset_value(settings["description"])
+        and not is_preset_value(settings["environment"])
+    )
     return {key: setting for key, setting in settings.items() if not (renamed and key == "description")}
 
 
-def users_keys(settings: Settings) -> list[str]:
-    """Those that the user has given."""
-    return [key for key, setting in settings.items() if not is_stock(setting)]
+def keys_set_by_user(settings: Settings) -> list[str]:
+    """The keys whose values the user has given or changed."""
+    return [key for key, setting in settings.items() if not is_preset_value(setting)]
 
 
 def _in_force(settings: Settings) -> Settings:
-    """Without the preset's keys that give way to the user's."""
-    own = set(users_keys(settings))
-    dropped = _superseded(own) - own
+    """The settings without those keys of the preset that the user's keys replace."""
+    user_keys = set(keys_set_by_user(settings))
+    dropped = _superseded(user_keys) - user_keys
     return {key: setting for key, setting in settings.items() if key not in dropped}
 
 
-def _superseded(own: set[str]) -> set[str]:
-    """It sees no values, and so holds for a whole sweep."""
+def _superseded(user_keys: set[str]) -> set[str]:
+    """The keys that these keys of the user replace. Values play no part, so this holds for a whole sweep."""
     # A required SINR that the user gives is no longer the preset's example, and a tilt replaces its rule for one.
-    examples = {f"{key.removesuffix('sinr_db')}example" for key in own if key.endswith(".sinr_db")}
-    return examples | ({"antenna.tilt_range_share"} if "antenna.tilt_deg" in own else set())
+    examples = {f"{key.removesuffix('sinr_db')}example" for key in user_keys if key.endswith(".sinr_db")}
+    return examples | ({"antenna.tilt_range_share"} if "antenna.tilt_deg" in user_keys else set())
 
 
 def _named(document: Document) -> dict[str, Setting]:
@@ -154,7 +168,7 @@ def _listed(listed: Setting) -> Iterator[dict[str, Setting]]:
     if not 0 < len(sources) <= 100 or not all(isinstance(source, str | Path) for source in sources):
         raise listed.error("environments", 'give a list of 1 to 100 presets or files, such as ["uma", "rma"].')
     for source in sources:
-        document = _marked(load_document(source, KIND, listed.folder, listed.origin))
+        document = _with_copied_values_marked(load_document(source, KIND, listed.folder, listed.origin))
         if any(key == "environments" or key.startswith(PREFIX) for key in document.settings):
             raise listed.error("environments", f"{source} must have one environment and no sweep.")
         yield _named(document) | {key: prepare(key, setting) for key, setting in document.settings.items()}

@@ -26,25 +26,25 @@ class Exposure:
 
     def loss_db(self, d2d_m: Floats, los: bool) -> Floats:
         """Median path loss."""
-        return _like(d2d_m, (self.model.los_db if los else self.model.nlos_db)(d2d_m, self.link))
+        return _shaped_like(d2d_m, (self.model.los_db if los else self.model.nlos_db)(d2d_m, self.link))
 
     def reference_loss_db(self, range_m: float) -> float:
-        """The NLoS median at a cell range. An outdoor user's is the axis on which MAPL is measured."""
+        """The median NLoS path loss at a cell range. MAPL is this loss for an outdoor user."""
         return float(self.loss_db(floats(range_m), los=False))
 
     def sigma_db(self, d2d_m: Floats, los: bool) -> Floats:
         """Standard deviation of shadowing."""
         given_db = self.los_sigma_db if los else self.nlos_sigma_db
-        own = self.model.los_sigma_db if los else self.model.nlos_sigma_db
-        return _like(d2d_m, own(d2d_m, self.link) if given_db is None else given_db)
+        model_sigma_db = self.model.los_sigma_db if los else self.model.nlos_sigma_db
+        return _shaped_like(d2d_m, model_sigma_db(d2d_m, self.link) if given_db is None else given_db)
 
     def los_probability(self, d2d_m: Floats) -> Floats:
         """Chance of line of sight."""
         fixed = float(self.los == "always")
-        return _like(d2d_m, self.model.los_probability(d2d_m, self.link) if self.los == "random" else fixed)
+        return _shaped_like(d2d_m, self.model.los_probability(d2d_m, self.link) if self.los == "random" else fixed)
 
     def states(self, d2d_m: Floats) -> list[bool]:
-        """Whether a link can be without, and with, line of sight."""
+        """The LoS states (False, True) that a link can have at these distances."""
         chances = self.los_probability(np.append(d2d_m, 1e-3))
         return [False] * bool(np.any(chances < 1)) + [True] * bool(np.any(chances > 0))
 
@@ -61,13 +61,13 @@ class UserClass:
     max_depth_m: float = 0.0
 
 
-def _like(d2d_m: Floats, values: np.typing.ArrayLike) -> Floats:
+def _shaped_like(d2d_m: Floats, values: np.typing.ArrayLike) -> Floats:
     given = floats(values)
     return given if given.shape == np.shape(d2d_m) else np.broadcast_to(given, np.shape(d2d_m))
 
 
 def street_exposure(study: Study, model: PathLossModel) -> Exposure:
-    """That of an outdoor user, whose NLoS loss is the budget's reference."""
+    """The exposure of an outdoor user. Its NLoS loss is the reference for MAPL."""
     shadowing = study.shadowing
     sigmas_db = (shadowing.los_sigma_db, shadowing.nlos_sigma_db) if shadowing.enabled else (0.0, 0.0)
     link = Link(study.carrier_ghz, study.bs.height_m, study.ue.height_m)
@@ -120,7 +120,7 @@ def class_shares(study: Study) -> dict[str, float]:
 
 
 def class_places(study: Study, model: PathLossModel) -> list[int]:
-    """For each of `user_classes`, the place of its name in `class_shares`."""
+    """For each of `user_classes`, the index of its name in `class_shares`."""
     names = list(class_shares(study))
     return [names.index(user.name) for user in user_classes(study, model)]
 
@@ -131,7 +131,7 @@ def thinnest_share(study: Study) -> float:
 
 
 def tail_share(study: Study, reliability: float) -> float:
-    """The share of all users that is on the thinner side of that group's edge."""
+    """The share of all users that lies in the tail of that group's distribution, beyond its edge."""
     return min(reliability, 1 - reliability) * thinnest_share(study)
 
 

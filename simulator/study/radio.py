@@ -28,12 +28,12 @@ def path_loss_model(study: Study) -> PathLossModel:
 
 
 def stored_model(study: Study) -> PathLossModel | None:
-    """The model of a stored study, unless it was the user's own."""
+    """The model of a stored study, or None if it was a user's Python object."""
     return path_loss_model(study) if study.propagation.model in MODELS else None
 
 
 def tilt_deg(study: Study, range_m: float) -> float | None:
-    """The downtilt at this cell range; for a file, that on top of its own. None if it has no single one."""
+    """The downtilt at this cell range, added to any tilt within an antenna file. None if there is no single tilt."""
     keys = study.antenna
     if keys.file is None and keys.pattern == "2d":
         return None
@@ -55,7 +55,9 @@ def beam_directions_deg(study: Study, down_deg: float) -> list[tuple[float, floa
     """Each beam's azimuth and tilt in the panel's own frame. `down_deg` is the antenna's electrical tilt."""
     keys = study.antenna
     fan = itertools.product(keys.fan_tilts_deg or [down_deg], fan_azimuths_deg(keys.fan_beams, keys.fan_span_deg))
-    return [(beam[0], beam[1]) for beam in keys.beams] or [(azimuth_deg, own_deg) for own_deg, azimuth_deg in fan]
+    return [(beam[0], beam[1]) for beam in keys.beams] or [
+        (azimuth_deg, beam_tilt_deg) for beam_tilt_deg, azimuth_deg in fan
+    ]
 
 
 def beams(study: Study, range_m: float) -> tuple[Antenna, ...]:
@@ -74,7 +76,7 @@ def beams(study: Study, range_m: float) -> tuple[Antenna, ...]:
 
 
 def antenna(study: Study, range_m: float) -> Antenna:
-    """The first of them, or the only one."""
+    """The first beam, or the only one."""
     return beams(study, range_m)[0]
 
 
@@ -83,16 +85,20 @@ def _fixed_antenna(study: Study, down_deg: float) -> Antenna:
     if keys.file is not None:
         return replace(keys.file, mechanical_tilt_deg=down_deg)
     beamwidth_deg = None if is_omni(study) else keys.azimuth_beamwidth_deg
-    flat = SectorAntenna(keys.gain_dbi, beamwidth_deg, None, keys.max_attenuation_db)
+    horizontal = SectorAntenna(keys.gain_dbi, beamwidth_deg, None, keys.max_attenuation_db)
     if keys.pattern == "2d":
-        return flat
-    solid = replace(
-        flat,
+        return horizontal
+    three_dimensional = replace(
+        horizontal,
         elevation_beamwidth_deg=keys.elevation_beamwidth_deg,
         elements=keys.elements,
         spacing_wavelengths=keys.spacing_wavelengths,
     )
-    return MechanicallyTilted(solid, down_deg) if keys.tilt_kind == "mechanical" else replace(solid, tilt_deg=down_deg)
+    return (
+        MechanicallyTilted(three_dimensional, down_deg)
+        if keys.tilt_kind == "mechanical"
+        else replace(three_dimensional, tilt_deg=down_deg)
+    )
 
 
 def is_omni(study: Study) -> bool:
@@ -124,9 +130,9 @@ def blocks(study: Study, direction: Direction) -> float:
     return study.channel(direction).resource_blocks
 
 
-def bandwidth_hz(study: Study, direction: Direction, own_blocks: float | None = None) -> float:
-    """Occupied bandwidth of so many resource blocks, or else of the direction's."""
-    return (own_blocks or blocks(study, direction)) * block_khz(study, direction) * 1e3
+def bandwidth_hz(study: Study, direction: Direction, allocated_blocks: float | None = None) -> float:
+    """Occupied bandwidth of these resource blocks. Default: the direction's blocks."""
+    return (allocated_blocks or blocks(study, direction)) * block_khz(study, direction) * 1e3
 
 
 def equipment_gain_db(study: Study, antenna: Antenna) -> float:
@@ -139,14 +145,14 @@ def noise_figure_db(study: Study, direction: Direction) -> float:
     return (study.ue if direction == "dl" else study.bs).noise_figure_db
 
 
-def noise_dbm(study: Study, direction: Direction, own_blocks: float | None = None) -> float:
+def noise_dbm(study: Study, direction: Direction, allocated_blocks: float | None = None) -> float:
     """The receiver's noise over that bandwidth."""
-    width_hz, figure_db = bandwidth_hz(study, direction, own_blocks), noise_figure_db(study, direction)
+    width_hz, figure_db = bandwidth_hz(study, direction, allocated_blocks), noise_figure_db(study, direction)
     return float(noise_power_dbm(width_hz, figure_db, study.noise_density_dbm_hz))
 
 
-def full_power_dbm(study: Study, direction: Direction, own_blocks: float | None = None) -> float:
-    """The greatest power over that bandwidth. A cell spreads its power over the carrier, and a terminal does not."""
+def full_power_dbm(study: Study, direction: Direction, allocated_blocks: float | None = None) -> float:
+    """The maximum power in these blocks. A cell spreads its power over the carrier, and a UE does not."""
     if direction == "ul":
         return study.ue.power_dbm
-    return study.bs.power_dbm + (float(to_db(own_blocks / study.dl.resource_blocks)) if own_blocks else 0.0)
+    return study.bs.power_dbm + (float(to_db(allocated_blocks / study.dl.resource_blocks)) if allocated_blocks else 0.0)

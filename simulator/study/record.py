@@ -1,4 +1,4 @@
-"""A study as plain data, whole: what is stored with its results, and what tells two cases apart."""
+"""A study as plain data. This is stored with its results, and identifies a case."""
 
 import dataclasses
 import hashlib
@@ -57,7 +57,7 @@ def _section(kind: type[AnySection], record: Mapping[str, Any]) -> AnySection:
         if isinstance(default, Section):
             values[name] = _section(type(default), value)
         elif table := named_table(kind, name):
-            values[name] = {own: _section(table, keys) for own, keys in value.items()}
+            values[name] = {table_name: _section(table, keys) for table_name, keys in value.items()}
         elif isinstance(value, Mapping):
             values[name] = (TabulatedAntenna if name == "file" else LinkCurve)(**value)
         else:

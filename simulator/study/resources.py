@@ -1,4 +1,4 @@
-"""What a channel has of its own: blocks, time, reliability and gains. A service's keys win over its direction's."""
+"""The blocks, time, reliability and gains of a channel. A service's keys override its direction's."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from simulator.study.schema import Direction, Service, Study, UplinkService
 
 @dataclass(frozen=True)
 class Resources:
-    """Those of one service, or of a direction."""
+    """The resources of one service, or the defaults of a direction."""
 
     blocks: float  # less than one for a few subcarriers
     reliability: float
@@ -25,10 +25,10 @@ class Resources:
 
 
 def resources(study: Study, direction: Direction, service: Service | None = None) -> Resources:
-    """Of this service, or else of the direction."""
+    """The resources of this service. Without one, those of the direction."""
     channel, service = study.channel(direction), service or Service()
 
-    def own(name: str) -> float:
+    def inherited(name: str) -> float:
         value: float | None = getattr(service, name)
         return getattr(channel, name) if value is None else value
 
@@ -40,14 +40,14 @@ def resources(study: Study, direction: Direction, service: Service | None = None
     return Resources(
         blocks,
         service.reliability or channel.reliability or study.reliability,
-        own("time_share"),
-        own("array_gain_db"),
-        own("harq_gain_db"),
-        own("implementation_margin_db"),
+        inherited("time_share"),
+        inherited("array_gain_db"),
+        inherited("harq_gain_db"),
+        inherited("implementation_margin_db"),
         share,
     )
 
 
 def outage(reliability: float) -> float:
-    """1 - reliability, without the stray last digits."""
+    """1 - reliability, without floating-point noise."""
     return round(1 - reliability, 12)

@@ -1,4 +1,4 @@
-"""The spreads of a study's links: the model's own, or those of its keys."""
+"""The angular spreads of a study's links, from its keys or else from its path loss model."""
 
 import math
 
@@ -16,15 +16,15 @@ def link_spreads(study: Study, exposure: Exposure, d2d_m: Floats, los: bool) -> 
     keys, direct = study.scattering, los and not exposure.indoors
     if not keys.enabled:
         return None
-    own = exposure.model.spreads(d2d_m, exposure.link, los=los, indoors=exposure.indoors)
-    own = own or Spreads(0.0, 0.0, 0.0, 0.0, 0.0, XPR_DB, K_DB)
+    spreads = exposure.model.spreads(d2d_m, exposure.link, los=los, indoors=exposure.indoors)
+    spreads = spreads or Spreads(0.0, 0.0, 0.0, 0.0, 0.0, XPR_DB, K_DB)
     if keys.azimuth_spread_deg is not None:
-        own = own._replace(lg_asd=math.log10(keys.azimuth_spread_deg), lg_asd_sigma=0.0)
+        spreads = spreads._replace(lg_asd=math.log10(keys.azimuth_spread_deg), lg_asd_sigma=0.0)
     if keys.zenith_spread_deg is not None:
-        own = own._replace(lg_zsd=math.log10(keys.zenith_spread_deg), lg_zsd_sigma=0.0)
+        spreads = spreads._replace(lg_zsd=math.log10(keys.zenith_spread_deg), lg_zsd_sigma=0.0)
     if not direct:
-        return own._replace(k_db=-math.inf)
-    return own._replace(offset_deg=0.0, k_db=own.k_db if keys.k_factor_db is None else keys.k_factor_db)
+        return spreads._replace(k_db=-math.inf)
+    return spreads._replace(offset_deg=0.0, k_db=spreads.k_db if keys.k_factor_db is None else keys.k_factor_db)
 
 
 def lacks_spreads(study: Study) -> bool:

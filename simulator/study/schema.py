@@ -63,13 +63,13 @@ class Layout(Section):
         "hexagonal", "Rings of sites, or a grid of sites on one floor.", tags=[Tag.FLOOR_SIZE]
     )
     isd_m: float = key(
-        500.0, "Inter-site distance of `coverage` and `cdf`. `run` finds its own.", 1, 1e6, tags=[Tag.FLOOR_SIZE]
+        500.0, "Inter-site distance of `coverage` and `cdf`. `run` searches for it.", 1, 1e6, tags=[Tag.FLOOR_SIZE]
     )
     sectors: Literal[1, 3, 6] = key(3, "Cells per site. One is omni, unless tilted mechanically or read from a file.")
     azimuth_deg: float = key(0.0, "Bearing of the first sector. At 0 it points at a neighbouring site.", -360, 360)
-    min_distance_m: float = key(25.0, "Least ground distance from a user to a site.", 0, 1e5)
+    min_distance_m: float = key(25.0, "Minimum ground distance from a user to a site.", 0, 1e5)
     rings: int = key(2, "Rings round the centre site: 7, 19, 37 or 61 sites.", 1, 4)
-    wrap_around: bool = key(True, "Whether a hexagonal network has no rim.")
+    wrap_around: bool = key(True, "Whether a hexagonal network wraps around, so that it has no border.")
     floor_columns: int = key(2, "Sites along the floor.", 1, 10, tags=[Tag.FLOOR_SIZE])
     floor_rows: int = key(1, "Sites across the floor.", 1, 6, tags=[Tag.FLOOR_SIZE])
     floor_length_m: float = key(120.0, "Length of the floor at `floor_isd_m`.", 1, 1e5, tags=[Tag.FLOOR_SIZE])
@@ -94,12 +94,12 @@ class Antenna(Section):
     max_attenuation_db: float = key(20.0, "Cap on an element's attenuation.", 0, 60)
     elements: int = key(1, "Elements in the vertical column of the 3-D pattern.", 1, 64)
     spacing_wavelengths: float = key(0.5, "Distance between those elements.", 0.1, 2)
-    columns: int = key(1, "Such columns side by side, which form the beams.", 1, 32)
+    columns: int = key(1, "Columns of the panel, which form the beams in azimuth.", 1, 32)
     column_spacing_wavelengths: float = key(0.5, "Distance between the columns.", 0.1, 2)
     beams: tuple[Beam, ...] = key((), "A beam set, as [azimuth, tilt] pairs.", max_length=MOST_BEAMS)
-    fan_beams: int = key(1, "Or an even fan of so many beams in azimuth ...", 1, MOST_BEAMS)
-    fan_span_deg: float = key(120.0, "... over this span ...", 1, 180)
-    fan_tilts_deg: tuple[Angle, ...] = key((), "... at each of these tilts, or else at the antenna's.")
+    fan_beams: int = key(1, "Number of beams in an even azimuth fan, in place of `beams`.", 1, MOST_BEAMS)
+    fan_span_deg: float = key(120.0, "Azimuth span of the fan.", 1, 180)
+    fan_tilts_deg: tuple[Angle, ...] = key((), "Downtilts at which the fan is repeated. Default: the antenna's.")
     interfering_beams: Literal["served", "random"] = key(
         "served", "Another cell uses each beam as often as it serves users, or all evenly."
     )
@@ -114,11 +114,11 @@ class Antenna(Section):
 
 
 class Terminal(Section):
-    height_m: float = key(1.5, "Height above the ground, or above its own floor.", 0.1, 300, tags=[Tag.PATH_LOSS])
-    power_dbm: float = key(24.0, "Greatest transmit power.", -50, 90)
+    height_m: float = key(1.5, "Height above the ground or, indoors, above the floor.", 0.1, 300, tags=[Tag.PATH_LOSS])
+    power_dbm: float = key(24.0, "Maximum transmit power.", -50, 90)
     gain_dbi: float = key(0.0, "Antenna gain: its peak, if it has a beamwidth.", -30, 60)
     beamwidth_deg: float | None = key(
-        None, "Horizontal 3 dB beamwidth, aimed at the serving site. Unset, omni.", 5, 360
+        None, "Horizontal 3 dB beamwidth, aimed at the serving site. Default: omni.", 5, 360
     )
     max_attenuation_db: float = key(20.0, "Cap on that pattern's attenuation.", 0, 60)
     loss_db: float = key(0.0, "Body and cable loss, in both directions.", 0, 50)
@@ -131,47 +131,59 @@ class Terminal(Section):
 class Propagation(Section):
     model: str | InstanceOf[PathLossModel] = key("m2135-uma", "A model's name or, from Python, a `PathLossModel`.")
     los: Literal["random", "never", "always"] = key("random", "Line of sight: drawn per link, or fixed.")
-    street_width_m: float | None = key(None, "For the macro models. Unset, the model's own.", 1, 500)
-    building_height_m: float | None = key(None, "For the macro models. Unset, the model's own.", 1, 500)
-    area: str | None = key(None, "The Hata and Walfisch-Ikegami models' kind of area. Unset, urban.")
-    exponent: float | None = key(None, "Exponent of the log-distance model. Unset, 3.5.", 1, 10)
-    reference_distance_m: float | None = key(None, "Its reference distance. Unset, 1 m.", 0.01, 1e6)
-    reference_loss_db: float | None = key(None, "Its loss there. Unset, that of free space.", 0, 300)
-    vegetation_density: float | None = key(None, "Share of the ground under trees, in `38901-sma`. Unset, 0.", 0, 0.99)
-    clutter_density: float | None = key(None, "Share of a factory's floor under clutter. Unset, its own.", 0.001, 0.99)
-    clutter_size_m: float | None = key(None, "Typical size of that clutter. Unset, the model's own.", 0.1, 100)
-    clutter_height_m: float | None = key(None, "Its height, under a high mast. Unset, the model's own.", 0, 25)
-    release: Release | None = key(None, "Whose angular spreads `38901-uma` and `38901-umi` take. Unset, 16's.")
+    street_width_m: float | None = key(None, "Street width of the macro models. Default: the model's value.", 1, 500)
+    building_height_m: float | None = key(
+        None, "Building height of the macro models. Default: the model's value.", 1, 500
+    )
+    area: str | None = key(None, "The Hata and Walfisch-Ikegami models' kind of area. Default: urban.")
+    exponent: float | None = key(None, "Exponent of the log-distance model. Default: 3.5.", 1, 10)
+    reference_distance_m: float | None = key(
+        None, "Reference distance of the log-distance model. Default: 1 m.", 0.01, 1e6
+    )
+    reference_loss_db: float | None = key(None, "Path loss at the reference distance. Default: free space.", 0, 300)
+    vegetation_density: float | None = key(
+        None, "Share of the ground under trees, in `38901-sma`. Default: 0.", 0, 0.99
+    )
+    clutter_density: float | None = key(
+        None, "Share of a factory's floor under clutter. Default: the model's value.", 0.001, 0.99
+    )
+    clutter_size_m: float | None = key(None, "Typical size of that clutter. Default: the model's value.", 0.1, 100)
+    clutter_height_m: float | None = key(
+        None, "Clutter height, for a high base station. Default: the model's value.", 0, 25
+    )
+    release: Release | None = key(None, "TR 38.901 release of the UMa and UMi angular spreads. Default: 16.")
 
 
 class Shadowing(Section):
     enabled: bool = key(True, "Whether links are shadowed at all.")
     site_correlation: float = key(0.0, "Correlation between one user's links to two sites.", 0, 1)
-    los_sigma_db: float | None = key(None, "Sigma with line of sight. Unset, the model's own.", 0, 30)
-    nlos_sigma_db: float | None = key(None, "Sigma without line of sight. Unset, the model's own.", 0, 30)
+    los_sigma_db: float | None = key(None, "Sigma with line of sight. Default: the model's value.", 0, 30)
+    nlos_sigma_db: float | None = key(None, "Sigma without line of sight. Default: the model's value.", 0, 30)
 
 
 class Scattering(Section):
     enabled: bool = key(False, "Whether the base station's pattern is averaged over each link's departure angles.")
     polarisation: bool = key(False, "Count one slanted port on the mean of two crossed ones, as calibrations do.")
-    azimuth_spread_deg: float | None = key(None, "The same ASD for every link. Unset, the model's own.", 0.01, 104)
-    zenith_spread_deg: float | None = key(None, "The same ZSD for every link. Unset, the model's own.", 0.01, 52)
-    k_factor_db: float | None = key(None, "Rice factor with line of sight. Unset, the model's own, or 9.", -30, 30)
+    azimuth_spread_deg: float | None = key(None, "The same ASD for every link. Default: the model's value.", 0.01, 104)
+    zenith_spread_deg: float | None = key(None, "The same ZSD for every link. Default: the model's value.", 0.01, 52)
+    k_factor_db: float | None = key(
+        None, "Rice factor with line of sight. Default: the model's value, otherwise 9.", -30, 30
+    )
 
 
 class Car(Section):
     loss_db: float = key(9.0, "Mean loss into a car.", 0, 100)
-    sigma_db: float = key(5.0, "Its standard deviation, one draw per user.", 0, 30)
+    sigma_db: float = key(5.0, "Standard deviation of that loss, with one sample per user.", 0, 30)
 
 
 class BuildingKind(Section):
-    share: float | None = key(None, "Its share of the indoor users. One kind may leave it unset, for the rest.", 0, 1)
-    wall: Literal["low", "high", "low-a"] | None = key(None, "A wall of TR 38.901. Unset, as `[building]`.")
+    share: float | None = key(None, "Share of the indoor users. One kind may omit it, and takes the rest.", 0, 1)
+    wall: Literal["low", "high", "low-a"] | None = key(None, "A wall type of TR 38.901. Default: as in `[building]`.")
     wall_loss_db: float | None = key(None, "A mean loss in place of the wall's, at every carrier.", 0, 100)
     wall_sigma_db: float | None = key(None, "A sigma in place of the wall's.", 0, 30)
-    max_depth_m: float | None = key(None, "Its own greatest depth.", 0, 100)
-    min_floors: int | None = key(None, "Its own least number of floors.", 1, 20)
-    max_floors: int | None = key(None, "Its own greatest number of floors.", 1, 20)
+    max_depth_m: float | None = key(None, "Maximum indoor distance. Default: as in `[building]`.", 0, 100)
+    min_floors: int | None = key(None, "Minimum number of floors. Default: as in `[building]`.", 1, 20)
+    max_floors: int | None = key(None, "Maximum number of floors. Default: as in `[building]`.", 1, 20)
 
 
 class Building(Section):
@@ -183,13 +195,13 @@ class Building(Section):
     release: Release = key(16, "The release of TR 38.901 whose glass a high-loss wall has.")
     wall_loss_db: float = key(20.0, "Wall loss of the `m2135` model.", 0, 100)
     high_loss_share: float = key(0.0, "Share of the indoor users behind high-loss walls, in the `38901` model.", 0, 1)
-    max_depth_m: float = key(0.0, "Greatest distance inside the wall.", 0, 100)
+    max_depth_m: float = key(0.0, "Maximum indoor distance from the wall.", 0, 100)
     loss_db_per_m: float = key(0.5, "Loss over that distance.", 0, 2)
     depth_per: Literal["user", "link"] = key("user", "Whether that distance is drawn per user, or per user and site.")
     los: bool = key(True, "Whether an indoor user can be in line of sight.")
-    shadowing_sigma_db: float | None = key(None, "Shadowing sigma of indoor users. Unset, as outdoors.", 0, 30)
-    min_floors: int = key(1, "Buildings have from this many floors ...", 1, 20)
-    max_floors: int = key(1, "... to this many, and a user is on any one of them.", 1, 20)
+    shadowing_sigma_db: float | None = key(None, "Shadowing sigma of indoor users. Default: as outdoors.", 0, 30)
+    min_floors: int = key(1, "Minimum number of floors of a building.", 1, 20)
+    max_floors: int = key(1, "Maximum number of floors. A user's floor is uniformly distributed.", 1, 20)
     floor_height_m: float = key(3.0, "Height of one floor.", 1, 10)
     kinds: Mapping[str, BuildingKind] = key({}, "Kinds of building, by name.", max_length=6)
 
@@ -209,23 +221,28 @@ class Link(Section):
 
 
 class Service(Link):
-    sinr_db: float | None = key(None, "Required SINR. Unset, it comes from the curve or from the rate.", -60, 60)
+    sinr_db: float | None = key(None, "Required SINR. Default: from the link curve or the bit rate.", -60, 60)
     rate_mbps: Rate | None = key(None, "Bit rate.")
     error_rate: float | None = key(None, "Target block error rate, as a fraction.", 1e-12, 0.99)
-    resource_blocks: int | None = key(None, "Its own resource blocks. Unset, the direction's.", 1, 10_000)
-    reliability: float | None = key(None, "Its own reliability.", *RELIABILITIES)
-    time_share: float | None = key(None, "Its own share of the time.", 1e-4, 1)
-    array_gain_db: float | None = key(None, "Its own array gain.", 0, 40)
-    harq_gain_db: float | None = key(None, "Its own HARQ gain.", 0, 20)
-    implementation_margin_db: float | None = key(None, "Its own implementation margin.", 0, 20)
-    kind: Literal["data", "control"] = key("data", "Which rows of the template it fills.")
+    resource_blocks: int | None = key(None, "Allocated resource blocks (PRBs). Default: the direction's.", 1, 10_000)
+    reliability: float | None = key(
+        None, "Share of users that it must serve. Default: the direction's.", *RELIABILITIES
+    )
+    time_share: float | None = key(None, "Share of the time. Default: the direction's.", 1e-4, 1)
+    array_gain_db: float | None = key(None, "Array gain. Default: the direction's.", 0, 40)
+    harq_gain_db: float | None = key(None, "HARQ gain. Default: the direction's.", 0, 20)
+    implementation_margin_db: float | None = key(None, "Implementation margin. Default: the direction's.", 0, 20)
+    kind: Literal["data", "control"] = key("data", "Whether it fills the data or the control rows of the template.")
     example: bool = key(False, "Marks its required SINR as only an example, until you give a SINR or a curve.")
 
 
 class UplinkService(Service):
     subcarriers: int | None = key(None, "In place of `resource_blocks`, as for a single tone.", 1, 120_000)
     full_power_share: float | None = key(
-        None, "Its own. Unset, the direction's if that is set, and else 1 - its reliability.", 1e-5, 0.999
+        None,
+        "Fraction of this service's UEs at maximum power. Default: `ul.full_power_share`, otherwise 1 - reliability.",
+        1e-5,
+        0.999,
     )
 
 
@@ -237,13 +254,15 @@ class Channel(Link):
     efficiency: float = key(0.85, "The factor before the logarithm in the rate formula.", 0.01, 16)
     sinr_gap: float = key(1.4, "The linear factor k that divides the SINR there.", 0.01, 100)
     link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve replaces the rate formula.")
-    rates_mbps: tuple[Rate, ...] = key((1.0, 2.0), "Bit rates, a budget each.", max_length=20)
+    rates_mbps: tuple[Rate, ...] = key((1.0, 2.0), "Bit rates. Each gets a budget.", max_length=20)
     error_rate: float | None = key(None, "Target block error rate of the data, as a fraction.", 1e-12, 0.99)
     subcarrier_khz: float | None = key(
-        None, "This direction's subcarrier spacing. Unset, the study's.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
+        None, "This direction's subcarrier spacing. Default: the study's.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
     )
-    reliability: float | None = key(None, "This direction's reliability. Unset, the study's.", *RELIABILITIES)
-    time_share: float = key(1.0, "Its share of the time in TDD. It scales the bit rate, not the power.", 1e-4, 1)
+    reliability: float | None = key(None, "This direction's reliability. Default: the study's.", *RELIABILITIES)
+    time_share: float = key(
+        1.0, "This direction's share of the time in TDD. It scales the bit rate, not the power.", 1e-4, 1
+    )
     array_gain_db: float = key(0.0, "Gain of precoding or combining. It lifts the wanted signal alone.", 0, 40)
     harq_gain_db: float = key(0.0, "HARQ gain, unless the required SINR holds it.", 0, 20)
     implementation_margin_db: float = key(0.0, "Implementation margin, unless the required SINR holds it.", 0, 20)
@@ -260,16 +279,18 @@ class Uplink(Channel):
     )
     elements_per_block: float = key(LTE_ELEMENTS_PER_BLOCK["ul"], _ELEMENTS, 1, 1e5)
     sinr_gap: float = key(1.0, "The linear factor k that divides the SINR there.", 0.01, 100)
-    rates_mbps: tuple[Rate, ...] = key((0.1, 0.2), "Bit rates, a budget each.", max_length=20)
+    rates_mbps: tuple[Rate, ...] = key((0.1, 0.2), "Bit rates. Each gets a budget.", max_length=20)
     receive_antennas: int = key(4, "For the template only: SINR is per antenna.", 1, 1024)
     control: UplinkService = key(UplinkService(), "The control channel. It has a budget if its SINR or curve is set.")
     services: Mapping[str, UplinkService] = key({}, "More services and channels, by name.", max_length=20)
-    power_control: bool = key(True, "Without it every terminal sends at full power.")
+    power_control: bool = key(True, "If false, every UE transmits at maximum power.")
     alpha: float = key(1.0, "Power is min(full power, target - alpha x coupling gain).", 0, 1)
     full_power_share: float | None = key(
-        None, "The target puts this share of terminals at full power. Unset, 1 - `reliability`.", 1e-5, 0.999
+        None, "Fraction of UEs that the target puts at maximum power. Default: 1 - `reliability`.", 1e-5, 0.999
     )
-    target_dbm: float | None = key(None, "A fixed target, over all the user's blocks, in place of that.", -200, 90)
+    target_dbm: float | None = key(
+        None, "A fixed target for the whole allocation, in place of `full_power_share`.", -200, 90
+    )
 
 
 class Study(Section):
@@ -295,12 +316,12 @@ class Study(Section):
     seed: int = key(1, "Seed of all random draws.", 0, 2**63 - 1, tags=[Tag.SAMPLING])
     precision_db: float = key(0.1, "Wanted half-width of each MAPL's 95 % interval.", 0.005, 10, tags=[Tag.SAMPLING])
     users: int | None = key(
-        None, "A fixed sample size instead. `cdf` takes 1,000,000 if unset.", 100, MAX_USERS, tags=[Tag.SAMPLING]
+        None, "A fixed sample size instead. Default in `cdf`: 1,000,000.", 100, MAX_USERS, tags=[Tag.SAMPLING]
     )
     max_users: int = key(
         20_000_000, "Cap on the sample size at one cell range.", 10_000, MAX_USERS, tags=[Tag.SAMPLING]
     )
-    handover_margin_db: float = key(1.0, "Any cell this close to the best may serve.", 0, 30)
+    handover_margin_db: float = key(1.0, "A cell within this margin of the strongest may serve the user.", 0, 30)
     edge_band: float = key(
         0.2, "Edge users lie within this fraction of the quantile 1 - reliability.", 0.01, 1, tags=[Tag.MEASURING]
     )
@@ -315,7 +336,7 @@ class Study(Section):
     layout: Layout = key(Layout(), "Sites and cells.")
     bs: BaseStation = key(BaseStation(), "The base station.")
     antenna: Antenna = key(Antenna(), "The base station's antenna.")
-    ue: Terminal = key(Terminal(), "The terminals.")
+    ue: Terminal = key(Terminal(), "The UEs.")
     propagation: Propagation = key(Propagation(), "Path loss.", tags=[Tag.PATH_LOSS])
     shadowing: Shadowing = key(Shadowing(), "Shadow fading.")
     scattering: Scattering = key(Scattering(), "The spread of the departure angles.")

@@ -19,7 +19,7 @@ EXAMPLE = "example"
 
 
 class KeyedError(InputError):
-    """Bad input, before the place that gave its keys is known. The likeliest culprit comes first."""
+    """Bad input that names its keys, the most likely cause first. The caller adds their file and line."""
 
     def __init__(self, reason: str, *keys: str) -> None:
         super().__init__(reason)
@@ -79,7 +79,7 @@ def requirements(study: Study, direction: Direction) -> list[Requirement]:
 
 
 def reliabilities(study: Study) -> list[float]:
-    """Those that the study's services ask for, in rising order; the study's own if it has no service."""
+    """The reliabilities of the study's services, in rising order. Without services, the study's reliability."""
     shares = {
         requirement.resources.reliability
         for direction in study.directions
@@ -88,47 +88,49 @@ def reliabilities(study: Study) -> list[float]:
     return sorted(shares) or [study.reliability]
 
 
-def rate_mbps(study: Study, direction: Direction, sinr_db: ArrayLike, own: Resources | None = None) -> Floats:
+def rate_mbps(study: Study, direction: Direction, sinr_db: ArrayLike, allocation: Resources | None = None) -> Floats:
     """The bit rate at this SINR per antenna, in these resources or the direction's. NaN where its curve gives none."""
-    channel, own = study.channel(direction), own or resources(study, direction)
-    curve, combined_db = channel.link_curve, floats(sinr_db) + own.gain_db
+    channel, allocation = study.channel(direction), allocation or resources(study, direction)
+    curve, combined_db = channel.link_curve, floats(sinr_db) + allocation.gain_db
     if curve is None:
         value = shannon_efficiency(combined_db, alpha=channel.efficiency, beta=channel.sinr_gap)
     else:
         value = np.full(np.shape(sinr_db), np.nan) if curve.kind == "bler" else curve.value_at(combined_db)
-    return floats(value * _bits_per_s_of_unit(study, direction, curve, own) / 1e6)
+    return floats(value * _bits_per_s_of_unit(study, direction, curve, allocation) / 1e6)
 
 
 def _bits_per_s_of_unit(
-    study: Study, direction: Direction, curve: LinkCurve | None, own: Resources, *, shared: bool = True
+    study: Study, direction: Direction, curve: LinkCurve | None, allocation: Resources, *, shared: bool = True
 ) -> float:
     """The bit rate that a value of 1 stands for, on a curve or in the rate formula."""
     if curve is None or curve.kind == "bits":
-        return own.time_share * own.blocks * radio.elements_per_block_ms(study, direction) * 1e3
+        return allocation.time_share * allocation.blocks * radio.elements_per_block_ms(study, direction) * 1e3
     if curve.kind == "efficiency":
-        return own.time_share * radio.bandwidth_hz(study, direction, own.blocks)
+        return allocation.time_share * radio.bandwidth_hz(study, direction, allocation.blocks)
     # The direction's curve is for the direction's blocks, and each block carries as much.
-    return own.time_share * (own.blocks / radio.blocks(study, direction) if shared else 1.0)
+    return allocation.time_share * (allocation.blocks / radio.blocks(study, direction) if shared else 1.0)
 
 
 def _requirement(study: Study, direction: Direction, name: str, service: Service, key: str) -> Requirement:
-    own = resources(study, direction, service)
-    if direction == "dl" and own.blocks > study.dl.resource_blocks:
-        reason = f"service {name!r} has {own.blocks} resource blocks, but the carrier has {study.dl.resource_blocks}."
+    allocation = resources(study, direction, service)
+    if direction == "dl" and allocation.blocks > study.dl.resource_blocks:
+        reason = (
+            f"service {name!r} has {allocation.blocks} resource blocks, but the carrier has {study.dl.resource_blocks}."
+        )
         raise KeyedError(reason, f"dl.{key}.resource_blocks", "dl.resource_blocks")
     try:
-        required = _required(study, direction, service, own)
+        required = _required(study, direction, service, allocation)
     except InputError as error:
         blamed = (key, "link_curve", "error_rate", "resource_blocks", "time_share")
         raise KeyedError(f"service {name!r}: {error}", *(f"{direction}.{part}" for part in blamed)) from None
     if service.example and required.source != "curve":
         required = required._replace(source=EXAMPLE)
     return Requirement(
-        name, CONTROL if key == CONTROL else service.kind, required, service.rate_mbps, service.error_rate, own
+        name, CONTROL if key == CONTROL else service.kind, required, service.rate_mbps, service.error_rate, allocation
     )
 
 
-def _required(study: Study, direction: Direction, service: Service, own: Resources) -> RequiredSinr:
+def _required(study: Study, direction: Direction, service: Service, allocation: Resources) -> RequiredSinr:
     channel = study.channel(direction)
     # A service's own curve wins, so that one given to a preset's control channel needs no other change.
     if service.link_curve is None and service.sinr_db is not None:
@@ -141,7 +143,9 @@ def _required(study: Study, direction: Direction, service: Service, own: Resourc
         raise InputError("give its `sinr_db`, its `rate_mbps`, or a `link_curve` of error rates.")
     else:
         target = (
-            service.rate_mbps * 1e6 / _bits_per_s_of_unit(study, direction, curve, own, shared=not service.link_curve)
+            service.rate_mbps
+            * 1e6
+            / _bits_per_s_of_unit(study, direction, curve, allocation, shared=not service.link_curve)
         )
     if curve is None:
         return RequiredSinr(float(shannon_sinr_db(target, alpha=channel.efficiency, beta=channel.sinr_gap)), "formula")

@@ -96,10 +96,10 @@ def _wall_notes(study: Study) -> Iterator[str]:
 def _kind_notes(study: Study) -> Iterator[str]:
     kinds = study.building.kinds
     for name, kind in kinds.items():
-        own = kind.model_dump(exclude_none=True)
+        given = kind.model_dump(exclude_none=True)
         alike = difflib.get_close_matches(name, [other for other in kinds if other != name], n=1, cutoff=MISSPELT)
-        if list(own) == ["share"] and alike:
-            yield f"building.kinds.{name} is a kind of its own, with only a share. Did you mean {alike[0]!r}?"
+        if list(given) == ["share"] and alike:
+            yield f"building.kinds.{name} is a new kind of building, with only a share. Did you mean {alike[0]!r}?"
 
 
 def _antenna_notes(study: Study) -> Iterator[str]:
@@ -132,16 +132,17 @@ def _antenna_notes(study: Study) -> Iterator[str]:
 
 
 def _radio_notes(study: Study) -> Iterator[str]:
-    for end, way, word in (("bs", "dl", "downlink"), ("ue", "ul", "uplink")):
-        if way in study.directions and (power_dbm := getattr(study, end).power_dbm) > MOST_POWER_DBM[word]:
+    for end, direction, word in (("bs", "dl", "downlink"), ("ue", "ul", "uplink")):
+        if direction in study.directions and (power_dbm := getattr(study, end).power_dbm) > MOST_POWER_DBM[word]:
             yield f"{end}.power_dbm = {power_dbm:g} looks like an EIRP: the antenna's gain is added to it."
     if study.noise_density_dbm_hz < THERMAL_NOISE_DBM_HZ - COLD_SKY_DB:
         yield f"noise_density_dbm_hz = {study.noise_density_dbm_hz:g} is far below any receiver's thermal noise."
     if study.ue.beamwidth_deg is not None:
         yield "Scattering at the terminal is not modelled, so its beam keeps all of its gain and its rejection."
-    for way in study.directions:
-        if (width_hz := radio.bandwidth_hz(study, way)) > WIDEST_BAND * study.carrier_ghz * 1e9:
-            yield f"{way}.resource_blocks span {width_hz / 1e6:g} MHz, which no band at {study.carrier_ghz:g} GHz has."
+    for direction in study.directions:
+        if (width_hz := radio.bandwidth_hz(study, direction)) > WIDEST_BAND * study.carrier_ghz * 1e9:
+            width = f"{width_hz / 1e6:g} MHz"
+            yield f"{direction}.resource_blocks span {width}, which no band at {study.carrier_ghz:g} GHz has."
 
 
 def _service_notes(study: Study, direction: Direction) -> Iterator[str]:
@@ -158,15 +159,18 @@ def _service_notes(study: Study, direction: Direction) -> Iterator[str]:
     tx, rx = channel.transmit_antennas, channel.receive_antennas
     for service in requirements(study, direction):
         yield from service.required.notes
-        own, sinr_db = service.resources, service.sinr_db
-        if own.array_gain_db > float(to_db(tx * rx)) + 0.05:
+        allocation, sinr_db = service.resources, service.sinr_db
+        if allocation.array_gain_db > float(to_db(tx * rx)) + 0.05:
             yield (
-                f"{direction} {service.name}: an array gain of {own.array_gain_db:g} dB is more than "
+                f"{direction} {service.name}: an array gain of {allocation.array_gain_db:g} dB is more than "
                 f"{tx} x {rx} antennas give. Set {direction}.transmit_antennas and {direction}.receive_antennas: "
                 "the template shows them."
             )
         efficiency = (
-            (service.rate_mbps or 0.0) * 1e6 / own.time_share / radio.bandwidth_hz(study, direction, own.blocks)
+            (service.rate_mbps or 0.0)
+            * 1e6
+            / allocation.time_share
+            / radio.bandwidth_hz(study, direction, allocation.blocks)
         )
         if efficiency > (bound := efficiency_bound(sinr_db, tx_antennas=tx, rx_antennas=rx)):
             yield (

@@ -43,15 +43,15 @@ class Sweep:
     def __len__(self) -> int:
         return math.prod(self.shape)
 
-    def point(self, place: int) -> dict[str, Choice]:
-        """Each key's value at this place in the sweep. The last axis moves fastest."""
-        steps = np.unravel_index(place, self.shape) if self.axes else ()
+    def point(self, index: int) -> dict[str, Choice]:
+        """Each key's value at this index of the sweep. The last axis moves fastest."""
+        steps = np.unravel_index(index, self.shape) if self.axes else ()
         return {key: axis[key][step] for axis, step in zip(self.axes, steps, strict=True) for key in axis}
 
     def places_of_each_value(self) -> list[int]:
-        """Places at which all axes advance together, so that the first few hold many different values."""
+        """Indices at which all axes advance together, so that a few cases hold many different values."""
         steps = np.arange(max(self.shape))
-        return [int(place) for place in np.ravel_multi_index([steps] * len(self.axes), self.shape, mode="wrap")]
+        return [int(index) for index in np.ravel_multi_index([steps] * len(self.axes), self.shape, mode="wrap")]
 
 
 def read_sweep(settings: Settings, environments: int) -> Sweep:

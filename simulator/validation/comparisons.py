@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -11,9 +12,10 @@ from simulator.api import cdf, run
 from simulator.errors import RunError
 from simulator.published import Name, published
 from simulator.results.results import Results
-from simulator.validation.verdicts import Place, Row, judged, judged_by_range
+from simulator.validation.verdicts import Place, Verdict, judged, judged_by_range
 
-Distribution = Callable[[Name, str, str, Row], pd.DataFrame]  # (set, case, preset, keys) to our percentiles
+Overrides = dict[str, Any]
+Distribution = Callable[[Name, str, str, Overrides], pd.DataFrame]  # (set, case, preset, keys) to our percentiles
 
 USERS = 500_000
 FEWER_USERS = 200_000
@@ -29,7 +31,7 @@ RP180524_DENSE_URBAN_SINR_TOLERANCE_DB = 2.0
 SIR_MIN_TOLERANCE_DB = 0.2
 
 # TR 38.901 section 7.8.1 and Table 7.8-1A.
-RELEASE_19_CASES: dict[str, tuple[str, Row]] = {
+RELEASE_19_CASES: dict[str, tuple[str, Overrides]] = {
     "uma 7 GHz": ("calibration-r19-uma", {}),
     "uma 6 GHz": ("calibration-r19-uma", {"carrier_ghz": 6}),
     "umi 7 GHz": ("calibration-r19-umi", {}),
@@ -65,7 +67,7 @@ def compare(workers: int) -> Comparison:
     """Every comparison."""
     curves: dict[tuple[Name, str], pd.DataFrame] = {}
 
-    def distribution(name: Name, case: str, preset: str, keys: Row) -> pd.DataFrame:
+    def distribution(name: Name, case: str, preset: str, keys: Overrides) -> pd.DataFrame:
         results = _finished(cdf(preset, {"users": USERS, **keys}, workers=workers))
         curves[name, case] = results.cdf.set_index("percentile")
         return curves[name, case]
@@ -77,7 +79,7 @@ def compare(workers: int) -> Comparison:
     return Comparison(pd.DataFrame(rows), curves)
 
 
-def budget_rows(ours: pd.DataFrame) -> Iterator[Row]:
+def budget_rows(ours: pd.DataFrame) -> Iterator[Verdict]:
     """The five environments' link budgets."""
     keys = ["environment", "direction", "service"]
     for row in ours.merge(published("budgets"), how="outer", on=keys, suffixes=("", "_theirs")).to_dict("records"):
@@ -86,19 +88,19 @@ def budget_rows(ours: pd.DataFrame) -> Iterator[Row]:
             yield judged(place, row[quantity], row[f"{quantity}_theirs"], tolerance_db)
 
 
-def percentile_rows(distribution: Distribution) -> Iterator[Row]:
+def percentile_rows(distribution: Distribution) -> Iterator[Verdict]:
     """Every published point of a distribution."""
     for rows in (_tr36814, _tr38901, _release_19, _factories, _rp180524, _sir_min):
         yield from rows(distribution)
 
 
-def _tr36814(distribution: Distribution) -> Iterator[Row]:
+def _tr36814(distribution: Distribution) -> Iterator[Verdict]:
     for environment, theirs in published("tr36814").groupby("environment", sort=False):
         ours = distribution("tr36814", f"{environment}", f"calibration-{environment}", {"directions": ["dl"]})
         yield from _rows("tr36814", f"{environment}", ours, theirs, TR36814_TOLERANCES_DB)
 
 
-def _tr38901(distribution: Distribution) -> Iterator[Row]:
+def _tr38901(distribution: Distribution) -> Iterator[Verdict]:
     for (place, carrier_ghz), theirs in published("tr38901").groupby(["environment", "carrier_ghz"], sort=False):
         case, keys = f"{place} {carrier_ghz} GHz", {"directions": ["dl"], "carrier_ghz": carrier_ghz}
         ours = distribution("tr38901", case, f"calibration-38901-{place}", keys)
@@ -106,7 +108,7 @@ def _tr38901(distribution: Distribution) -> Iterator[Row]:
         yield from _rows("tr38901", case, ours, theirs, tolerances_db)
 
 
-def _release_19(distribution: Distribution) -> Iterator[Row]:
+def _release_19(distribution: Distribution) -> Iterator[Verdict]:
     curves = {}
     for case, (preset, keys) in RELEASE_19_CASES.items():
         curves[case] = distribution("r1_2506406", case, preset, {"users": FEWER_USERS, **keys})
@@ -120,14 +122,14 @@ def _release_19(distribution: Distribution) -> Iterator[Row]:
         yield judged(place, ours_db, row["median_db"], RELEASE_19_MEDIAN_TOLERANCES_DB[place.quantity])
 
 
-def _factories(distribution: Distribution) -> Iterator[Row]:
+def _factories(distribution: Distribution) -> Iterator[Verdict]:
     for (hall, carrier_ghz), theirs in published("r1_1909704").groupby(["environment", "carrier_ghz"], sort=False):
         case, keys = f"inf-{hall} {carrier_ghz:g} GHz", {"users": FEWER_USERS, "carrier_ghz": carrier_ghz}
         ours = distribution("r1_1909704", case, f"calibration-inf-{hall}", keys)
         yield from _rows("r1_1909704", case, ours, theirs, FACTORY_TOLERANCES_DB)
 
 
-def _rp180524(distribution: Distribution) -> Iterator[Row]:
+def _rp180524(distribution: Distribution) -> Iterator[Verdict]:
     for environment, theirs in published("rp180524").groupby("environment", sort=False):
         case = f"{environment}"
         ours = distribution("rp180524", case, f"calibration-imt2020-{case}", {"users": FEWER_USERS})
@@ -139,7 +141,7 @@ def _rp180524(distribution: Distribution) -> Iterator[Row]:
             yield from _rows("rp180524", case, ours, theirs[theirs["percentile"] == percentile], tolerances_db)
 
 
-def _sir_min(distribution: Distribution) -> Iterator[Row]:
+def _sir_min(distribution: Distribution) -> Iterator[Verdict]:
     for height_m, theirs in published("sir_min").groupby("bs_height_m"):
         case = f"mast {height_m} m"
         ours = distribution("sir_min", case, "uma", SIR_MIN_KEYS | {"bs.height_m": height_m})
@@ -151,7 +153,7 @@ def _sir_min(distribution: Distribution) -> Iterator[Row]:
 
 def _rows(
     name: Name, case: str, ours: pd.DataFrame, theirs: pd.DataFrame, tolerances_db: dict[str, float]
-) -> Iterator[Row]:
+) -> Iterator[Verdict]:
     for row in theirs.to_dict("records"):
         for quantity, tolerance_db in tolerances_db.items():
             place = Place(name, case, f"{row['percentile']} %", quantity)

@@ -56,8 +56,8 @@ def range_figure(comparison: Comparison) -> Figure:
         band = percentiles, theirs["least_db"], theirs["greatest_db"]
         panel.fill_betweenx(*band, color=COLOURS[5], alpha=0.3, linewidth=0, label="Companies' range")
         panel.plot(means_db, percentiles, "o", color=INK, markerfacecolor="w", markersize=3.5, label="Their mean")
-        own = medians[(medians["case"] == case) & (medians["quantity"] == quantity)]
-        panel.plot(*_points(own), "x", color=COLOURS[1], label="Their median, in a draft")
+        case_medians = medians[(medians["case"] == case) & (medians["quantity"] == quantity)]
+        panel.plot(*_points(case_medians), "x", color=COLOURS[1], label="Their median, in a draft")
         panel.set(xlabel=f"{LABELS[str(quantity)]} (dB)", ylabel=case, ylim=(0, 100), yticks=(0, 50, 100))
         panel.label_outer()
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
@@ -70,17 +70,19 @@ def budget_figure(table: pd.DataFrame) -> Figure:
     figure.suptitle(
         "Link budgets: imtsim less published. Shaded: the tolerance. Open: a known difference", weight="normal"
     )
-    for panel, (quantity, own) in zip(
+    for panel, (quantity, points) in zip(
         figure.subplots(1, 3, sharey=True), rows.groupby("quantity", sort=False), strict=True
     ):
         tolerance_db, faces = (
-            own["tolerance_db"].iloc[0],
-            own["verdict"].map({"ok": COLOURS[0], "known": "white", "miss": COLOURS[1]}),
+            points["tolerance_db"].iloc[0],
+            points["verdict"].map({"ok": COLOURS[0], "known": "white", "miss": COLOURS[1]}),
         )
         panel.axvspan(-tolerance_db, tolerance_db, color=COLOURS[5], alpha=0.2, linewidth=0)
         panel.axvline(0, color=INK, linewidth=0.6)
-        panel.scatter(own["gap_db"], own["case"] + " " + own["point"], c=faces, edgecolors=COLOURS[0], zorder=3)
-        panel.set(xlabel=f"{LABELS[str(quantity)]} gap (dB)", ylim=(len(own) - 0.4, -0.6))
+        panel.scatter(
+            points["gap_db"], points["case"] + " " + points["point"], c=faces, edgecolors=COLOURS[0], zorder=3
+        )
+        panel.set(xlabel=f"{LABELS[str(quantity)]} gap (dB)", ylim=(len(points) - 0.4, -0.6))
         panel.grid(False, axis="x")
     return figure
 

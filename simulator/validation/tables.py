@@ -77,8 +77,8 @@ def _side_by_side(rows: pd.DataFrame) -> str:
     beside = ["theirs", "gap", "range"] if rows["least_db"].notna().any() else ["theirs", "gap"]
     header = ["Case", "Point", *(text for quantity in quantities for text in (LABELS[quantity], *beside))]
     lines = []
-    for (case, point), own in rows.groupby(["case", "point"], sort=False):
-        cells = {row["quantity"]: (*_figures(row), _allowed(row)) for row in own.to_dict("records")}
+    for (case, point), point_rows in rows.groupby(["case", "point"], sort=False):
+        cells = {row["quantity"]: (*_figures(row), _allowed(row)) for row in point_rows.to_dict("records")}
         line = [str(case), str(point)]
         for quantity in quantities:
             line += cells.get(quantity, [MISSING] * 4)[: 1 + len(beside)]

@@ -45,7 +45,7 @@ def reached(row: Row) -> bool:
 
 
 def pairs_of(budgets: Sequence[Row], kind: str) -> list[Pair]:
-    """Of the data or the control channels. Those of one name go together, and the others, and bit rates, in order."""
+    """Pairs the data or the control channels: those with the same name together, and the others in order."""
     dl, ul = (
         {row["service"]: row for row in budgets if (row["direction"], row["kind"]) == (direction, kind)}
         for direction in DIRECTION_NAMES
@@ -62,7 +62,7 @@ def pairs(budgets: Sequence[Row]) -> list[Pair]:
 def weakest(budgets: Sequence[Row]) -> Pair:
     """Each direction's service of the shortest range: together they decide where every service is met."""
     rows = ([row for row in budgets if row["direction"] == direction] for direction in DIRECTION_NAMES)
-    return Pair(*(min(own, key=_mapl_db, default=None) for own in rows))
+    return Pair(*(min(direction_rows, key=_mapl_db, default=None) for direction_rows in rows))
 
 
 def verdict(budgets: Sequence[Row]) -> str:

@@ -26,7 +26,7 @@ def channels(
 ) -> Figure:
     """Each channel's maximum path loss, isotropic loss and coupling loss: three panels, with the weakest marked."""
     (chosen,) = choose_cases(results, "run", "budgets", environment, case)
-    budgets = [row for way in choose_directions(direction, chosen.directions) for row in chosen.rows_of(way)]
+    budgets = [row for shown in choose_directions(direction, chosen.directions) for row in chosen.rows_of(shown)]
     panels = Panels(ax, len(_LOSSES), len(_LOSSES), 0.9 + 0.2 * len(budgets))
     for axes, (column, label) in zip(panels.axes, _LOSSES.items(), strict=True):
         values_db = [row[column] for row in budgets if reached(row)] or [0.0]
@@ -55,5 +55,5 @@ def channels(
 
 
 def channels_title(case: FinishedCase) -> str:
-    """Such as "nr-n78-uma: the greatest loss that each channel bears"."""
-    return f"{case.title}: the greatest loss that each channel bears"
+    """Such as "nr-n78-uma: the maximum loss of each channel"."""
+    return f"{case.title}: the maximum loss of each channel"

@@ -1,5 +1,7 @@
 """The budgets and curves of one case: a scan of all ranges, and then a search for each service."""
 
+from collections import defaultdict
+
 from simulator.analyses.budget.crossing import Crossing
 from simulator.analyses.budget.range_warnings import budget_warnings
 from simulator.analyses.budget.rows import BudgetTerms
@@ -19,26 +21,28 @@ CURVE_LOADS = (0.1, 0.5, 1.0)
 
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """A budget for each service, and the curves at the usual loads and the study's."""
-    wanted = {way: own for way in ("dl", "ul") if way in study.directions and (own := requirements(study, way))}
+    directions = [direction for direction in sorted(study.directions) if requirements(study, direction)]
     loads = sorted({*CURVE_LOADS, study.load})
-    drawn = [condition(study, direction)._replace(load=load) for direction in wanted for load in loads]
+    curve_conditions = [condition(study, direction)._replace(load=load) for direction in directions for load in loads]
     services = [
         (requirement, condition(study, direction, requirement.resources))
-        for direction, own in wanted.items()
-        for requirement in own
+        for direction in directions
+        for requirement in requirements(study, direction)
     ]
-    needs_db: dict[Condition, list[float]] = {one: [] for one in drawn}
-    for requirement, one in services:
-        needs_db.setdefault(one, []).append(requirement.threshold_db)
+    thresholds_db: dict[Condition, list[float]] = {curve: [] for curve in curve_conditions}
+    for requirement, service_condition in services:
+        thresholds_db.setdefault(service_condition, []).append(requirement.threshold_db)
     sampler, terms = EdgeSampler(study, workers), BudgetTerms(study)
-    scanned = scan(sampler, needs_db)
+    scanned = scan(sampler, thresholds_db)
+
     budgets, warnings = [], []
-    found: dict[Condition, list[Crossing]] = {one: [] for one in needs_db}
-    for requirement, one in services:
-        crossing = Search(sampler, one, requirement.threshold_db, scanned[one]).solve(found[one])
-        found[one].append(crossing)
-        budgets.append(terms.budget_row(one, requirement, crossing))
+    crossings: dict[Condition, list[Crossing]] = defaultdict(list)
+    for requirement, service_condition in services:
+        search = Search(sampler, service_condition, requirement.threshold_db, scanned[service_condition])
+        crossing = search.solve(crossings[service_condition])
+        crossings[service_condition].append(crossing)
+        budgets.append(terms.budget_row(service_condition, requirement, crossing))
         warnings += budget_warnings(study, crossing, budgets[-1])
-    curves = (row for one in drawn for row in terms.curve_rows(one, scanned[one]))
+    curves = (row for curve in curve_conditions for row in terms.curve_rows(curve, scanned[curve]))
     tables = {"budgets": BUDGETS.from_rows(budgets), "curves": CURVES.from_rows(curves)}
     return with_maps(Outcome(tables, tuple(warnings)), study, job, workers)

@@ -65,7 +65,7 @@ def peaks(edges: Sequence[Edge]) -> list[tuple[Edge, Edge, Edge]]:
 def band(edges: Sequence[Edge], confidence: float) -> tuple[Floats, Floats]:
     """Ranges in fine steps along the edges, and there the lower limit, the mean and the upper limit of the SINR.
 
-    The errors of two edges add if they have the same users, and add in squares if each has its own.
+    The errors of two edges add if they have the same users, and add in squares if their users are independent.
     """
     return _band(tuple(edges), confidence)
 

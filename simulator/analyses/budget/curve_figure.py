@@ -96,10 +96,12 @@ def _stretch(budgets: list[Row], curve: pd.DataFrame) -> tuple[float, float]:
     return max(min(marks_db) - BEFORE_DB, loss_db.min()), min(max(marks_db) + AFTER_DB, loss_db.max())
 
 
-def _load_looks(loads: list[float], own_load: float) -> dict[float, Look]:
-    own = {"color": rcParams["text.color"], "linestyle": "-", "linewidth": 1.35 * rcParams["lines.linewidth"]}
-    looks: dict[float, Look] = {own_load: own | {"label": f"Load {percent(own_load)} (study)", "zorder": 2.5}}
-    for load, (place, dashes) in zip([load for load in loads if load != own_load], _OTHER_LOADS, strict=False):
+def _load_looks(loads: list[float], study_load: float) -> dict[float, Look]:
+    study_look = {"color": rcParams["text.color"], "linestyle": "-", "linewidth": 1.35 * rcParams["lines.linewidth"]}
+    looks: dict[float, Look] = {
+        study_load: study_look | {"label": f"Load {percent(study_load)} (study)", "zorder": 2.5}
+    }
+    for load, (place, dashes) in zip([load for load in loads if load != study_load], _OTHER_LOADS, strict=False):
         looks[load] = {"color": colour(place), "linestyle": dashes, "label": f"Load {percent(load)}"}
     return dict(sorted(looks.items()))
 
@@ -114,8 +116,8 @@ def _service_look(budgets: list[Row], row: Row) -> Look:
 
 def _mark_services(axes: Axes, budgets: list[Row], column: str) -> None:
     for row in budgets:
-        own_mbps = row["rate_mbps"] if row["kind"] != CONTROL else math.nan  # the curve is the data channel's
-        values = {**row, "edge_sinr_db": row["threshold_sinr_db"], "edge_rate_mbps": own_mbps}
+        service_mbps = row["rate_mbps"] if row["kind"] != CONTROL else math.nan  # the curve is the data channel's
+        values = {**row, "edge_sinr_db": row["threshold_sinr_db"], "edge_rate_mbps": service_mbps}
         if reached(row):
             axes.plot(row["mapl_db"], values[column], **_service_look(budgets, row))
         elif column == "edge_sinr_db":
@@ -125,14 +127,14 @@ def _mark_services(axes: Axes, budgets: list[Row], column: str) -> None:
 def _service_legend(case: FinishedCase, budgets: list[Row]) -> dict[str, Artist]:
     legend: dict[str, Artist] = {}
     for row in filter(reached, budgets):
-        label, own = row["service"], []
+        label, differences = row["service"], []
         if row["direction"] == "ul" and row["bandwidth_hz"] != radio.bandwidth_hz(case.study, "ul"):
-            own.append(f"in {row['bandwidth_hz'] / 1e6:g} MHz")
+            differences.append(f"in {row['bandwidth_hz'] / 1e6:g} MHz")
         if row["service_reliability"] != _curves_reliability(case, row["direction"]):
-            own.append(f"at {percent(row['service_reliability'])}")
-        if own:
-            label += f" ({' '.join(own)}: off the curves)"
-        elif _has_own_rate(case, row):
+            differences.append(f"at {percent(row['service_reliability'])}")
+        if differences:
+            label += f" ({' '.join(differences)}: off the curves)"
+        elif _is_off_rate_curve(case, row):
             label += " (off the bit rate curve)"
         legend.setdefault(label if len(budgets) <= len(MARKERS) else "Services", sample(**_service_look(budgets, row)))
     if any(row["status"] == "extrapolated" for row in budgets):
@@ -142,8 +144,8 @@ def _service_legend(case: FinishedCase, budgets: list[Row]) -> dict[str, Artist]
     return legend
 
 
-def _has_own_rate(case: FinishedCase, row: Row) -> bool:
-    """The curve is the direction's, and a service may have its own link curve, gains, blocks or share of time."""
+def _is_off_rate_curve(case: FinishedCase, row: Row) -> bool:
+    """Whether the service's link curve, gains, blocks or time share put it off the direction's rate curve."""
     [curve_mbps] = rate_mbps(case.study, row["direction"], [row["threshold_sinr_db"]])
     return bool(row["kind"] != CONTROL and abs(curve_mbps - row["rate_mbps"]) > 0.01 * row["rate_mbps"])
 

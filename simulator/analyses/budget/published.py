@@ -1,4 +1,4 @@
-"""The published budgets that may stand beside a case's own."""
+"""The published budgets that are shown beside the simulated ones."""
 
 from functools import cache
 from typing import Any

@@ -28,18 +28,23 @@ def ranges(
 ) -> Figure:
     """A bar for each service's cell range. Each case is a panel; `environment` and `case` may be lists."""
     cases = choose_cases(results, "run", "budgets", environment, case, MOST_CASES)
-    directions = choose_directions(direction, (way for one in cases for way in one.directions))
-    shown = [[row for way in directions for row in one.rows_of(way)] for one in cases]
+    directions = choose_directions(
+        direction, (shown_direction for chosen in cases for shown_direction in chosen.directions)
+    )
+    shown = [[row for shown_direction in directions for row in chosen.rows_of(shown_direction)] for chosen in cases]
     columns = min(len(cases), 2)
     panels = Panels(ax, len(cases), columns, 0.7 + 0.18 * max(map(len, shown)))
-    legend: dict[str, Artist] = {DIRECTION_NAMES[way].capitalize(): Patch(color=_colour(way)) for way in directions}
+    legend: dict[str, Artist] = {
+        DIRECTION_NAMES[shown_direction].capitalize(): Patch(color=_colour(shown_direction))
+        for shown_direction in directions
+    }
     if any(row["status"] == "extrapolated" for budgets in shown for row in budgets):
         legend["Extrapolated"] = Patch(fill=False, edgecolor=rcParams["text.color"], hatch="////")
-    for axes, one, budgets in zip(panels.axes, cases, shown, strict=True):
+    for axes, chosen, budgets in zip(panels.axes, cases, shown, strict=True):
         _bars(axes, budgets)
-        axes.set_title(literal(one.heading, 72 // columns, 2))
-        if all(map(reached, one.rows)):
-            shortest_m = min(row["range_m"] for row in one.rows)
+        axes.set_title(literal(chosen.heading, 72 // columns, 2))
+        if all(map(reached, chosen.rows)):
+            shortest_m = min(row["range_m"] for row in chosen.rows)
             line = axes.axvline(shortest_m, color=rcParams["text.color"], linestyle="--", linewidth=0.8)
             legend["Every service is met"] = line
     if ax is not None:
@@ -53,9 +58,17 @@ def _colour(direction: str) -> str:
 
 def _bars(axes: Axes, budgets: list[Row]) -> None:
     for place, row in enumerate(budgets):
-        own, hatched = _colour(row["direction"]), row["status"] == "extrapolated"
+        bar_colour, hatched = _colour(row["direction"]), row["status"] == "extrapolated"
         range_m = row["range_m"] if reached(row) else 0
-        bar = axes.barh(place, range_m, 0.7, color=own, edgecolor=own, fill=not hatched, hatch="////" * hatched)
+        bar = axes.barh(
+            place,
+            range_m,
+            0.7,
+            color=bar_colour,
+            edgecolor=bar_colour,
+            fill=not hatched,
+            hatch="////" if hatched else "",
+        )
         axes.bar_label(bar, [metres(range_m) if reached(row) else "unreachable"], padding=3)
     axes.set_yticks(range(len(budgets)), [literal(channel_name(row), 27) for row in budgets])
     longest_m = max((row["range_m"] for row in budgets if reached(row)), default=1)

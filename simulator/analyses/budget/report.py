@@ -85,8 +85,10 @@ def _answer_pictures(results: Results, cases: Sequence[FinishedCase]) -> Iterato
 def _curve_pictures(results: Results, case: FinishedCase) -> Iterator[Picture]:
     part = part_of(results, [case], "budgets", "curves")
     note = "Markers are the services' operating points, at the study's load."
-    for way in case.directions if len(part.curves) else ():
-        yield Picture(f"{case.stem}-{way}", curves_title(case, way), note, partial(curves, part, direction=way))
+    for direction in case.directions if len(part.curves) else ():
+        yield Picture(
+            f"{case.stem}-{direction}", curves_title(case, direction), note, partial(curves, part, direction=direction)
+        )
 
 
 def _template_files(templates: Sequence[Template]) -> Iterator[tuple[str, str | bytes]]:

@@ -59,7 +59,7 @@ class BudgetTerms:
 
     def service_columns(self, direction: Direction, requirement: Requirement) -> dict[str, Any]:
         """What a service's budget has at any range, at full power."""
-        study, own = self.study, requirement.resources
+        study, allocation = self.study, requirement.resources
         return self._fixed | {
             "direction": direction,
             "service": requirement.name,
@@ -69,14 +69,14 @@ class BudgetTerms:
             "threshold_sinr_db": requirement.threshold_db,
             "rate_mbps": requirement.rate_mbps,
             "error_rate": requirement.error_rate,
-            "service_reliability": own.reliability,
-            "time_share": own.time_share,
-            "array_gain_db": own.array_gain_db,
-            "harq_gain_db": own.harq_gain_db,
-            "implementation_margin_db": own.implementation_margin_db,
-            "tx_power_dbm": radio.full_power_dbm(study, direction, own.blocks),
-            "noise_dbm": radio.noise_dbm(study, direction, own.blocks),
-            "bandwidth_hz": radio.bandwidth_hz(study, direction, own.blocks),
+            "service_reliability": allocation.reliability,
+            "time_share": allocation.time_share,
+            "array_gain_db": allocation.array_gain_db,
+            "harq_gain_db": allocation.harq_gain_db,
+            "implementation_margin_db": allocation.implementation_margin_db,
+            "tx_power_dbm": radio.full_power_dbm(study, direction, allocation.blocks),
+            "noise_dbm": radio.noise_dbm(study, direction, allocation.blocks),
+            "bandwidth_hz": radio.bandwidth_hz(study, direction, allocation.blocks),
             "noise_figure_db": radio.noise_figure_db(study, direction),
             "ue_antenna_gain_dbi": study.ue.gain_dbi,
         }

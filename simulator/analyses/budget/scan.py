@@ -36,18 +36,20 @@ def _refinement(study: Study) -> float:
     return min(max(asked, 1.0), MOST_REFINEMENT)
 
 
-def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) -> dict[Condition, list[Edge]]:
+def scan(sampler: EdgeSampler, thresholds_db: Mapping[Condition, Sequence[float]]) -> dict[Condition, list[Edge]]:
     """Edges at steps of lg range, from the shortest out to where noise alone defeats every service.
 
-    `needs_db` has the SINR of each service under a condition, and none for one that is only drawn as a curve.
+    `thresholds_db` has the SINR of each service under a condition, and none for one that is only drawn as a curve.
     """
     study = sampler.study
-    tail = sampler.tail(needs_db)
+    tail = sampler.tail(thresholds_db)
     full = sampler.point(0.0, _refinement(study) * max(USERS / sampler.worth, TAIL_USERS / tail), tail)
     few = full._replace(batches=full.batches[: BATCHES[0]], draws=1)
-    found: dict[Condition, list[Edge]] = {one: [] for one in needs_db}
+    found: dict[Condition, list[Edge]] = {condition: [] for condition in thresholds_db}
     first = start = first_step(study)
-    strong = {one.direction: True for one in needs_db}  # by the directions that are still being scanned
+    strong = {
+        condition.direction: True for condition in thresholds_db
+    }  # by the directions that are still being scanned
     while strong:
         if STEP * first > LONGEST_LG_RANGE:
             raise RuntimeError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")
@@ -55,15 +57,28 @@ def scan(sampler: EdgeSampler, needs_db: Mapping[Condition, Sequence[float]]) ->
             sample, stride = (few, 2) if is_strong else (full, 1)
             steps = [step for step in range(first, first + AHEAD) if (step - start) % stride == 0]
             points = [sample._replace(lg_range=STEP * step) for step in steps]
-            for edges in sampler.edges(points, [one for one in needs_db if strong.get(one.direction) == is_strong]):
-                for one, edge in edges.items():
-                    found[one].append(edge)
+            for edges in sampler.edges(
+                points, [condition for condition in thresholds_db if strong.get(condition.direction) == is_strong]
+            ):
+                for condition, edge in edges.items():
+                    found[condition].append(edge)
         first += AHEAD
-        for way in list(strong):
-            services = [(one, db) for one in needs_db if one.direction == way for db in needs_db[one]]
-            spare_db = [sampler.snr_db(one, found[one][-1]) - db for one, db in services]
-            met = all(edge.sinr_db > db for one, db in services for edge in found[one][-AHEAD:])
-            strong[way] = met and min(spare_db) > STRONG_DB
+        for direction in list(strong):
+            services = [
+                (condition, threshold_db)
+                for condition in thresholds_db
+                if condition.direction == direction
+                for threshold_db in thresholds_db[condition]
+            ]
+            spare_db = [
+                sampler.snr_db(condition, found[condition][-1]) - threshold_db for condition, threshold_db in services
+            ]
+            met = all(
+                edge.sinr_db > threshold_db
+                for condition, threshold_db in services
+                for edge in found[condition][-AHEAD:]
+            )
+            strong[direction] = met and min(spare_db) > STRONG_DB
             if max(spare_db) <= -FADED_DB and STEP * first >= beyond_beam(study):  # a weak start is no end
-                del strong[way]
+                del strong[direction]
     return found

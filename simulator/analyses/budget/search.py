@@ -1,7 +1,7 @@
-"""Finds the largest cell range that meets a SINR, by spending more users where the scan's curve crosses it.
+"""Finds the largest cell range that meets a SINR, by sampling more users where the scan's curve crosses it.
 
-First it locates the crossing, on points that share their users and so show the curve's shape. Then it sharpens it, on
-close points with users of their own, all of whom then count towards the interval.
+First it locates the crossing, on points that share their users and so show the curve's shape. Then it narrows the
+interval, on close points with independent users, all of whom count towards it.
 """
 
 import math
@@ -34,7 +34,7 @@ PEAK_ROUNDS = 3
 # To stop once an interval is narrow favours samples whose spread is small by chance. That costs up to 1.5 points of
 # confidence, so such a search asks for that much more.
 STOPPING_CONFIDENCE = 0.965
-OWN_BATCHES = 2**20  # the numbers that each close point has to itself
+BATCHES_PER_POINT = 2**20  # the batch numbers that are reserved for each close point
 
 
 class Search:
@@ -103,7 +103,7 @@ class Search:
         lg_ranges = sorted({*np.linspace(low, high, count).tolist(), *tops[-2:]})
         growth = float(np.clip(((high - low) / LOCATED) ** 2, *LOCATING_GROWTH))
         points = [self._sampler.point(lg_range, max(self._least, users * growth), self._tail) for lg_range in lg_ranges]
-        return self._measure(_with_own_users(points) if len(points) == 2 and self._study.users else points)
+        return self._measure(_with_separate_users(points) if len(points) == 2 and self._study.users else points)
 
     def _step_round(self, middle: float) -> tuple[float, float]:
         """The ends of a fine step, within the scan. Closer points would give a noisy slope."""
@@ -115,19 +115,21 @@ class Search:
         users = max(self._least, crossing.edge.point.users * self._excess(crossing) ** 2 * PLANNED_SHARE)
         lg_ranges = self._step_round(crossing.edge.lg_range)
         points = [self._sampler.point(lg_range, users, self._tail) for lg_range in lg_ranges]
-        return self._measure(_with_own_users([own._replace(batches=own.batches[:FIRST_BATCHES]) for own in points]))
+        return self._measure(
+            _with_separate_users([point._replace(batches=point.batches[:FIRST_BATCHES]) for point in points])
+        )
 
     def _sharpened(self, edges: list[Edge]) -> list[Edge]:
         """Adds users to close points, and points where the crossing has moved, until it is sharp or can be no more."""
         while True:
-            edges = self._bracketed(edges, own=True, surely=False)
+            edges = self._bracketed(edges, new_users=True, by_limits=False)
             if not (crossing := self._crossing(edges)):
                 return edges
             if not _is_fine(crossing):
                 edges = self._with_point(edges, _first_of_new(edges), _middle(crossing))
             elif self._excess(crossing) > 1 and (more := self._topped_up(crossing)):
                 edges = more
-            elif len(wider := self._bracketed(edges, own=True)) > len(edges):
+            elif len(wider := self._bracketed(edges, new_users=True)) > len(edges):
                 edges = wider
             else:
                 return edges
@@ -140,32 +142,32 @@ class Search:
         assert crossing.lg_interval
         edges, places = list(crossing.measured), (*crossing.lg_interval, crossing.edge.lg_range)
         lg_ranges, users = [edge.lg_range for edge in edges], floats([edge.point.users for edge in edges])
-        weights = floats([np.interp(places, lg_ranges, own).mean() for own in np.eye(len(edges))])
+        weights = floats([np.interp(places, lg_ranges, unit).mean() for unit in np.eye(len(edges))])
         neediest = int(np.argmax(weights / users))
         if self._is_spent(edges[neediest].point) or len(edges[neediest].point.batches) >= MAX_BATCHES:
             return None
         growth = min(self._excess(crossing) ** CAUTIOUS_POWER, SHARPENING_GROWTH)
         wanted = weights * growth / np.sum(weights**2 / users)
         extra = {}
-        for at, (_, batches, size, _) in enumerate(edge.point for edge in edges):
-            count = min(max(round(wanted[at] / size), len(batches) + (at == neediest)), self._most // size)
+        for index, (_, batches, size, _) in enumerate(edge.point for edge in edges):
+            count = min(max(round(wanted[index] / size), len(batches) + (index == neediest)), self._most // size)
             if count > len(batches):
-                extra[at] = edges[at].point._replace(batches=range(batches.stop, batches.start + count))
-        for at, measured in zip(extra, self._measure(list(extra.values())), strict=True):
-            edges[at] = edges[at].followed_by(measured)
+                extra[index] = edges[index].point._replace(batches=range(batches.stop, batches.start + count))
+        for index, measured in zip(extra, self._measure(list(extra.values())), strict=True):
+            edges[index] = edges[index].followed_by(measured)
         return edges
 
-    def _bracketed(self, edges: list[Edge], *, own: bool = False, surely: bool = True) -> list[Edge]:
-        """Adds ranges at either end until some meet the service and the last does not. `own` gives them new users."""
+    def _bracketed(self, edges: list[Edge], *, new_users: bool = False, by_limits: bool = True) -> list[Edge]:
+        """Adds ranges at either end until some meet the service and the last does not."""
         shortest, longest = self._scanned[0].lg_range, self._scanned[-1].lg_range
-        lower, upper = (0, 2) if surely else (1, 1)  # the band's limits, or its mean for both
+        lower, upper = (0, 2) if by_limits else (1, 1)  # the band's limits, or its mean for both
         step = FINE_STEP
         while band(edges, self._confidence)[1][upper, -1] >= self._target_db and edges[-1].lg_range < longest:
-            like = _first_of_new(edges) if own else edges[-1].point
+            like = _first_of_new(edges) if new_users else edges[-1].point
             edges, step = self._with_point(edges, like, min(edges[-1].lg_range + step, longest)), 2 * step
         step = FINE_STEP
         while band(edges, self._confidence)[1][lower].max() < self._target_db and edges[0].lg_range > shortest:
-            like = _first_of_new(edges) if own else edges[0].point
+            like = _first_of_new(edges) if new_users else edges[0].point
             edges, step = self._with_point(edges, like, max(edges[0].lg_range - step, shortest)), 2 * step
         return edges
 
@@ -189,17 +191,20 @@ class Search:
         return float(high_db - low_db) / 2 / self._study.precision_db
 
 
-def _with_own_users(points: Sequence[Point], taken: int = 0) -> list[Point]:
-    """Each with batches that neither the scan nor any of the close points before it has."""
-    starts = (OTHER_USERS + OWN_BATCHES * (taken + at) for at in range(len(points)))
+def _with_separate_users(points: Sequence[Point], taken: int = 0) -> list[Point]:
+    """The points, each with batches that neither the scan nor any earlier close point has."""
+    starts = (OTHER_USERS + BATCHES_PER_POINT * (taken + index) for index in range(len(points)))
     return [
-        own._replace(batches=range(start, start + len(own.batches))) for own, start in zip(points, starts, strict=True)
+        point._replace(batches=range(start, start + len(point.batches)))
+        for point, start in zip(points, starts, strict=True)
     ]
 
 
 def _first_of_new(edges: Sequence[Edge]) -> Point:
     """The sample of one more close point."""
-    return _with_own_users([edges[0].point._replace(batches=edges[0].point.batches[:FIRST_BATCHES])], len(edges))[0]
+    return _with_separate_users([edges[0].point._replace(batches=edges[0].point.batches[:FIRST_BATCHES])], len(edges))[
+        0
+    ]
 
 
 def _is_fine(crossing: Crossing) -> bool:

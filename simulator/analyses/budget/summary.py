@@ -69,8 +69,8 @@ def _limit_counts(results: Results) -> dict[str, str]:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     values = zip(*(results.budgets[name].to_numpy() for name in _LIMIT_COLUMNS), strict=True)
     rows = (dict(zip(_LIMIT_COLUMNS, row, strict=True)) for row in values)
-    for (_, environment), own in itertools.groupby(rows, lambda row: (row["case"], row["environment"])):
-        counts[environment][weakest(list(own)).limiting] += 1
+    for (_, environment), case_rows in itertools.groupby(rows, lambda row: (row["case"], row["environment"])):
+        counts[environment][weakest(list(case_rows)).limiting] += 1
     return {environment: _in_words(count) for environment, count in counts.items()}
 
 

@@ -46,11 +46,11 @@ class Template:
 def case_templates(case: FinishedCase) -> Iterator[Template]:
     """As many as it takes to show every channel. Where data or control channels run out, the first are repeated."""
     datas, controls = (pairs_of(case.rows, kind) or [Pair(None, None)] for kind in ("data", CONTROL))
-    for place in range(max(len(datas), len(controls))):
-        pair = datas[place if place < len(datas) else 0]
-        control = controls[place if place < len(controls) else 0]
+    for index in range(max(len(datas), len(controls))):
+        pair = datas[index if index < len(datas) else 0]
+        control = controls[index if index < len(controls) else 0]
         control = Pair(control.dl or controls[0].dl, control.ul or controls[0].ul)
-        names = [own.name for own in (pair, control) if any(own) and (own.name != CONTROL or not any(pair))]
+        names = [shown.name for shown in (pair, control) if any(shown) and (shown.name != CONTROL or not any(pair))]
         budget = fill_template(
             case.study.template,
             title=f"{case.title}: {' with '.join(names)}",
@@ -58,7 +58,7 @@ def case_templates(case: FinishedCase) -> Iterator[Template]:
             downlink=_direction(case.study.dl, pair.dl, control.dl),
             uplink=_direction(case.study.ul, pair.ul, control.ul),
         )
-        yield Template(f"{case.stem}-{place + 1}", budget)
+        yield Template(f"{case.stem}-{index + 1}", budget)
 
 
 def template_table(budget: Budget) -> TextTable:

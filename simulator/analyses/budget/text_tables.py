@@ -29,23 +29,21 @@ EXAMPLES = "Example: a stand-in of the preset. Give your own sinr_db or link_cur
 
 def answer_table(cases: Sequence[FinishedCase]) -> TextTable:
     """MAPL and range in both directions for each pair of services, and the direction that limits it."""
-    ways = [way for way in DIRECTION_NAMES if any(way in case.directions for case in cases)]
-    both, lines, notes = len(ways) > 1, [], [f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."]
+    directions = [direction for direction in DIRECTION_NAMES if any(direction in case.directions for case in cases)]
+    both, lines, notes = len(directions) > 1, [], [f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."]
     for case in cases:
         lines.append(Line([case.heading], "heading"))
         for pair in pairs(case.rows):
-            cells = [cell for way in ways for cell in _reach_cells(getattr(pair, way))]
+            cells = [cell for direction in directions for cell in _reach_cells(getattr(pair, direction))]
             limiting = "either" if pair.limiting == TOO_CLOSE else pair.limiting or MISSING
-            lines.append(Line([pair.name, *cells, *[limiting] * both]))
+            lines.append(Line([pair.name, *cells, limiting] if both else [pair.name, *cells]))
     if any(row["status"] == "extrapolated" for case in cases for row in case.rows):
         notes.append(EXTRAPOLATED)
     if both and any(line.cells[-1] == "either" for line in lines):
         notes.append(f"Either: the two intervals overlap, so it is {TOO_CLOSE}.")
-    columns = [name for way in ways for name in (f"{way.upper()} MAPL, dB", "Range, m")]
-    header = ["Service, DL / UL" if both else "Service", *columns, *["Limited by"] * both]
-    return TextTable(
-        "Maximum allowed path loss and cell range", header, "w" + "r" * len(columns) + "l" * both, lines, notes
-    )
+    columns = [name for direction in directions for name in (f"{direction.upper()} MAPL, dB", "Range, m")]
+    header = ["Service, DL / UL", *columns, "Limited by"] if both else ["Service", *columns]
+    return TextTable("Maximum allowed path loss and cell range", header, "wrrrrl" if both else "wrr", lines, notes)
 
 
 def _reach_cells(row: Row | None) -> list[str]:
@@ -87,9 +85,13 @@ def _budget_table(
 
     lines = [
         *(
-            term(f"{' ' if key == 'tx_power_dbm' else '+' if own.sign > 0 else '-'} {own.label}", own.unit, key)
-            for key, own in BUDGET_TERMS.items()
-            if not own.optional or any(abs(row[key]) > 0 for row in rows)
+            term(
+                f"{' ' if key == 'tx_power_dbm' else '+' if declared.sign > 0 else '-'} {declared.label}",
+                declared.unit,
+                key,
+            )
+            for key, declared in BUDGET_TERMS.items()
+            if not declared.optional or any(abs(row[key]) > 0 for row in rows)
         ),
         term("= MAPL", "dB", "mapl_db", strong=True),
         term("  95 % interval, from", "dB", "mapl_low_db"),
@@ -128,7 +130,10 @@ def _budget_table(
             line("  MAPL less published", "dB", lambda row: number(row["mapl_db"] - published_db(row), 1, "+"))
         )
     notes = [f"In brackets: {SOURCE}."] if beside else []
-    notes += [EXAMPLES] * examples + [penetration_text(study)] * (len(class_shares(study)) > 1)
+    if examples:
+        notes.append(EXAMPLES)
+    if len(class_shares(study)) > 1:
+        notes.append(penetration_text(study))
     notes += [f"Known difference: {name} is {row['remark']}." for name, row in published.items() if row["remark"]]
     return TextTable(title, ["Term", "Unit", *(row["service"] for row in rows)], "wl" + "r" * len(rows), lines, notes)
 

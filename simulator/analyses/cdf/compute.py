@@ -41,7 +41,10 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     users, sampler = cdf_users(study), Sampler(study, study.layout.isd_m)
     count = math.ceil(users / BATCH_USERS)
     batches = [(index, users // count + (index < users % count)) for index in range(count)]
-    conditions = {way: _with_one_target(sampler, condition(study, way), batches, workers) for way in study.directions}
+    conditions = {
+        direction: _with_one_target(sampler, condition(study, direction), batches, workers)
+        for direction in study.directions
+    }
     histograms = {name: Histogram() for name in SAMPLED if name.startswith(("coupling", *study.directions))}
 
     def measure(numbered: tuple[int, int]) -> Table:
@@ -55,7 +58,7 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     columns = {name: histogram.quantiles_db(PERCENTILES / 100) for name, histogram in histograms.items()}
     if "ul" in conditions and study.ul.power_control:
         columns["ul_target_dbm"] = np.full(len(PERCENTILES), conditions["ul"].target_dbm)
-        warnings += _held_down(sampler, conditions["ul"], columns["coupling_gain_db"])
+        warnings += _low_target_warnings(sampler, conditions["ul"], columns["coupling_gain_db"])
     tables = {"cdf": CDF.from_columns({"percentile": PERCENTILES, **columns})}
     if job.per_user:
         tables["users"] = {name: np.concatenate([batch[name] for batch in terms]) for name in terms[0]}
@@ -72,7 +75,7 @@ def _with_one_target(sampler: Sampler, given: Condition, batches: list[tuple[int
     return given._replace(full_power_share=None, target_dbm=target_dbm)
 
 
-def _held_down(sampler: Sampler, used: Condition, percentiles_db: Floats) -> Iterator[str]:
+def _low_target_warnings(sampler: Sampler, used: Condition, percentiles_db: Floats) -> Iterator[str]:
     """A sentence for each uplink service that a higher target would give to clearly more users."""
     study = sampler.study
     higher_dbm = full_power_target_dbm(study, percentiles_db[TRIED_PERCENTILES - 1]).round(1)

@@ -38,7 +38,7 @@ def cdf(
     The panels are coupling gain, downlink SINR and SIR, and uplink SINR, as far as simulated and of this `direction`.
     """
     cases = choose_cases(results, "cdf", "cdf", environment, case, MOST_CASES)
-    tables = [of_case(results.cdf, one.index) for one in cases]
+    tables = [of_case(results.cdf, chosen.index) for chosen in cases]
     panels, metrics = metric_panels(ax, pd.concat(tables), direction)
     looks: list[Look] = [line_look(place) | {"marker": ""} for place in range(len(cases))]
     for axes, metric in zip(panels.axes, metrics, strict=True):
@@ -48,7 +48,7 @@ def cdf(
         axes.set(xlabel=f"{METRICS[metric]} (dB)", ylabel=literal("Users below (%)"), ylim=(0, 100))
         fit_values(axes, ALL_INFINITE, 0)
         panels.heading(axes)
-    legend = {one.title: sample(**look) for one, look in zip(cases, looks, strict=True)}
+    legend = {chosen.title: sample(**look) for chosen, look in zip(cases, looks, strict=True)}
     return panels.finish(f"{results.name}: distributions over users", legend)
 
 
@@ -68,9 +68,9 @@ def draw_sweep(
     shown = (
         MAIN_PERCENTILES if percentile is None else [choose("percentile", percentile, part.rows["percentile"].tolist())]
     )
-    at = {value: part.rows[part.rows["percentile"] == value] for value in shown}
-    by_percentile = {f"{value} % of users below": part.along(rows) for value, rows in at.items()}
-    lines = part.by_line(at[shown[0]]) if part.lines else by_percentile
+    rows_at = {value: part.rows[part.rows["percentile"] == value] for value in shown}
+    by_percentile = {f"{value} % of users below": part.along(rows) for value, rows in rows_at.items()}
+    lines = part.by_line(rows_at[shown[0]]) if part.lines else by_percentile
     looks = part.axis.looks(lines)
     panels, metrics = metric_panels(ax, part.rows, direction)
     for axes, metric in zip(panels.axes, metrics, strict=True):

@@ -28,7 +28,7 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
     names += ["transmit_antennas", "receive_antennas", "control.*", "services.*"]
     keys = ("precision_db", "max_users", "edge_band", "template", "reliability_of", "ue.speeds_kmh", "dl.reliability")
     ul, reason = study.ul, "`cdf` makes no budgets"
-    yield True, reason, (*keys, *(f"{way}.{name}" for way in ("dl", "ul") for name in names))
+    yield True, reason, (*keys, *(f"{direction}.{name}" for direction in ("dl", "ul") for name in names))
     # A reliability still counts where it sets the share of UEs at full power.
     adaptive = "ul" in study.directions and ul.power_control and ul.target_dbm is None and ul.alpha > 0
     followed = adaptive and ul.full_power_share == outage(ul.reliability or study.reliability)

@@ -32,7 +32,7 @@ def summarise(results: Results) -> Summary:
 def _percentile_tables(results: Results, cases: Sequence[FinishedCase]) -> Iterator[TextTable]:
     """A few percentiles of each distribution, for each case."""
     for case in cases:
-        columns = {str(name): own.to_numpy() for name, own in of_case(results.cdf, case.index).items()}
+        columns = {str(name): column.to_numpy() for name, column in of_case(results.cdf, case.index).items()}
         shown = [columns["percentile"].tolist().index(percentile) for percentile in PERCENTILES]
         lines = [
             Line([label, *map(number, columns[key][shown])])
@@ -57,12 +57,12 @@ def _in_use(study: Study, columns: Mapping[str, Any]) -> Iterator[str]:
 
 def _percentile_spans(cdf: pd.DataFrame) -> TextTable:
     lines, shown = [], MAIN_PERCENTILES
-    for environment, own in cdf[cdf["percentile"].isin(shown)].groupby("environment", sort=False, observed=True):
+    for environment, rows in cdf[cdf["percentile"].isin(shown)].groupby("environment", sort=False, observed=True):
         lines.append(Line([str(environment)], "heading"))
         lines += [
-            Line([label, *(span(own[key][own["percentile"] == value], decibels) for value in shown)])
+            Line([label, *(span(rows[key][rows["percentile"] == value], decibels) for value in shown)])
             for key, label in METRICS.items()
-            if key in own and own[key].notna().any()
+            if key in rows and rows[key].notna().any()
         ]
     header = ["", *(f"{value} %" for value in shown)]
     return TextTable(

@@ -45,7 +45,7 @@ class Point(NamedTuple):
 
     @property
     def users(self) -> int:
-        """In all."""
+        """The number of users in all batches."""
         return len(self.batches) * self.batch_users
 
 
@@ -61,12 +61,12 @@ class Edge:
         self.sinr_db = float(self.group_sinr_db[self._worst])  # that the wanted share of users reaches
 
     def group_half_widths_db(self, confidence: float = CONFIDENCE) -> Floats:
-        """Of each group's confidence interval."""
+        """The half-width of each group's confidence interval."""
         return _student_factor(len(self.point.batches), confidence) * self._group_sigmas_db
 
     @property
     def half_width_db(self) -> float:
-        """Of the edge SINR's confidence interval."""
+        """The half-width of the edge SINR's confidence interval."""
         return float(self.group_half_widths_db()[self._worst])
 
     @property
@@ -81,7 +81,7 @@ class Edge:
         return floats(1 - below / np.where(users > 0, users, np.nan))
 
     def edge_users(self, full_power_dbm: float) -> tuple[float, float, bool]:
-        """Their mean IoT and power, and whether only those at full power were counted."""
+        """The edge users' mean IoT and power, and whether only those at full power were counted."""
         total = self._totals
         if total[FULL_COUNT] >= min(total[COUNT], max(FEW_AT_FULL_POWER[0], FEW_AT_FULL_POWER[1] * total[COUNT])):
             return total[FULL_IOT] / total[FULL_COUNT], full_power_dbm, True
@@ -100,6 +100,6 @@ class Edge:
         return Edge(larger.point._replace(lg_range=lg_range), larger.groups + (near + weight * (far - near) - mean))
 
     def followed_by(self, more: "Edge") -> "Edge":
-        """This edge with the batches that come after its own."""
+        """This edge, extended by the batches of `more`, which follow on from its batches."""
         numbers = range(self.point.batches.start, more.point.batches.stop)
         return Edge(self.point._replace(batches=numbers), np.hstack([self.groups, more.groups]))

@@ -25,13 +25,13 @@ BATCH_USERS = 2**17  # bounds memory; more users make more batches
 TASK_SAMPLES = 2**18  # enough to outweigh the cost of handing work to a thread
 OTHER_USERS = 2**30  # a batch number that no sample reaches
 KEPT_RANGES = 3  # a search comes back to its last few
-# Where the worst-off class has a penetration sigma of at least so much, each user is tried behind so many draws of it.
-DRAWN_SIGMA_DB, DRAWS = 2.0, 4
-DRAWS_WORTH = 2  # such a user counts as so many when a sample is planned; the interval measures what it is worth
+# Stratified penetration loss, if its sigma is at least this: each user's links are reused with one loss per quartile.
+STRATIFIED_SIGMA_DB, DRAWS = 2.0, 4
+DRAWS_WORTH = 2  # effective sample size of such a user, for planning only: the interval is measured
 
 
 def batching(users: int, tail: float) -> tuple[range, int]:
-    """That many users as equal batches: their numbers, and the size of each."""
+    """Splits the users into equal batches. Returns the batch numbers and the batch size."""
     wanted = min(max(int(users * tail / TAIL_USERS_PER_BATCH), BATCHES[0]), BATCHES[1])
     count = max(wanted, math.ceil(users / max(BATCH_USERS, min(TAIL_USERS_PER_BATCH / tail, 16 * BATCH_USERS))))
     return range(count), math.ceil(users / count)
@@ -47,18 +47,18 @@ class EdgeSampler:
         )
         self._kinds, model = len(class_shares(study)), radio.path_loss_model(study)
         self._class_of = np.array(class_places(study, model), np.intp)
-        drawn = worst_class(study, model).sigma_db >= DRAWN_SIGMA_DB
+        drawn = worst_class(study, model).sigma_db >= STRATIFIED_SIGMA_DB
         self._draws, self.worth = (DRAWS, DRAWS_WORTH) if drawn else (1, 1)
 
     def tail(self, conditions: Iterable[Condition]) -> float:
-        """What one dropped user adds to the thinnest tail of these conditions."""
-        return self.worth * min(tail_share(self.study, one.reliability) for one in conditions)
+        """The smallest tail share of these conditions, scaled by the effective sample size of one user."""
+        return self.worth * min(tail_share(self.study, condition.reliability) for condition in conditions)
 
     def point(self, lg_range: float, users: float, tail: float) -> Point:
-        """With about so many users, or as many as the study allows."""
+        """A sample at this range, with about this many users, or as many as the study allows."""
         most = self.study.users or self.study.max_users
         batches, size = batching(min(round(users), most), tail)
-        whole = -(-size // WIDTH) * WIDTH  # the kernel drops so many anyway
+        whole = -(-size // WIDTH) * WIDTH  # the kernel drops whole vectors of users anyway
         return Point(lg_range, batches, whole if whole * len(batches) <= most else size, self._draws)
 
     def snr_db(self, condition: Condition, edge: Edge) -> float:
@@ -77,7 +77,7 @@ class EdgeSampler:
         found = np.concatenate(self._workers.map(lambda task: task(dl + ul), tasks), axis=2)
         by_point = np.split(found, np.cumsum([len(point.batches) for point in points])[:-1], axis=2)
         return [
-            {one: Edge(point, groups) for one, groups in zip(dl + ul, figures, strict=True)}
+            {condition: Edge(point, groups) for condition, groups in zip(dl + ul, figures, strict=True)}
             for point, figures in zip(points, by_point, strict=True)
         ]
 
@@ -91,20 +91,22 @@ class EdgeSampler:
         sieve, done = new_sieve(batch.cell.shape[1], len(conditions) + 1), 0
         lost_db = batch.coupling_gain_db[:0] if batch.scattering_loss_db is None else batch.scattering_loss_db
         for direction, link in batch.links.items():
-            own, own_rows = ([one for one in some if one.direction == direction] for some in (conditions, rows))
+            wanted_conditions, sinr_rows = (
+                [condition for condition in listed if condition.direction == direction] for listed in (conditions, rows)
+            )
             power_dbm = link.power_dbm if direction == "ul" else link.sinr_db[:0]
             samples = (batch.user_class, batch.coupling_gain_db, lost_db, link.sinr_db, link.iot_db, power_dbm)
             wanted = Wanted(
-                np.array([own_rows.index(_row(one)) for one in own], np.intp),
-                floats([1 - one.reliability for one in own]),
+                np.array([sinr_rows.index(_row(condition)) for condition in wanted_conditions], np.intp),
+                floats([1 - condition.reliability for condition in wanted_conditions]),
                 float(self.study.edge_band),
                 float(radio.full_power_dbm(self.study, direction)),
                 self._class_of,
                 each_class,
             )
             users = Batches._make([*map(np.ascontiguousarray, samples), point.draws])
-            edge_figures(users, wanted, sieve, out[done : done + len(own)])
-            done += len(own)
+            edge_figures(users, wanted, sieve, out[done : done + len(wanted_conditions)])
+            done += len(wanted_conditions)
         return out
 
 

@@ -8,7 +8,7 @@ _RANGE_COST = 120_000
 
 
 def effort(study: Study, ranges: float, users: float) -> float:
-    """The cost of so many users in all, dropped at so many cell ranges."""
+    """The cost of dropping this total of users at this number of cell ranges."""
     layout = study.layout
     hexagons = 1 + 3 * layout.rings * (layout.rings + 1)
     sites = layout.floor_columns * layout.floor_rows if layout.kind == "floor" else hexagons

@@ -39,7 +39,7 @@ def map_tables(study: Study, budgets: Table | None, workers: Workers) -> dict[st
 
 
 def _view(study: Study, view: str, isd_m: float) -> dict[str, Table]:
-    plan, wrapped = geometry(study.layout, isd_m), study.layout.kind == "hexagonal" and study.layout.wrap_around
+    layout, wrapped = geometry(study.layout, isd_m), study.layout.kind == "hexagonal" and study.layout.wrap_around
     downlink = condition(study, "dl")
     batch = Sampler(study, isd_m).batch(0, USERS, [downlink], terms=True)
     places_m, sinr_db = floats([batch.terms["x_m"], batch.terms["y_m"]]).T, batch.links["dl"].sinr_db[0]
@@ -56,10 +56,10 @@ def _view(study: Study, view: str, isd_m: float) -> dict[str, Table]:
     ]
     edge_m = places_m[edge_band(sinr_db, downlink.reliability, study.edge_band)[1]]
     if wrapped:
-        edge_m = _folded(edge_m, isd_m) + plan.sites_m[np.arange(len(edge_m)) % len(plan.sites_m)]
+        edge_m = _folded(edge_m, isd_m) + layout.sites_m[np.arange(len(edge_m)) % len(layout.sites_m)]
     edge_m = edge_m[np.all((edge_m >= low_m) & (edge_m <= high_m), axis=1)][:EDGE_USERS_SHOWN]
     return {
-        "map_cells": _cells(plan, view, isd_m),
+        "map_cells": _cells(layout, view, isd_m),
         "map_sinr": _located("map_sinr", view, pixels_m, sinr_db=_medians(keys[0], floats(sinr_db), keys[1])),
         "map_edge": _located("map_edge", view, edge_m),
     }

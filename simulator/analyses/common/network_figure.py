@@ -62,7 +62,7 @@ def network(
 
 
 def _map_tables(results: Results, case: FinishedCase) -> list[pd.DataFrame]:
-    """Those that were stored or, as for a sweep or a run with no folder, made now."""
+    """The stored map tables. If there are none, as for a sweep or a run with no folder, they are made now."""
     if len(of_case(results.map_sinr, case.index)):
         return [of_case(getattr(results, name), case.index) for name in MAP_TABLES]
     if "dl" not in case.study.directions or radio.stored_model(case.study) is None:

@@ -80,9 +80,9 @@ def service_caveats(results: Results, rows: pd.DataFrame) -> list[str]:
 def service_spans(table: pd.DataFrame, texts: Mapping[str, Callable[[float], str]]) -> list[Line]:
     """The lines of an overview: each service's least and greatest value in these columns, and its counts of cases."""
     lines, columns = [], ["environment", "direction", "service", "status", *texts]
-    for environment, own in table[columns].groupby("environment", sort=False, observed=True):
+    for environment, environment_rows in table[columns].groupby("environment", sort=False, observed=True):
         lines.append(Line([str(environment)], "heading"))
-        services = own.groupby(["direction", "service"], sort=False, observed=True)
+        services = environment_rows.groupby(["direction", "service"], sort=False, observed=True)
         for (direction, service), rows in itertools.islice(services, MOST_LINES):
             counts = (f"{(rows['status'] == status).sum():,}" for status in ("extrapolated", UNREACHABLE))
             spans = (span(rows[column], text) for column, text in texts.items())

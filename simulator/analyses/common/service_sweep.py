@@ -52,10 +52,14 @@ def sweep_pictures(results: Results, table: pd.DataFrame, shown: ServiceSweep) -
     """One figure holds all the services, unless their lines would be too many."""
     stems = Stems()
     for part in sweep_slices(results, table):
-        services = {way: list(_service_rows(part, way)) for way in DIRECTION_NAMES}
+        services = {each_direction: list(_service_rows(part, each_direction)) for each_direction in DIRECTION_NAMES}
         groups: list[tuple[str | None, Names]] = [(None, None)]
         if part.lines or max(map(len, services.values())) > MOST_LINES:
-            groups = [(way, group) for way, names in services.items() for group in chunks(names, SERVICES_PER_FIGURE)]
+            groups = [
+                (each_direction, group)
+                for each_direction, names in services.items()
+                for group in chunks(names, SERVICES_PER_FIGURE)
+            ]
         note = f"{part.caption()}Bands and bars are 95 % confidence intervals; they may be thinner than the lines."
         for direction, group in groups:
             stem = stems.new("sweep", part.axis.keys[0], part.environment, *filter(None, [direction]))
@@ -78,16 +82,26 @@ def draw_services(
 ) -> Figure:
     """A row of panels for each quantity. The columns are the directions or, with a second key, the services."""
     refuse_choices("a sweep of services", percentile=percentile)
-    services = {way: _service_rows(part, way) for way in choose_directions(direction, part.rows["direction"])}
-    names = choose_some("service", service, (name for own in services.values() for name in own))
-    services = {way: {name: own[name] for name in own if name in names} for way, own in services.items()}
-    directions = [way for way, own in services.items() if own][: 1 if part.lines else None]
+    services = {
+        each_direction: _service_rows(part, each_direction)
+        for each_direction in choose_directions(direction, part.rows["direction"])
+    }
+    names = choose_some("service", service, (name for by_name in services.values() for name in by_name))
+    services = {
+        each_direction: {name: by_name[name] for name in by_name if name in names}
+        for each_direction, by_name in services.items()
+    }
+    directions = [each_direction for each_direction, by_name in services.items() if by_name][
+        : 1 if part.lines else None
+    ]
     if part.lines:
         columns = {name: part.by_line(rows) for name, rows in services[directions[0]].items()}
     else:
         columns = {
-            DIRECTION_NAMES[way].capitalize(): {name: part.along(rows) for name, rows in services[way].items()}
-            for way in directions
+            DIRECTION_NAMES[each_direction].capitalize(): {
+                name: part.along(rows) for name, rows in services[each_direction].items()
+            }
+            for each_direction in directions
         }
     looks = part.axis.looks(label for lines in columns.values() for label in lines)
     panels = Panels(ax, len(shown.quantities) * len(columns), len(columns), 2.35, WIDTH_IN * max(len(columns) / 3, 1))
@@ -139,7 +153,7 @@ def _service_rows(part: Slice, direction: str) -> dict[str, pd.DataFrame]:
     rows = part.rows[part.rows["direction"] == direction]
     names, data = rows["service"].astype(str), rows[rows["service"] != CONTROL]
     if len(rows) != names.nunique() * rows["case"].nunique():
-        for place, own in data.groupby(data.groupby("case").cumcount() + 1):
-            if own["service"].nunique() > 1:
-                names.loc[own.index] = f"Data service {place}"
+        for number, nth_rows in data.groupby(data.groupby("case").cumcount() + 1):
+            if nth_rows["service"].nunique() > 1:
+                names.loc[nth_rows.index] = f"Data service {number}"
     return {name: rows[names == name] for name in sorted(names.unique(), key=lambda name: name == CONTROL)}

@@ -34,7 +34,12 @@ class Comparison:
         """For a notebook: the changes with their terms, then the answer, the notes and the keys."""
         rows = without_duplicates(records(self.changes))
         sides = [name for name in ("mapl_db", "range_m", "spare_db", "served_share") if f"a_{name}" in self.changes]
-        numbers = ["change_db", "change_low_db", "change_high_db", *(f"{s}_{own}" for own in sides for s in "ab")]
+        numbers = [
+            "change_db",
+            "change_low_db",
+            "change_high_db",
+            *(f"{side}_{name}" for name in sides for side in "ab"),
+        ]
         numbers += acting_terms(rows)
         cells = [
             [row["title"], row_name(row), remark(row)]
@@ -56,7 +61,7 @@ class Pair(NamedTuple):
 
 
 def pairs_in(changes: pd.DataFrame, keys: pd.DataFrame) -> list[Pair]:
-    """With the rows that tables and figures show."""
+    """The pairs of cases, each with the rows that tables and figures show."""
     pairs: dict[int, Pair] = {}
     for row in without_duplicates(records(changes)):
         pairs.setdefault(row["pair"], Pair(row["pair"], row["title"], [], [])).rows.append(row)
@@ -71,7 +76,7 @@ def of_all_users(row: Row) -> bool:
 
 
 def without_duplicates(rows: list[Row]) -> list[Row]:
-    """Less the rows of a class that holds all the users on both sides."""
+    """The rows, without those of a class that holds all the users on both sides."""
 
     def figures(row: Row) -> str:
         names = ("pair", "direction", "service", "a_served_share", "b_served_share", "a_spare_db", "b_spare_db")
@@ -104,4 +109,4 @@ def status_text(row: Row) -> str:
 
 def remark(row: Row) -> str:
     """What to know before quoting the change."""
-    return ", ".join(filter(None, [WITHIN * (row["verdict"] == WITHIN), status_text(row)]))
+    return ", ".join(filter(None, [WITHIN if row["verdict"] == WITHIN else "", status_text(row)]))

@@ -45,7 +45,7 @@ def comparison_of(a: Side, b: Side) -> Comparison:
     versions = (
         f"A is from imtsim {a.results.version} and B from {b.results.version}: a change may come from that alone."
     )
-    notes = [versions] * (a.results.version != b.results.version) + comparison_notes(*tables)
+    notes = ([versions] if a.results.version != b.results.version else []) + comparison_notes(*tables)
     caveats = (list(question_of(side.results).summarise(side.results).caveats) for side in (a, b))
     return Comparison(
         kind=kind,
@@ -66,7 +66,7 @@ def _refusal(a: Side, b: Side, rule: str) -> InputError:
 
 def _holding(side: Side) -> str:
     def some(names: list[str]) -> str:
-        return "; ".join(names[:MOST_NAMED]) + "; ..." * (len(names) > MOST_NAMED)
+        return "; ".join(names[:MOST_NAMED]) + ("; ..." if len(names) > MOST_NAMED else "")
 
     results = side.results
     cases = some([case_title(results, row) for row in records(results.cases.head(MOST_NAMED + 1))])
@@ -80,5 +80,5 @@ def _holding(side: Side) -> str:
 def _by_side(word: str, a: list[str], b: list[str]) -> Iterator[str]:
     """Each line once, with where it holds."""
     for line in dict.fromkeys(a + b):
-        letters = " and ".join(letter for letter, own in (("A", a), ("B", b)) if line in own)
+        letters = " and ".join(letter for letter, lines in (("A", a), ("B", b)) if line in lines)
         yield f"{word} in {letters}: {line}"

@@ -35,7 +35,7 @@ def differences(a: Keys, b: Keys) -> list[Difference]:
     for key in a | b:
         if _content(a.get(key)) != _content(b.get(key)):
             first, second = value_text(a.get(key)), value_text(b.get(key))
-            found.append(Difference(key, first, second + " (other content)" * (first == second)))
+            found.append(Difference(key, first, f"{second} (other content)" if first == second else second))
     return found
 
 
@@ -46,7 +46,7 @@ def _content(value: Any) -> Any:
 
 
 def value_text(value: Any) -> str:
-    """The same for 1 and 1.0."""
+    """The value as text, which is the same for 1 and 1.0."""
     if isinstance(value, Mapping):
         return f"{value['name']} (the user's own)" if "values_sha256" in value else str(value["name"])
     if isinstance(value, list):

@@ -78,9 +78,9 @@ def _totals(axes: Axes, rows: list[Row]) -> Legend:
     change_db, low_db, high_db = (np.array([row[f"change{end}_db"] for row in rows]) for end in ("", "_low", "_high"))
     places, ink = np.arange(len(rows)) - 0.24, rcParams["text.color"]
     errors_db = np.array([change_db - low_db, high_db - change_db])
-    for way, endless in zip("<>", np.isinf(errors_db), strict=True):  # at the limit that interference sets
-        edge = np.full(endless.sum(), float(way == ">"))
-        axes.plot(edge, places[endless], way, color=ink, transform=axes.get_yaxis_transform(), **UNCLIPPED)
+    for marker, endless in zip("<>", np.isinf(errors_db), strict=True):  # at the limit that interference sets
+        edge = np.full(endless.sum(), float(marker == ">"))
+        axes.plot(edge, places[endless], marker, color=ink, transform=axes.get_yaxis_transform(), **UNCLIPPED)
     errors_db[np.isinf(errors_db)] = 0
     axes.errorbar(change_db, places, xerr=errors_db, fmt="D", markersize=3.5, color=ink, linewidth=0.9, capsize=2)
     return {"Change, with its 95 % interval": sample(marker="D", linestyle="-")}
@@ -96,4 +96,4 @@ def _figures(row: Row) -> str:
         ends = [f"{100 * row[f'{side}_served_share']:.1f}".replace("nan", "-") for side in "ab"]
         outcome = f"served: A {ends[0]}, B {ends[1]} %"
     extrapolated = "extrapolated" in (row["a_status"], row["b_status"]) and not math.isnan(row["change_db"])
-    return "\n".join(literal(line) for line in (change + ", extrapolated" * extrapolated, outcome))
+    return "\n".join(literal(line) for line in (f"{change}, extrapolated" if extrapolated else change, outcome))

@@ -37,8 +37,8 @@ class _Side:
 
     def lone_cases(self, matches: Sequence[Match]) -> Iterator[list[Any]]:
         """Those that failed or were compared with none. This side's case is the first of each match."""
-        matched = {own["case"] for own, _ in matches}
-        compared = {own["case"] for own, other in matches if other["status"] == "done"}
+        matched = {this["case"] for this, _ in matches}
+        compared = {this["case"] for this, other in matches if other["status"] == "done"}
         for case in records(self.results.cases):
             if case["status"] != "done":
                 yield self._line(case, f"failed in {self.letter}: {case['error']}")
@@ -63,7 +63,7 @@ class _Side:
 def compared_tables(a: Results, b: Results, measure: Measure) -> Tables:
     """Of two results of one kind. `changes` is empty if they have nothing in common."""
     first, second, matches = _Side("A", a), _Side("B", b), matched_cases(a, b)
-    unmatched = [*first.lone_cases(matches), *second.lone_cases([(other, own) for own, other in matches])]
+    unmatched = [*first.lone_cases(matches), *second.lone_cases([(in_b, in_a) for in_a, in_b in matches])]
     changes: list[Row] = []
     keys: list[list[Any]] = []
     for left, right in (match for match in matches if all(case["status"] == "done" for case in match)):
@@ -77,7 +77,7 @@ def compared_tables(a: Results, b: Results, measure: Measure) -> Tables:
         differing = differences(first.keys(left["case"]), second.keys(right["case"]))
         keys += [[pair, title, *difference] for difference in differing]
         lead = {"pair": pair, "title": title, "a_case": left["case"], "b_case": right["case"]}
-        changes += [lead | _change(measure, *match, {own.key for own in differing}) for match in rows]
+        changes += [lead | _change(measure, *match, {difference.key for difference in differing}) for match in rows]
     lone = pd.DataFrame(unmatched, columns=_UNMATCHED).drop_duplicates(ignore_index=True)
     return Tables(pd.DataFrame(changes), pd.DataFrame(keys, columns=_KEYS), lone)
 

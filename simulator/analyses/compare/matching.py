@@ -29,8 +29,10 @@ def matched_cases(a: Results, b: Results) -> list[Match]:
     matches: list[Match] = []
     for left, right in _common(_grouped(first, place), _grouped(second, place)):
         groups = [(left, right)]
-        if 1 not in (len(left), len(right)):  # each side sweeps a key of its own: only where the sweeps cross
-            groups = _common(_grouped(left, lambda one: values(a, one)), _grouped(right, lambda one: values(b, one)))
+        if 1 not in (len(left), len(right)):  # the sides sweep different keys: only where the sweeps cross
+            groups = _common(
+                _grouped(left, lambda case: values(a, case)), _grouped(right, lambda case: values(b, case))
+            )
         matches += [match for group in groups for match in itertools.product(*group)]
     return matches
 
@@ -66,7 +68,7 @@ def _partners(a: dict[str, str], b: dict[str, str]) -> dict[str, str]:
         return named
     partners: dict[str, str] = {}
     for kind in set(a.values()):
-        first, second = ([name for name, own in side.items() if own == kind] for side in (a, b))
+        first, second = ([name for name, service_kind in side.items() if service_kind == kind] for side in (a, b))
         if len(first) == len(second):
             partners |= zip(first, second, strict=True)
     return partners

@@ -84,24 +84,26 @@ def percent_change(a: float, b: float) -> str:
 def coverage_answer(pair: Pair, rows: Sequence[Row], services: str) -> str:
     """How many services are met in B against A."""
     met = {side: Counter(row[f"{side}_met"] for row in rows) for side in "ab"}
-    close = {side: f" ({own[AT_LIMIT]} too close to call)" * bool(own[AT_LIMIT]) for side, own in met.items()}
+    close = {side: f" ({met[side][AT_LIMIT]} too close to call)" if met[side][AT_LIMIT] else "" for side in met}
     worst = _least(rows, "b_spare_db")
-    a_grid = f" at {metres(worst['a_isd_m'])} m" * (worst["a_isd_m"] != worst["b_isd_m"])
+    a_grid = f" at {metres(worst['a_isd_m'])} m" if worst["a_isd_m"] != worst["b_isd_m"] else ""
     noun = services.replace("service", "services") if len(rows) > 1 else services
     lead = (
         f"At an inter-site distance of {metres(worst['b_isd_m'])} m, B meets {met['b'][MET]} of {len(rows)} {noun}"
         f"{close['b']}; A{a_grid} meets {met['a'][MET]}{close['a']}. The weakest in B, {row_name(worst)}, reaches "
         f"{_served(worst, 'all users')}"
     )
-    own = [row for row in pair.rows if row["direction"] == worst["direction"] and row["service"] == worst["service"]]
-    least = min((row for row in own if row["b_served_share"] >= 0), key=lambda row: row["b_served_share"])
+    by_class = [
+        row for row in pair.rows if row["direction"] == worst["direction"] and row["service"] == worst["service"]
+    ]
+    least = min((row for row in by_class if row["b_served_share"] >= 0), key=lambda row: row["b_served_share"])
     if not of_all_users(least) and least["b_served_share"] < least["b_service_reliability"]:
         lead += f", and only {_served(least, 'the class ' + repr(least['user_class']))}"
     return f"{lead}.{_reasons(rows, worst, 'spare loss')}"
 
 
 def _served(row: Row, whom: str) -> str:
-    unclear = f", a change {WITHIN}" * (row["served_verdict"] == WITHIN)
+    unclear = f", a change {WITHIN}" if row["served_verdict"] == WITHIN else ""
     return f"{100 * row['b_served_share']:.1f} % of {whom} ({100 * row['a_served_share']:.1f} % in A{unclear})"
 
 
@@ -176,4 +178,4 @@ def comparison_notes(changes: pd.DataFrame, keys: pd.DataFrame, unmatched: pd.Da
 
 
 def _some(names: Sequence[str], most: int, comma: str = ", ") -> str:
-    return comma.join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    return comma.join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -32,23 +32,25 @@ def served_tables(pairs: Sequence[Pair]) -> list[TextTable]:
 
 
 def _table(
-    title: str, header: list[str], pairs: Sequence[Pair], cells: Callable[[Row], list[str]], of: str
+    title: str, header: list[str], pairs: Sequence[Pair], cells: Callable[[Row], list[str]], verdict_column: str
 ) -> TextTable:
     lines, rows = [], [row for pair in pairs for row in pair.rows]
     statuses = dict.fromkeys(filter(None, map(status_text, rows)))
     marks = {status: f"[{place}]" for place, status in enumerate(statuses, 1)}
     for pair in pairs:
-        lines += [Line([pair.title], "heading")] * (len(pairs) > 1)
+        if len(pairs) > 1:
+            lines.append(Line([pair.title], "heading"))
         for row in pair.rows:
             lines.append(Line([f"{row_name(row)} {marks.get(status_text(row), '')}".strip(), *cells(row)]))
-    notes = [f"{_MARK} This change is {WITHIN}: it may be sampling error."] * any(row[of] == WITHIN for row in rows)
+    unclear = any(row[verdict_column] == WITHIN for row in rows)
+    notes = [f"{_MARK} This change is {WITHIN}: it may be sampling error."] if unclear else []
     notes += [f"{mark} {status[0].upper()}{status[1:]}." for status, mark in marks.items()]
     return TextTable(title, ["Service", *header], f"w{'r' * len(header)}", lines, notes)
 
 
 def _change_cells(change: float, low: float, high: float, verdict: str, decimals: int) -> list[str]:
     interval = MISSING if verdict == NO_FIGURE else f"{number(low, decimals, '+')} to {number(high, decimals, '+')}"
-    return [_MARK * (verdict == WITHIN) + number(change, decimals, "+"), interval]
+    return [(_MARK if verdict == WITHIN else "") + number(change, decimals, "+"), interval]
 
 
 def _db_cells(row: Row, column: str) -> list[str]:
@@ -84,13 +86,12 @@ def key_tables(pairs: Sequence[Pair]) -> list[TextTable]:
     found: dict[str, list[Row]] = {}
     for row in (row for pair in pairs for row in pair.keys):
         found.setdefault(row["key"], []).append(row)
-    several = len(pairs) > 1
+    columns = 4 if len(pairs) > 1 else 3
     lines = [
-        Line([key, _values(rows, "a"), _values(rows, "b"), *[f"{len(rows):,}"] * several])
-        for key, rows in found.items()
+        Line([key, _values(rows, "a"), _values(rows, "b"), f"{len(rows):,}"][:columns]) for key, rows in found.items()
     ]
-    header = ["Key", "A", "B", *["Pairs"] * several]
-    return [TextTable("The keys that differ", header, "lww" + "r" * several, lines)] if lines else []
+    header = ["Key", "A", "B", "Pairs"][:columns]
+    return [TextTable("The keys that differ", header, "lwwr"[:columns], lines)] if lines else []
 
 
 def _values(rows: Sequence[Row], side: str) -> str:
@@ -110,5 +111,5 @@ def span_table(quantity: str, pairs: Sequence[Pair]) -> TextTable:
         lines.append(Line([name, *(ends or [MISSING] * 4), f"{len(rows) - len(found):,}"]))
     header = ["Service", "Least", "In", "Greatest", "In", "No figure"]
     title, note = f"Change in {quantity} over the pairs, in dB", "changes.csv has each, with its interval."
-    more = [f"These are the first {MOST_LINES} of {len(services):,} services."] * (len(services) > MOST_LINES)
+    more = [f"These are the first {MOST_LINES} of {len(services):,} services."] if len(services) > MOST_LINES else []
     return TextTable(title, header, "wrwrwr", lines, [*more, note])

@@ -13,7 +13,7 @@ from simulator.analyses.budget.terms import BUDGET_TERMS
 from simulator.analyses.common.edge import CONFIDENCE, half_width
 from simulator.analyses.common.edge_sampler import batching
 from simulator.analyses.coverage.question import coverage_users
-from simulator.analyses.coverage.served import BEARABLE, IOT_DB, LOST_DB, SERVED, SINR_DB, USERS, Groups, figures
+from simulator.analyses.coverage.served import IOT_DB, LOST_DB, SERVED, SINR_DB, TOLERABLE, USERS, Groups, figures
 from simulator.analyses.coverage.tables import COVERAGE
 from simulator.analyses.coverage.uplink_targets import SpareTarget, Targets, at_target, uplink_targets
 from simulator.engine.batches import by_direction
@@ -31,11 +31,11 @@ from simulator.study.services import Requirement, rate_mbps, requirements
 SEARCH_SHARE = 0.33  # the users on whom the uplink's targets are sought, over those who are reported
 SEARCH_USERS = (16_000, 2**19)
 THINNEST_BATCHED = 0.1  # a smaller class must not cost the others their batches
-FEW_USERS = 100  # so few unserved, or served, say too little of how they cluster
+FEW_USERS = 100  # fewer unserved, or served, users do not show how they cluster
 
 
 class _Service(NamedTuple):
-    """A service, and the rows in which it is measured: the first is for the share served."""
+    """A service, and the conditions under which it is measured. The first gives the share served."""
 
     direction: Direction
     requirement: Requirement
@@ -46,11 +46,15 @@ class _Service(NamedTuple):
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """A row for each service, for all users and then for each class."""
     sampler, groups, users = Sampler(study, study.layout.isd_m), Groups(study), coverage_users(study)
-    wanted = [(way, requirement) for way in sorted(study.directions) for requirement in requirements(study, way)]
+    wanted = [
+        (direction, requirement)
+        for direction in sorted(study.directions)
+        for requirement in requirements(study, direction)
+    ]
     searched = min(max(round(SEARCH_SHARE * users), SEARCH_USERS[0]), SEARCH_USERS[1])
-    services = workers.map(lambda own: _service(sampler, groups, *own, searched), wanted)
+    services = workers.map(lambda pair: _service(sampler, groups, *pair, searched), wanted)
     dl, ul = by_direction(list(dict.fromkeys(row for service in services for row in service.rows.values())))
-    tail = min(min(own.reliability, 1 - own.reliability) for own in dl + ul)
+    tail = min(min(row.reliability, 1 - row.reliability) for row in dl + ul)
     numbers, size = batching(users, tail * max(min(class_shares(study).values()), THINNEST_BATCHED))
 
     def measure(number: int) -> list[Floats]:
@@ -80,7 +84,7 @@ def _service(
         targets = Targets(math.inf, dict.fromkeys(groups.places, SpareTarget(math.inf)))
         return _Service("dl", requirement, targets, {math.inf: condition(sampler.study, "dl", requirement.resources)})
     targets = uplink_targets(sampler, groups, requirement, searched)
-    targets_dbm = [targets.served_dbm, *(dbm for own in targets.spare.values() if own for dbm in own.tried_dbm)]
+    targets_dbm = [targets.served_dbm, *(dbm for spare in targets.spare.values() if spare for dbm in spare.tried_dbm)]
     return _Service("ul", requirement, targets, {dbm: at_target(sampler, requirement, dbm) for dbm in targets_dbm})
 
 
@@ -102,9 +106,11 @@ def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Ite
     }
     penetrations_db = {user.name: mean_penetration_db(study, user) for user in user_classes(study, model)}
     for name, place in groups.places.items():
-        own, deciding, spare = found[0, place], groups.deciding[name], targets.spare[name]
+        group_figures, deciding, spare = found[0, place], groups.deciding[name], targets.spare[name]
         row: dict[str, Any] = (
-            shared | {"user_class": name, "sample_users": int(own[USERS].sum())} | _share(own[SERVED], own[USERS])
+            shared
+            | {"user_class": name, "sample_users": int(group_figures[USERS].sum())}
+            | _share(group_figures[SERVED], group_figures[USERS])
         )
         row |= {} if name == ALL else {"penetration_loss_db": penetrations_db[name]}
         counts = found[0, deciding, USERS]
@@ -117,45 +123,48 @@ def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Ite
             yield row | {"status": "unreachable"}
             continue
         by_target = (found[list(rows).index(dbm), deciding] for dbm in spare.tried_dbm)
-        tried = [_spare(row, own[own[:, BEARABLE].mean(axis=-1).argmin()], spare) for own in by_target]
+        tried = [_spare(row, by_group[by_group[:, TOLERABLE].mean(axis=-1).argmin()], spare) for by_group in by_target]
         yield row | _best_of(tried)
 
 
 def _best_of(tried: list[dict[str, Any]]) -> dict[str, Any]:
-    """That of the target that bears most. Its interval reaches as high as any."""
-    if not (reached := [own for own in tried if "spare_db" in own]):
+    """The row of the target with the most spare loss. Its interval extends to the highest of all the intervals."""
+    if not (reached := [row for row in tried if "spare_db" in row]):
         return tried[0]
-    return max(reached, key=lambda own: own["spare_db"]) | {
-        "spare_high_db": max(own["spare_high_db"] for own in reached)
+    return max(reached, key=lambda row: row["spare_db"]) | {
+        "spare_high_db": max(row["spare_high_db"] for row in reached)
     }
 
 
 def _share(served: Floats, users: Floats) -> dict[str, float]:
-    """With Wilson's interval, for as many independent users as the batches' spread is worth."""
+    """The share served, with Wilson's interval for the effective sample size that the batches show."""
     if not (count := users.sum()):
         return {}
     share, batches = served.sum() / count, len(users)
     variance = np.sum((served - share * users) ** 2) * batches / (batches - 1) / count**2
-    worth = share * (1 - share) / variance if variance else count
-    worth = min(worth, count) if count * min(share, 1 - share) < FEW_USERS else worth
-    spread = stdtrit(batches - 1, (1 + CONFIDENCE) / 2) ** 2 / worth
+    effective_users = share * (1 - share) / variance if variance else count
+    effective_users = min(effective_users, count) if count * min(share, 1 - share) < FEW_USERS else effective_users
+    spread = stdtrit(batches - 1, (1 + CONFIDENCE) / 2) ** 2 / effective_users
     middle, half = share + spread / 2, math.sqrt(spread * share * (1 - share) + spread**2 / 4)
     low, high = ((middle + sign * half) / (1 + spread) for sign in (-1, 1))
     return {"served_share": share, "served_low": max(min(low, share), 0.0), "served_high": min(max(high, share), 1.0)}
 
 
-def _spare(row: dict[str, Any], own: Floats, target: SpareTarget) -> dict[str, Any]:
+def _spare(row: dict[str, Any], group_figures: Floats, target: SpareTarget) -> dict[str, Any]:
     """The spare loss with its interval, and the IoT and margin that make the budget add up to it."""
-    ratios = own[BEARABLE]
+    ratios = group_figures[TOLERABLE]
     if ratios.mean() <= 0:
         return {"status": "unreachable"}
     if ratios.min() > 0:
-        borne_db = to_db(ratios).mean() + floats([0, -1, 1]) * half_width(to_db(ratios))
+        tolerated_db = to_db(ratios).mean() + floats([0, -1, 1]) * half_width(to_db(ratios))
     else:  # at the limit that interference sets, the interval may have no lower end
         with np.errstate(divide="ignore"):
-            borne_db = 10 * np.log10((ratios.mean() + floats([0, -1, 1]) * half_width(ratios)).clip(min=0))
-    spare_db, low_db, high_db = (target.near_db + (borne_db - target.near_db) / (1 - target.slope)).tolist()
-    measured = {"iot_db": float(np.nanmean(own[IOT_DB])), "scattering_loss_db": float(np.nanmean(own[LOST_DB]))}
+            tolerated_db = 10 * np.log10((ratios.mean() + floats([0, -1, 1]) * half_width(ratios)).clip(min=0))
+    spare_db, low_db, high_db = (target.near_db + (tolerated_db - target.near_db) / (1 - target.slope)).tolist()
+    measured = {
+        "iot_db": float(np.nanmean(group_figures[IOT_DB])),
+        "scattering_loss_db": float(np.nanmean(group_figures[LOST_DB])),
+    }
     terms = row | measured | {"margin_db": 0.0}
     margin_db = sum(term.sign * terms[key] for key, term in BUDGET_TERMS.items()) - row["path_loss_db"] - spare_db
     return measured | {"spare_db": spare_db, "spare_low_db": low_db, "spare_high_db": high_db, "margin_db": margin_db}

@@ -1,7 +1,8 @@
-"""What one service finds in one batch of users: how many it serves, and how much more loss it could bear.
+"""One service in one batch of users: how many it serves, and how much more loss it could tolerate.
 
-An extra loss x on every link scales signal and interference alike. So a user bears x = SNR / T - INR, as ratios, before
-its SINR falls to the threshold T. Where that is not positive, interference alone defeats it, and no power would do.
+An extra loss x on every link scales signal and interference alike. So a user tolerates x = SNR / T - INR, as ratios,
+before its SINR falls to the threshold T. Where that is not positive, interference alone is too strong, and no power
+would do.
 """
 
 from collections.abc import Sequence
@@ -17,9 +18,8 @@ from simulator.study import Study, radio
 from simulator.study.population import class_places, class_shares
 from simulator.study.services import Requirement
 
-USERS, SERVED, SINR_DB, BEARABLE, IOT_DB, LOST_DB = range(
-    6
-)  # the last two are the edge users', at the loss that is borne
+# The figures of a group. The last two are those of the edge users, at the largest tolerable extra loss.
+USERS, SERVED, SINR_DB, TOLERABLE, IOT_DB, LOST_DB = range(6)
 _NEPERS_PER_DB = np.float32(np.log(10) / 10)
 
 Members = Sequence[NDArray[np.intp] | slice]
@@ -31,7 +31,7 @@ class Groups:
     def __init__(self, study: Study) -> None:
         self._classes = names = list(class_shares(study))
         self._class_of = np.array(class_places(study, radio.path_loss_model(study)))
-        places = {name: at + 1 if len(names) > 1 else 0 for at, name in enumerate(names)}
+        places = {name: index + 1 if len(names) > 1 else 0 for index, name in enumerate(names)}
         self.places = {ALL: 0} | places
         # By row of the results: the groups that must each have the reliability.
         self.deciding = {name: [place] for name, place in self.places.items()}
@@ -41,7 +41,7 @@ class Groups:
     def members(self, batch: Batch) -> Members:
         """The users of each group."""
         classes = self._class_of[batch.user_class]
-        return [slice(None), *(np.flatnonzero(classes == at) for at in range(max(self.places.values())))]
+        return [slice(None), *(np.flatnonzero(classes == index) for index in range(max(self.places.values())))]
 
 
 def figures(
@@ -53,24 +53,24 @@ def figures(
     """
     share, found = 1 - requirement.resources.reliability, np.full((len(link.sinr_db), len(members), 6), np.nan)
     rise = np.exp(_NEPERS_PER_DB * link.iot_db)
-    bearable = rise * np.expm1(_NEPERS_PER_DB * (link.sinr_db - np.float32(requirement.threshold_db))) + 1
+    tolerable = rise * np.expm1(_NEPERS_PER_DB * (link.sinr_db - np.float32(requirement.threshold_db))) + 1
     for group, users in enumerate(members):
-        sinr_db, own = link.sinr_db[:, users], found[:, group]
-        own[:, USERS], own[:, SERVED] = (
+        sinr_db, of_group = link.sinr_db[:, users], found[:, group]
+        of_group[:, USERS], of_group[:, SERVED] = (
             (count := sinr_db.shape[1]),
             np.count_nonzero(sinr_db >= requirement.threshold_db, axis=1),
         )
         if not count:
             continue
-        own[:, SINR_DB] = row_quantiles(sinr_db, share)
+        of_group[:, SINR_DB] = row_quantiles(sinr_db, share)
         if lost_db is not None:
-            own[:, BEARABLE], at_edge = edge_band(
-                bearable[:, users], requirement.resources.reliability, study.edge_band
+            of_group[:, TOLERABLE], at_edge = edge_band(
+                tolerable[:, users], requirement.resources.reliability, study.edge_band
             )
-            for row in np.flatnonzero(own[:, BEARABLE] > 0):
-                inr = (rise[row, users][at_edge[row]] - 1).clip(min=0) / own[row, BEARABLE]
-                own[row, IOT_DB] = np.log1p(inr).mean() / _NEPERS_PER_DB
-                own[row, LOST_DB] = lost_db[users][at_edge[row]].mean()
+            for row in np.flatnonzero(of_group[:, TOLERABLE] > 0):
+                inr = (rise[row, users][at_edge[row]] - 1).clip(min=0) / of_group[row, TOLERABLE]
+                of_group[row, IOT_DB] = np.log1p(inr).mean() / _NEPERS_PER_DB
+                of_group[row, LOST_DB] = lost_db[users][at_edge[row]].mean()
         else:
-            own[:, BEARABLE] = row_quantiles(bearable[:, users], share)
+            of_group[:, TOLERABLE] = row_quantiles(tolerable[:, users], share)
     return found

@@ -56,7 +56,7 @@ def _verdict(case: FinishedCase) -> str:
     grid, tightest = f"At an inter-site distance of {metres(case.study.layout.isd_m)} m", rows[0]
     missed = [row for row in rows if not row["spare_high_db"] >= 0]
     if missed:
-        named = "; ".join(map(_shortfall, missed[:MOST_NAMED])) + "; and others" * (len(missed) > MOST_NAMED)
+        named = "; ".join(map(_shortfall, missed[:MOST_NAMED])) + ("; and others" if len(missed) > MOST_NAMED else "")
         verb = "is" if len(missed) == 1 else "are"
         answer = f"{len(missed)} of {counted(len(rows), 'service')} {verb} not met: {named}."
     elif tightest["spare_low_db"] < 0:
@@ -83,8 +83,8 @@ def _shortfall(row: Row) -> str:
 
 
 def _worst_off(case: FinishedCase, service: Row) -> str:
-    own = [row for row in case.rows if channel_name(row) == channel_name(service) and row["served_share"] >= 0]
-    worst = min(own, key=lambda row: row["served_share"])
+    rows = [row for row in case.rows if channel_name(row) == channel_name(service) and row["served_share"] >= 0]
+    worst = min(rows, key=lambda row: row["served_share"])
     if 1 - worst["served_share"] <= NOTABLY_FEWER * (1 - min(service["served_share"], service["service_reliability"])):
         return ""
     share, whom = served_text(worst["served_share"]), class_text(worst["user_class"])

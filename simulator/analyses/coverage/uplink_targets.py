@@ -1,7 +1,7 @@
-"""The power control targets at which a service is measured on a given grid. They are found on users of their own.
+"""The power control targets at which a service is measured on a given grid. They are found on a separate sample.
 
 A target that holds everyone at the edge user's SINR serves nobody, or nearly all. So unless the study fixes the target,
-each service takes the best: the share served rises as a cliff just above noise + threshold, and then falls slowly.
+each service takes the best one: the share served rises steeply just above noise + threshold, and then falls slowly.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from linkmodels.units import Floats, floats, to_db
 from simulator.analyses.common.edge_sampler import OTHER_USERS
-from simulator.analyses.coverage.served import BEARABLE, SERVED, SINR_DB, USERS, Groups, figures
+from simulator.analyses.coverage.served import SERVED, SINR_DB, TOLERABLE, USERS, Groups, figures
 from simulator.engine.batches import full_power_target_dbm
 from simulator.engine.sampler import Sampler
 from simulator.results.columns import ALL
@@ -27,12 +27,11 @@ ROW_USERS = 2**21  # bounds memory
 
 
 class SpareTarget(NamedTuple):
-    """The target that shares out the terminals' power as it would be at the loss that is just borne.
+    """Power control target that gives the same UE powers as at the largest tolerable extra loss.
 
-    Under a fixed target that loss is about `near_db`, and what is borne moves by `slope` with each decibel more.
-
-    A target that was sought may be too low by chance. It then holds the edge users on a plateau, where every batch
-    agrees on too little. So a higher one is measured too.
+    Under a fixed target that loss is about `near_db`, and the tolerable loss changes by `slope` per decibel. A target
+    that was searched for may be too low by chance, and would then limit the edge UEs in every batch alike. So
+    `higher_dbm` is measured too.
     """
 
     target_dbm: float
@@ -47,18 +46,18 @@ class SpareTarget(NamedTuple):
 
 
 class Targets(NamedTuple):
-    """For the share served, and for each row's spare loss: None where no loss or gain would do."""
+    """The target for the share served, and for each row's spare loss: None where no loss or gain would do."""
 
     served_dbm: float
     spare: dict[str, SpareTarget | None]
 
 
 def uplink_targets(sampler: Sampler, groups: Groups, requirement: Requirement, users: int) -> Targets:
-    """The best for this service, or those that follow from the study's own."""
+    """The best targets for this service, or those that follow from the study's fixed target."""
     ul = sampler.study.ul
     if not ul.power_control or ul.alpha == 0:
-        own_dbm = ul.target_dbm if ul.power_control and ul.target_dbm is not None else math.inf
-        return Targets(own_dbm, dict.fromkeys(groups.places, SpareTarget(own_dbm)))
+        fixed_dbm = ul.target_dbm if ul.power_control and ul.target_dbm is not None else math.inf
+        return Targets(fixed_dbm, dict.fromkeys(groups.places, SpareTarget(fixed_dbm)))
     trials = _Trials(sampler, groups, requirement, users)
     return trials.best() if ul.target_dbm is None else trials.following(ul.target_dbm, ul.alpha)
 
@@ -76,7 +75,7 @@ class _Trials:
         self._users, self._few = users, math.ceil(COARSE_SHARE * users)
 
     def best(self) -> Targets:
-        """Between the target that nobody's power limits, as no lower one can be better, and full power for all."""
+        """Searches from the target at which no UE is at full power up to the one at which all are."""
         gains_db = self._sampler.batch(OTHER_USERS, self._few, []).coupling_gain_db
         low_dbm, high_dbm = full_power_target_dbm(self._sampler.study, floats([gains_db.min(), gains_db.max()]))
         targets_dbm = np.arange(math.floor(low_dbm), high_dbm + COARSE_STEP_DB, COARSE_STEP_DB)
@@ -91,9 +90,12 @@ class _Trials:
         return Targets(best_dbm[0], dict(zip(self._groups.places, spare, strict=True)))
 
     def _best_of(self, targets_dbm: Floats, users: int) -> list[float]:
-        """The target that serves most, and then that which bears most for each row."""
+        """The target that serves most users, followed by the one with the most spare loss for each row."""
         found = self._measured(targets_dbm, users)
-        places = [self._most_served(found), *(int(self._borne(found, name).argmax()) for name in self._groups.places)]
+        places = [
+            self._most_served(found),
+            *(int(self._tolerable(found, name).argmax()) for name in self._groups.places),
+        ]
         return [float(targets_dbm[place]) for place in places]
 
     def following(self, target_dbm: float, alpha: float) -> Targets:
@@ -101,19 +103,19 @@ class _Trials:
         coarse = self._measured(target_dbm + alpha * LOSSES_DB, self._few)
         spare: dict[str, SpareTarget | None] = dict.fromkeys(self._groups.places)
         for name in spare:
-            if (near_db := self._last_borne_db(coarse, name, LOSSES_DB)) is None:
+            if (near_db := self._largest_tolerable_db(coarse, name, LOSSES_DB)) is None:
                 continue
             losses_db = near_db + np.arange(-4.0, 7.1, 0.5)
             fine = self._measured(target_dbm + alpha * losses_db, self._users)
-            if (near_db := self._last_borne_db(fine, name, losses_db[:-1])) is not None:
-                at = int(np.searchsorted(losses_db, near_db))
-                before, after = self._borne(fine, name)[at : at + 2]
+            if (near_db := self._largest_tolerable_db(fine, name, losses_db[:-1])) is not None:
+                index = int(np.searchsorted(losses_db, near_db))
+                before, after = self._tolerable(fine, name)[index : index + 2]
                 slope = min(float(to_db(max(after, 1e-30) / before)) / 0.5, STEEPEST)
                 spare[name] = SpareTarget(target_dbm + alpha * near_db, near_db, slope)
         return Targets(target_dbm, spare)
 
     def _measured(self, targets_dbm: Floats, users: int) -> Floats:
-        """(target, group, figure)"""
+        """The figures, as (target, group, figure)."""
         parts = []
         for some_dbm in np.array_split(
             targets_dbm, min(math.ceil(len(targets_dbm) * users / ROW_USERS), len(targets_dbm))
@@ -128,13 +130,13 @@ class _Trials:
 
     def _most_served(self, found: Floats) -> int:
         """Of targets that serve as many, that with the best edge SINR."""
-        own = found[:, self._groups.deciding[ALL]]
-        shares = own[..., SERVED] / np.maximum(own[..., USERS], 1)
-        return int(np.lexsort((own[..., SINR_DB].min(axis=1), shares.min(axis=1)))[-1])
+        deciding = found[:, self._groups.deciding[ALL]]
+        shares = deciding[..., SERVED] / np.maximum(deciding[..., USERS], 1)
+        return int(np.lexsort((deciding[..., SINR_DB].min(axis=1), shares.min(axis=1)))[-1])
 
-    def _borne(self, found: Floats, name: str) -> Floats:
-        return floats(found[:, self._groups.deciding[name], BEARABLE].min(axis=1))
+    def _tolerable(self, found: Floats, name: str) -> Floats:
+        return floats(found[:, self._groups.deciding[name], TOLERABLE].min(axis=1))
 
-    def _last_borne_db(self, found: Floats, name: str, losses_db: Floats) -> float | None:
-        borne = np.flatnonzero(self._borne(found, name)[: len(losses_db)] >= 10 ** (losses_db / 10))
-        return float(losses_db[borne[-1]]) if len(borne) else None
+    def _largest_tolerable_db(self, found: Floats, name: str, losses_db: Floats) -> float | None:
+        tolerable = np.flatnonzero(self._tolerable(found, name)[: len(losses_db)] >= 10 ** (losses_db / 10))
+        return float(losses_db[tolerable[-1]]) if len(tolerable) else None

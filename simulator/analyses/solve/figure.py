@@ -65,20 +65,20 @@ def solution_title(results: Results, found: Solution) -> str:
 
 
 def _curve(axes: Axes, found: Solution) -> Legend:
-    [own], legend = found.varied, {}
+    [varied], legend = found.varied, {}
     in_scan = found.searched["stage"] == SCAN
     scanned, closer = found.searched[in_scan], found.searched[~in_scan]
-    axes.plot(scanned[own.key], scanned["range_m"], color="#999999")
+    axes.plot(scanned[varied.key], scanned["range_m"], color="#999999")
     met, unmet = scanned.dropna(subset="range_m"), scanned[scanned["range_m"].isna()]
     names = np.array([channel_name(row) for row in records(met)])
     for place, name in enumerate(dict.fromkeys(names)):
         look: Look = line_look(place) | {"linestyle": "none"}
-        axes.plot(met[own.key][names == name], met["range_m"][names == name], **look)
+        axes.plot(met[varied.key][names == name], met["range_m"][names == name], **look)
         legend[f"{name} limits"] = sample(**look)
     if len(unmet):
-        axes.plot(unmet[own.key], np.full(len(unmet), 0.04), "x", color=INK, transform=axes.get_xaxis_transform())
+        axes.plot(unmet[varied.key], np.full(len(unmet), 0.04), "x", color=INK, transform=axes.get_xaxis_transform())
         legend[UNMET] = sample(marker="x")
-    axes.plot(closer[own.key], closer["range_m"], **_CLOSER)
+    axes.plot(closer[varied.key], closer["range_m"], **_CLOSER)
     if math.isnan(found.range_m):
         axes.plot(found.values, [0.04], transform=axes.get_xaxis_transform(), **_WINNER)
     else:
@@ -88,7 +88,7 @@ def _curve(axes: Axes, found: Solution) -> Legend:
         axes.axhline(found.wanted_m, **look)
         legend[f"Wanted: {metres(found.wanted_m)} m"] = sample(**look)
     axes.set(ylabel="Cell range (m)", ymargin=0.1)
-    _label(axes, "x", own, 60)
+    _label(axes, "x", varied, 60)
     fit_values(axes, f"{UNMET}.", 0.05 * met["range_m"].max() if len(met) else 1.0)
     axes.set_ylim(bottom=max(axes.get_ylim()[0], 0))
     return legend
@@ -99,10 +99,10 @@ def _surfaces(panels: Panels, found: Solution) -> Legend:
     pairs = list(itertools.combinations(range(len(values)), 2))
     others = [tuple({*range(len(values))} - {*pair}) for pair in pairs]
     surfaces_m = [np.fmax.reduce(ranges_m, axis=other) for other in others]
-    shown_m = np.concatenate([own[np.isfinite(own)] for own in surfaces_m])
+    shown_m = np.concatenate([surface[np.isfinite(surface)] for surface in surfaces_m])
     scale = Normalize(shown_m.min(), shown_m.max()) if len(shown_m) else Normalize(0, 1)
     for axes, (x, y), other, surface_m in zip(panels.axes, pairs, others, surfaces_m, strict=True):
-        edges = (_edges(found.varied[at], values[at]) for at in (x, y))
+        edges = (_edges(found.varied[index], values[index]) for index in (x, y))
         mesh = axes.pcolormesh(*edges, surface_m.T, norm=scale, cmap="viridis")
         axes.plot(closer[found.keys[x]], closer[found.keys[y]], **_CLOSER)
         axes.plot(found.values[x], found.values[y], **_WINNER, **UNCLIPPED)
@@ -114,24 +114,24 @@ def _surfaces(panels: Panels, found: Solution) -> Legend:
             axes.set_title(literal(f"At the best {found.keys[other[0]]}", 30, 2), loc="left")
     if len(shown_m):
         panels.axes[0].figure.colorbar(mesh, ax=panels.axes, label="Cell range (m)", pad=0.02)
-    return {UNMET: Patch(color=_UNMET_COLOUR)} if any(np.isnan(own).any() for own in surfaces_m) else {}
+    return {UNMET: Patch(color=_UNMET_COLOUR)} if any(np.isnan(surface).any() for surface in surfaces_m) else {}
 
 
-def _edges(own: Varied, values: Floats) -> Floats:
-    """Of cells that have the scan's values in their middles."""
-    along = np.log(values) if own.logarithmic else values
+def _edges(varied: Varied, values: Floats) -> Floats:
+    """The edges of cells that are centred on the scan's values."""
+    along = np.log(values) if varied.logarithmic else values
     padded = np.pad(along, 1, mode="reflect", reflect_type="odd")
     middles = (padded[1:] + padded[:-1]) / 2
-    return floats(np.exp(middles) if own.logarithmic else middles)
+    return floats(np.exp(middles) if varied.logarithmic else middles)
 
 
-def _label(axes: Axes, which: Literal["x", "y"], own: Varied, letters: int) -> None:
+def _label(axes: Axes, which: Literal["x", "y"], varied: Varied, letters: int) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_label_text(literal(own.key, letters, 2))
-    if own.logarithmic:
+    axis.set_label_text(literal(varied.key, letters, 2))
+    if varied.logarithmic:
         axes.set(**{f"{which}scale": "log"})
-        ticks = log_ticks(own.low, own.high)
+        ticks = log_ticks(varied.low, varied.high)
         axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
         axis.set_ticks([], minor=True)
-    elif own.whole:
+    elif varied.whole:
         axes.locator_params(which, integer=True)

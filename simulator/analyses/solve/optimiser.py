@@ -62,12 +62,12 @@ def tail_users(problem: Problem, stage: str, precision_db: float) -> float:
 
 
 def scan_values(varied: Sequence[Varied]) -> list[list[float]]:
-    """For each key, rising."""
+    """The values to scan for each key, in rising order."""
     keys, axes = len(varied), []
-    for own in varied:
-        tilts = math.ceil((own.high - own.low) / TILT_STEP_DEG[keys]) + 1 if own.key == "antenna.tilt_deg" else 0
+    for key in varied:
+        tilts = math.ceil((key.high - key.low) / TILT_STEP_DEG[keys]) + 1 if key.key == "antenna.tilt_deg" else 0
         positions = np.linspace(0, 1, max(SCAN_VALUES[keys], tilts)).tolist()
-        axes.append(sorted({own.value(position) for position in positions}))
+        axes.append(sorted({key.value(position) for position in positions}))
     return axes
 
 
@@ -90,7 +90,7 @@ class Optimiser:
         return self._measure(CLOSER, [values])[0].merit
 
     def _best(self, points: Sequence[Values]) -> Values:
-        """Of equals, the lowest values."""
+        """The best of these points. Among equals, the one with the lowest values."""
         ordered = sorted(set(points))
         return ordered[int(np.argmax([reach.merit for reach in self._measure(CLOSER, ordered)]))]
 
@@ -103,7 +103,9 @@ class Optimiser:
     def _peaks(self, scanned: dict[Values, float]) -> list[Values]:
         """The best point, and its rivals that no neighbour beats. A plateau counts once."""
         ranked = sorted(scanned, key=lambda values: -scanned[values])
-        places = np.array([[axis.index(value) for axis, value in zip(self._axes, own, strict=True)] for own in ranked])
+        places = np.array(
+            [[axis.index(value) for axis, value in zip(self._axes, point, strict=True)] for point in ranked]
+        )
         return [
             values
             for rank, values in enumerate(ranked)
@@ -112,7 +114,7 @@ class Optimiser:
         ][:MOST_PEAKS]
 
     def _climbed(self, values: Values, stride: float) -> Values:
-        """Uphill, in steps of this share of the scan's. Two keys move at once too, to follow a ridge."""
+        """Climbs uphill in steps of `stride` times the scan's step. Two keys may move at once, to follow a ridge."""
         moves = list(itertools.product((-1, 0, 1), repeat=len(values)))
         while True:
             for keys in (1, 2):
@@ -125,13 +127,13 @@ class Optimiser:
 
     def _moved(self, values: Values, move: Sequence[int], stride: float) -> Values:
         moved = []
-        for own, axis, value, sign in zip(self._varied, self._axes, values, move, strict=True):
-            other = own.value(own.position(value) + sign * stride / (len(axis) - 1)) if sign else value
-            moved.append(min(max(value + sign, own.low), own.high) if own.whole and other == value else other)
+        for varied, axis, value, sign in zip(self._varied, self._axes, values, move, strict=True):
+            other = varied.value(varied.position(value) + sign * stride / (len(axis) - 1)) if sign else value
+            moved.append(min(max(value + sign, varied.low), varied.high) if varied.whole and other == value else other)
         return tuple(moved)
 
     def _just_reaching(self, scanned: dict[Values, float], wanted_m: float) -> Winner:
-        """At the lowest place where the range passes the wanted one, upwards or downwards."""
+        """Finds the lowest value at which the range crosses the wanted one, upwards or downwards."""
         met = {values: merit >= wanted_m for values, merit in scanned.items()}
         while True:
             change = next((pair for pair in itertools.pairwise(sorted(met)) if met[pair[0]] != met[pair[1]]), None)
@@ -151,9 +153,9 @@ class Optimiser:
         return Winner(doubted[0], verdict)
 
     def _bisected(self, short: Values, enough: Values, wanted_m: float) -> Values:
-        [own] = self._varied
+        [varied] = self._varied
         while self._merit(enough) > NEAR_ENOUGH * wanted_m:
-            middle = (own.value((own.position(short[0]) + own.position(enough[0])) / 2, digits=3),)
+            middle = (varied.value((varied.position(short[0]) + varied.position(enough[0])) / 2, digits=3),)
             if middle in (short, enough):
                 break
             short, enough = (short, middle) if self._merit(middle) >= wanted_m else (middle, enough)

@@ -45,7 +45,7 @@ class Varied:
 
     @property
     def logarithmic(self) -> bool:
-        """Decibels and angles never are."""
+        """Whether the key is searched in equal ratios. Decibels and angles never are."""
         return 0 < LOG_SPAN * self.low <= self.high and not self.key.endswith(("_db", "_dbm", "_dbi", "_deg"))
 
     def position(self, value: float) -> float:
@@ -66,17 +66,17 @@ class Varied:
 
 @dataclass(frozen=True)
 class Problem:
-    """It has passed its checks."""
+    """A checked problem."""
 
     plan: Plan  # of one case, without the varied keys
     varied: tuple[Varied, ...]
     range_m: float | None
 
     def plan_at(self, values: Values) -> Plan:
-        """With these values, as if the user had set them."""
+        """The plan with these values, as if the user had set them."""
         given = {
-            own.key: prepare(own.key, Setting(value, "--vary", Path()))
-            for own, value in zip(self.varied, values, strict=True)
+            varied.key: prepare(varied.key, Setting(value, "--vary", Path()))
+            for varied, value in zip(self.varied, values, strict=True)
         }
         return replace(self.plan, environments=({**self.plan.environments[0], **given},))
 
@@ -86,7 +86,9 @@ class Problem:
 
     def corners(self) -> list[Case]:
         """The cases at the bounds, the lowest first."""
-        return [self.case_at(values) for values in itertools.product(*((own.low, own.high) for own in self.varied))]
+        return [
+            self.case_at(values) for values in itertools.product(*((varied.low, varied.high) for varied in self.varied))
+        ]
 
 
 def number_text(value: float) -> str:
@@ -102,19 +104,19 @@ def load_problem(source: Source, overrides: Overrides | None, vary: Vary, range_
     if range_m is not None and len(varied) > 1:
         raise InputError(f"--range-m goes with one --vary, not {len(varied)}: many combinations would reach one range.")
     if len(plan.environments) > 1:
-        names = ", ".join(str(own["environment"].value) for own in plan.environments)
+        names = ", ".join(str(settings["environment"].value) for settings in plan.environments)
         raise InputError(f"{source}: this has the environments {names}, and `solve` takes one. Solve each by itself.")
     if plan.sweep.keys:
         swept = ", ".join(plan.sweep.keys)
         raise InputError(
             f"{source}: this sweeps {swept}, and `solve` takes one case. Take the sweep out, or --set one."
         )
-    for own in varied:
-        if own.key in override_settings(overrides):
-            raise InputError(f"{own.key} is both set and varied. Leave out its --set or its --vary.")
-        _check_name(own.key, plan)
+    for bounded in varied:
+        if bounded.key in override_settings(overrides):
+            raise InputError(f"{bounded.key} is both set and varied. Leave out its --set or its --vary.")
+        _check_name(bounded.key, plan)
     problem = Problem(plan, varied, None if range_m is None else float(range_m))
-    studies, keys = [case.study for case in problem.corners()], [own.key for own in varied]
+    studies, keys = [case.study for case in problem.corners()], [bounded.key for bounded in varied]
     idle = [idle_keys(study, keys, radio.path_loss_model(study), RUN.use.idle_rules(study)) for study in studies]
     for key in keys:
         if all(key in reasons for reasons in idle):
@@ -131,7 +133,7 @@ def _read_vary(vary: Vary) -> tuple[Varied, ...]:
     if not 1 <= len(given) <= MOST_KEYS:
         raise InputError(f"Give --vary KEY=LOW..HIGH for 1 to {MOST_KEYS} keys, {_EXAMPLE}. There are {len(given)}.")
     varied = tuple(_varied(key.strip().replace('"', ""), bounds) for key, bounds in given)
-    keys = [own.key for own in varied]
+    keys = [bounded.key for bounded in varied]
     if twice := [key for key in keys if keys.count(key) > 1]:
         raise InputError(f"--vary {twice[0]}: give each key once.")
     return varied
@@ -167,7 +169,7 @@ def _check_name(key: str, plan: Plan) -> None:
     """A misspelt name would make a new service or kind of building."""
     path = key_path(key)
     if len(path) == 4:
-        names = list(dict.fromkeys(own[2] for own in map(key_path, plan.environments[0]) if own[:2] == path[:2]))
+        names = list(dict.fromkeys(parts[2] for parts in map(key_path, plan.environments[0]) if parts[:2] == path[:2]))
         if path[2] not in names:
             noun = path[1].removesuffix("s")
             known = f"It has {', '.join(names)}." if names else f"It has no named {noun}."

@@ -17,7 +17,7 @@ from simulator.study import Study
 from simulator.study.conditions import Condition, condition
 from simulator.study.services import Requirement, requirements
 
-FIRST_BATCH = OTHER_USERS // 2  # `run` takes none of these users, so that it measures the winner on fresh ones
+FIRST_BATCH = OTHER_USERS // 2  # `run` takes none of these users, so it checks the winner independently
 ROUGH_TAIL_USERS = 200
 ROUGH_DOUBT_DB = 1.0  # the small sample rules a range out if it falls short by this, beyond its interval
 FADED_DB = 3.0
@@ -41,28 +41,35 @@ class RangeFinder:
     def __init__(self, study: Study, workers: Workers) -> None:
         self._study, self._sampler = study, EdgeSampler(study, workers)
         self._services = [
-            (requirement, condition(study, way, requirement.resources))
-            for way in study.directions
-            for requirement in requirements(study, way)
+            (requirement, condition(study, direction, requirement.resources))
+            for direction in study.directions
+            for requirement in requirements(study, direction)
         ]
         self._known: dict[Point, Spare] = {}
 
     def spare(self, lg_range: float, tail_users: float) -> Spare:
-        """From a sample with about so many users beyond the edge, unless the study allows fewer."""
-        conditions = list(dict.fromkeys(one for _, one in self._services))
+        """The spare SINR at a range, from about `tail_users` users beyond the edge, if the study allows them."""
+        conditions = list(dict.fromkeys(service_condition for _, service_condition in self._services))
         tail = self._sampler.tail(conditions)
         point = self._sampler.point(lg_range, tail_users / tail, tail)
         point = point._replace(batches=range(FIRST_BATCH, FIRST_BATCH + len(point.batches)))
         if point not in self._known:
             [edges] = self._sampler.edges([point], conditions)
-            own = [self._spare(requirement, one, edges[one]) for requirement, one in self._services]
-            self._known[point] = min(own)._replace(noise_db=min(spare.noise_db for spare in own))
+            spares = [
+                self._spare(requirement, service_condition, edges[service_condition])
+                for requirement, service_condition in self._services
+            ]
+            self._known[point] = min(spares)._replace(noise_db=min(spare.noise_db for spare in spares))
         return self._known[point]
 
-    def _spare(self, requirement: Requirement, one: Condition, edge: Edge) -> Spare:
-        noise_db = self._sampler.snr_db(one, edge) - requirement.threshold_db
+    def _spare(self, requirement: Requirement, service_condition: Condition, edge: Edge) -> Spare:
+        noise_db = self._sampler.snr_db(service_condition, edge) - requirement.threshold_db
         return Spare(
-            edge.sinr_db - requirement.threshold_db, one.direction, requirement.name, edge.half_width_db, noise_db
+            edge.sinr_db - requirement.threshold_db,
+            service_condition.direction,
+            requirement.name,
+            edge.half_width_db,
+            noise_db,
         )
 
     def reach(self, tail_users: float) -> Reach:

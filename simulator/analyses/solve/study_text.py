@@ -11,13 +11,13 @@ from simulator.study.keys import key_path
 
 def study_lines(settings: Settings) -> list[str]:
     """A line of TOML for each key. An object that was given from Python stands as <its class>."""
-    return [f"{'.'.join(map(_name, key_path(key)))} = {_value(own.value)}" for key, own in settings.items()]
+    return [f"{'.'.join(map(_name, key_path(key)))} = {_value(setting.value)}" for key, setting in settings.items()]
 
 
 def unwritable_keys(settings: Settings) -> list[str]:
-    """Those whose values are such objects."""
+    """The keys whose values are Python objects, which TOML cannot hold."""
     plain = (str, int, float, tuple, DataFile, type(None))
-    return [key for key, own in settings.items() if not isinstance(own.value, plain)]
+    return [key for key, setting in settings.items() if not isinstance(setting.value, plain)]
 
 
 def _name(part: str) -> str:

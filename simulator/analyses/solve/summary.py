@@ -25,7 +25,7 @@ OFF_TARGET = 0.02
 
 
 def summarise(results: Results) -> Summary:
-    """That of the winner's run, led by the solution. Its budget tables would push the solution out of view."""
+    """The summary of the winner's run, led by the solution, and without the budget tables."""
     source = "The results below are the winner's, and winner.toml is its study."
     return replace(RUN.summarise(results), lead=[*solution_lines(results), source], details=[])
 
@@ -35,9 +35,9 @@ def solution_lines(results: Results) -> list[str]:
     solution = solution_of(results)
     lines = [_answer(solution, results)]
     if solution.wanted_m and solution.verdict == REACHED:
-        lines += _stretches(solution, solution.wanted_m)
+        lines += _reaching_values(solution, solution.wanted_m)
     elif solution.verdict != EVERYWHERE and not math.isnan(solution.range_m):
-        lines += _top(solution)
+        lines += _optimum_notes(solution)
     scanned = solution.searched[solution.searched["stage"] == SCAN]
     if 0 < len(unmet := scanned[scanned["range_m"].isna()]) < len(scanned):
         names = ", ".join(dict.fromkeys(map(channel_name, records(unmet))))
@@ -77,7 +77,7 @@ def _answer(solution: Solution, results: Results) -> str:
     closer = solution.searched[solution.searched["stage"] == CLOSER].set_index(first.key)
     if min(solution.range_m, closer["range_m"][solution.values[0]]) > (1 + OFF_TARGET) * wanted_m:
         return f"{wanted} is reached with {values}, which gives {found}; the next value tried falls short."
-    return f"{wanted} is just reached with {values}; on fresh users the range is {found}."
+    return f"{wanted} is just reached with {values}; an independent check gives {found}."
 
 
 def _no_range(solution: Solution, results: Results, values: str) -> str:
@@ -85,7 +85,9 @@ def _no_range(solution: Solution, results: Results, values: str) -> str:
     unmet = _joined([f"{channel_name(row)} is {_short_db(row):.1f} dB short" for row in rows]) if rows else ""
     unmet = unmet or "the services are never met at one range"
     if solution.searched[solution.searched["stage"] == CLOSER]["range_m"].notna().any():
-        return f"There is no safe answer: the search met every service with {values}, but on fresh users {unmet}."
+        return (
+            f"There is no safe answer: the search met every service with {values}, but in an independent check {unmet}."
+        )
     wanted = f"{metres(solution.wanted_m)} m is out of reach. " if solution.wanted_m else ""
     return f"{wanted}No value within the bounds meets every service at any range. At best, with {values}, {unmet}."
 
@@ -94,8 +96,8 @@ def _short_db(row: Row) -> float:
     return float(row["threshold_sinr_db"] - row["edge_sinr_db"])
 
 
-def _stretches(solution: Solution, wanted_m: float) -> Iterator[str]:
-    """On which side of the answer the wanted range is reached."""
+def _reaching_values(solution: Solution, wanted_m: float) -> Iterator[str]:
+    """Says on which side of the answer the wanted range is reached."""
     [key], [value], ([axis], ranges_m) = solution.keys, solution.values, solution.scan()
     met = dict(zip(axis.tolist(), (ranges_m >= wanted_m).tolist(), strict=True))
     closer = records(solution.searched[solution.searched["stage"] == CLOSER])
@@ -103,23 +105,23 @@ def _stretches(solution: Solution, wanted_m: float) -> Iterator[str]:
     runs = [list(run) for enough, run in itertools.groupby(sorted(met), met.__getitem__) if enough]
     least = "least" if any(run[0] == value for run in runs) and value > axis[0] else "most"
     spans = _joined([_span(run[0], run[-1]) for run in runs])
-    yield f"That is the {least} that will do{' nearby' * (len(runs) > 1)}: the values tried reach it {spans}."
+    yield f"That is the {least} that will do{' nearby' if len(runs) > 1 else ''}: the values tried reach it {spans}."
 
 
-def _top(solution: Solution) -> Iterator[str]:
+def _optimum_notes(solution: Solution) -> Iterator[str]:
     """For each key, whether the range is flat round the winner, or still rising at a bound."""
     axes, ranges_m = solution.scan()
     nearest = [int(np.abs(axis - value).argmin()) for axis, value in zip(axes, solution.values, strict=True)]
-    for place, (own, value, axis) in enumerate(zip(solution.varied, solution.values, axes, strict=True)):
-        others, at = (*nearest[:place], *nearest[place + 1 :]), nearest[place]
-        along_m = np.moveaxis(ranges_m, place, -1)[others]
-        alike = np.abs(along_m / along_m[at] - 1) <= FLAT
+    for index, (varied, value, axis) in enumerate(zip(solution.varied, solution.values, axes, strict=True)):
+        others, step = (*nearest[:index], *nearest[index + 1 :]), nearest[index]
+        along_m = np.moveaxis(ranges_m, index, -1)[others]
+        alike = np.abs(along_m / along_m[step] - 1) <= FLAT
         runs = (list(run) for same, run in itertools.groupby(range(len(axis)), alike.__getitem__) if same)
-        level = next((run for run in runs if at in run), [at])
-        rising = value in (own.low, own.high) and along_m[1 if at == 0 else -2] != along_m[at]
+        level = next((run for run in runs if step in run), [step])
+        rising = value in (varied.low, varied.high) and along_m[1 if step == 0 else -2] != along_m[step]
         if len(level) > len(axis) / 2 or (len(level) >= FLAT_VALUES and not rising):
             span = _span(axis[level[0]], axis[level[-1]])
-            yield f"The top is flat: with {own.key} {span}, the range stays within {100 * FLAT:g} %."
+            yield f"The top is flat: with {varied.key} {span}, the range stays within {100 * FLAT:g} %."
         elif rising:
-            side = "lower" if value == own.low else "upper"
-            yield f"{own.key} is at its {side} bound, so a value beyond it, if one can be had, may reach further."
+            side = "lower" if value == varied.low else "upper"
+            yield f"{varied.key} is at its {side} bound, so a value beyond it, if one can be had, may reach further."

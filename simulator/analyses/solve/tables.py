@@ -46,7 +46,7 @@ STUDY_FILE = TableSchema({"line": Column("", "A line of `winner.toml`.", object)
 
 
 def searched_table(searched: Searched) -> Table:
-    """In the order of measuring."""
+    """The searched points, in the order in which they were measured."""
     rows = (
         {"stage": stage, **dict(zip(VALUE_COLUMNS, values, strict=False)), **reach._asdict()}
         for (stage, values), reach in searched.items()
@@ -65,8 +65,8 @@ def solution_table(problem: Problem, winner: Winner, range_m: float) -> Table:
     """A row for each key."""
     common = {"range_m": range_m, "wanted_range_m": problem.range_m, "verdict": winner.verdict}
     rows = (
-        {"key": own.key, "value": value, "low": own.low, "high": own.high, **common}
-        for own, value in zip(problem.varied, winner.values, strict=True)
+        {"key": varied.key, "value": value, "low": varied.low, "high": varied.high, **common}
+        for varied, value in zip(problem.varied, winner.values, strict=True)
     )
     return SOLUTION.from_rows(rows)
 
@@ -77,7 +77,7 @@ class Solution:
 
     varied: tuple[Varied, ...]
     values: Values
-    range_m: float  # on fresh users; NaN if a service is unreachable
+    range_m: float  # from the winner's run; NaN if a service is unreachable
     wanted_m: float | None
     verdict: str
     searched: pd.DataFrame  # with a column for each key, by its name
@@ -85,7 +85,7 @@ class Solution:
     @property
     def keys(self) -> list[str]:
         """The varied keys."""
-        return [own.key for own in self.varied]
+        return [varied.key for varied in self.varied]
 
     def scan(self) -> tuple[list[Floats], Floats]:
         """Each key's values, and the ranges with an axis for each key."""

@@ -136,7 +136,7 @@ def test_the_budget_shows_what_scattering_takes_from_a_beam():
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"scattering.enabled": True}, "m2135-uma has no angular spreads of its own"),
+        ({"scattering.enabled": True}, "m2135-uma has no angular spreads: set"),
         ({"antenna.columns": 4}, 'need antenna.pattern = "3d"'),
         (COLUMN | {"antenna.fan_beams": 4}, "set antenna.columns"),
         (PANEL | {"antenna.fan_beams": 33}, "that makes 66 beams"),

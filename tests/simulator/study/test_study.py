@@ -55,7 +55,7 @@ def cases(source, keys=None):
         ("propagation.model=m2135-umb", "m2135-um"),
         ("propagation.model=3", "propagation.model = '3'"),
         ("propagation.exponent=3", "propagation.exponent = 3"),
-        ("dl.rates_mbps=[1,1.0]", "a name of its own"),
+        ("dl.rates_mbps=[1,1.0]", "a different name"),
         ("dl.rates_mbps=[-1]", "each a number from 1e-06"),
         ("dl.rates_mbps=[90000]", "cannot carry"),
         ("dl.services.voice.error_rate=0.1", "service 'voice': give its `sinr_db`"),
