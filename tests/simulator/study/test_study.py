@@ -193,7 +193,7 @@ def test_a_copy_of_a_preset_warns_only_of_what_was_changed_in_it(use, tmp_path):
     text = (preset_folder("studies") / "rma.toml").read_text().replace('environment = "rma"', 'environment = "Farm"')
     [copy] = load_plan(saved(tmp_path, "farm.toml", text), {"directions": "dl"}, use)
     assert (copy.warnings, copy.study.description) == ((), "")
-    [edited] = load_plan(saved(tmp_path, "farm.toml", text.replace("[120]", "[350]")), use)
+    [edited] = load_plan(saved(tmp_path, "farm.toml", text.replace("[120]", "[350]")), None, use)
     assert [warning.split()[0] for warning in edited.warnings] == ["ue.speeds_kmh"]
 
 
