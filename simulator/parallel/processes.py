@@ -12,7 +12,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
@@ -49,8 +49,8 @@ def process_pool(count: int, module: str) -> Iterator[Executor]:
             setup = {"initializer": _start_worker, "initargs": (lifeline, module, filters)}
             pool = loky.ProcessPoolExecutor(count, env=_ENVIRONMENT, **setup)
             stack.callback(pool.shutdown, kill_workers=True)
-            with _ctrl_c_held_back():
-                pool.submit(int)  # the first task starts the workers
+            with ThreadPoolExecutor(1) as thread:  # Ctrl-C must not interrupt the start of a worker halfway
+                thread.submit(_start_workers, pool).result()
         except (OSError, RuntimeError) as error:
             raise NoProcessesError(str(error)) from error
         yield pool
@@ -72,14 +72,11 @@ def _start_resource_trackers() -> None:
             os.environ.update(before)
 
 
-@contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
+def _start_workers(pool: Executor) -> None:
     """Ctrl-C reaches every process of the group, but only the parent may act on it. A child inherits this mask."""
-    with ExitStack() as stack:
-        if os.name == "posix":
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
+    if os.name == "posix":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    pool.submit(int)  # the first task starts the workers
 
 
 def _start_worker(lifeline: Any, module: str, filters: list[Any]) -> None:
