@@ -47,6 +47,19 @@ def shannon_sinr_db(efficiency: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike)
     return to_db(np.expm1(np.log(2.0) * wanted / alpha)) + to_db(beta)
 
 
+def layered_efficiency(sinr_db: ArrayLike, *, alpha: float, beta: float, layers: int, ceiling: float) -> Floats:
+    """The efficiency of layers that share the power, each at most `ceiling`, without interference between them.
+
+    Fewer layers are never better, as m log2(1 + SINR / m) rises with m.
+    """
+    return floats(layers * np.minimum(shannon_efficiency(sinr_db, alpha=alpha, beta=layers * beta), ceiling))
+
+
+def layered_sinr_db(efficiency: float, *, alpha: float, beta: float, layers: int) -> float:
+    """The SINR that an efficiency needs: the inverse of `layered_efficiency`, below its ceiling."""
+    return float(shannon_sinr_db(efficiency, alpha=layers * alpha, beta=layers * beta))
+
+
 def efficiency_bound(sinr_db: float, *, tx_antennas: int, rx_antennas: int) -> float:
     """The Shannon bound on spectral efficiency at this SINR per receive antenna, with the best number of streams m.
 

@@ -56,6 +56,7 @@ class Document:
     settings: dict[str, Setting]
     preset: str | None  # the preset at the end of the `extends` chain
     is_preset: bool
+    layers: tuple[dict[str, Setting], ...] = ()  # each file's settings, the end of the `extends` chain first
 
 
 def preset_folder(kind: str) -> Path:
@@ -116,6 +117,7 @@ def load_document(source: Source, kind: str, folder: Path = Path(), origin: str 
     chain: list[Path] = []
     settings: dict[str, Setting] = {}
     presets: list[str | None] = []
+    layers: list[dict[str, Setting]] = []
     while True:
         path, preset = _locate(source, kind, folder, origin)
         if path.resolve() in (seen.resolve() for seen in chain) or len(chain) > MAX_EXTENDS:
@@ -126,8 +128,9 @@ def load_document(source: Source, kind: str, folder: Path = Path(), origin: str 
         file_settings = _read_settings(path, preset)
         parent = file_settings.pop("extends", None)
         settings = file_settings | settings
+        layers.insert(0, file_settings)
         if parent is None:
-            return Document(chain[0].stem, settings, presets[-1], presets[0] is not None)
+            return Document(chain[0].stem, settings, presets[-1], presets[0] is not None, tuple(layers))
         if not isinstance(parent.value, str):
             raise parent.error("extends", "give a preset's name or a file's path, in quotes.")
         source, folder, origin = parent.value, parent.folder, parent.origin

@@ -16,7 +16,8 @@ from simulator.results.columns import MAP_TABLES
 from simulator.results.outcome import Job
 from simulator.store.studies import Studies, StudyPool
 from simulator.study import Plan, Study, load_plan, study_record
-from simulator.study.plan import TRIAL_CASES, keys_set_by_user
+from simulator.study.plan import TRIAL_CASES
+from simulator.study.replacements import keys_set_by_user
 from simulator.study.sweep import Label
 from simulator.version import __version__
 

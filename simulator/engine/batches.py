@@ -15,6 +15,7 @@ from simulator.study.conditions import Condition
 
 Quantiles = Callable[[Samples, float], Floats]
 
+BATCH_USERS = 2**16
 USERS_PER_SCHEDULED = 2  # a scheduled UE's links cost as much to compute as a sampled user's
 LEAST_USERS_PER_CELL = 16  # so that every cell has a UE to schedule
 
@@ -26,6 +27,7 @@ class LinkSamples:
     sinr_db: Samples  # (row, user)
     iot_db: Samples  # (row, user)
     power_dbm: Samples  # (row, user)
+    targets_dbm: Floats | None = None  # (row, batch), in the uplink
 
     def rows(self, indices: list[int]) -> "LinkSamples":
         """The samples of these rows only, in this order."""
@@ -55,6 +57,12 @@ def by_direction(conditions: Sequence[Condition]) -> tuple[list[Condition], list
     return downlink, uplink
 
 
+def even_batches(users: int) -> list[tuple[int, int]]:
+    """The number and the size of each batch, for exactly this many users."""
+    count = math.ceil(users / BATCH_USERS)
+    return [(index, users // count + (index < users % count)) for index in range(count)]
+
+
 def pool_size(users: int, cells: int, uplink: bool) -> int:
     """The number of users to drop for `users` samples. It is a multiple of WIDTH."""
     needed = max(users, LEAST_USERS_PER_CELL * cells) if uplink else users
@@ -82,3 +90,12 @@ def power_targets_dbm(
         share = condition.full_power_share
         targets_dbm[row] = condition.target_dbm if share is None else by_share[share]
     return targets_dbm
+
+
+def interferer_terms(conditions: Sequence[Condition], targets_dbm: Floats) -> tuple[Floats, Floats]:
+    """For each condition, the other cells' UEs' target, shaped like `targets_dbm`, and the noise in their blocks."""
+    targets_dbm = targets_dbm.copy()
+    for row, condition in enumerate(conditions):
+        if condition.interferers:
+            targets_dbm[row] = condition.interferers.target_dbm
+    return targets_dbm, floats([(condition.interferers or condition).noise_dbm for condition in conditions])

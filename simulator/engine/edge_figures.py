@@ -16,9 +16,9 @@ from simulator.engine.lanes import WIDTH, greatest, load, maximum, reals, total,
 from simulator.engine.tables import Singles
 
 # Indices of a batch's figures. SINR and GAIN are quantiles. COUNT to FULL_LOST are sums over the edge users, where FULL
-# means those at maximum power and LOST is the scattering loss. From CLASSES on come the number of each class's users
-# below the edge, and then each class's total.
-SINR, GAIN, COUNT, IOT, POWER, FULL_COUNT, FULL_IOT, LOST, FULL_LOST, CLASSES = range(10)
+# means those at maximum power and LOST is the scattering loss. The caller fills in the power control TARGET. From
+# CLASSES on come the number of each class's users below the edge, and then each class's total.
+SINR, GAIN, COUNT, IOT, POWER, FULL_COUNT, FULL_IOT, LOST, FULL_LOST, TARGET, CLASSES = range(11)
 MOST_STEPS = 400  # enough for the search to reach any float32
 EVERYONE = -1
 

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkmodels.units import floats
-from simulator.engine.batches import Batch, LinkSamples, by_direction, pool_size, power_targets_dbm, snapshot_count
+from simulator.engine.batches import (
+    Batch,
+    LinkSamples,
+    by_direction,
+    interferer_terms,
+    pool_size,
+    power_targets_dbm,
+    snapshot_count,
+)
 from simulator.engine.downlink import TERMS, Radio, Served, serve
 from simulator.engine.edge_figures import batch_quantiles
 from simulator.engine.lanes import WIDTH
@@ -77,9 +85,11 @@ class Sampler:
                 served, block[2 + 3 * len(dl) :].reshape(3, len(ul), *shape), network.cells, self._beams
             )
             targets_dbm = power_targets_dbm(self.study, ul, np.atleast_2d(gain_db), batch_quantiles)
-            control = PowerControl(targets_dbm, float(self.study.ul.alpha))
+            control = PowerControl(targets_dbm, *interferer_terms(ul, targets_dbm), float(self.study.ul.alpha))
             receive(network, self._patterns, self._radio("ul", ul), control, stream, scratch, received)
-            links["ul"] = LinkSamples(trimmed(received.sinr_db), trimmed(received.iot_db), trimmed(received.power_dbm))
+            links["ul"] = LinkSamples(
+                trimmed(received.sinr_db), trimmed(received.iot_db), trimmed(received.power_dbm), targets_dbm
+            )
         return Batch(
             trimmed(cell),
             trimmed(user_class),

@@ -17,7 +17,15 @@ from linkmodels.propagation.spreads import WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG
 from linkmodels.units import Floats, floats, from_db, to_db
 from simulator.engine import lattice
 from simulator.engine import philox as rng
-from simulator.engine.batches import Batch, LinkSamples, by_direction, pool_size, power_targets_dbm, snapshot_count
+from simulator.engine.batches import (
+    Batch,
+    LinkSamples,
+    by_direction,
+    interferer_terms,
+    pool_size,
+    power_targets_dbm,
+    snapshot_count,
+)
 from simulator.engine.lanes import WIDTH
 from simulator.engine.patterns import DRAWN_BITS
 from simulator.engine.tables import NEAREST_M
@@ -89,10 +97,15 @@ class Twin:
             links["dl"] = _link(dl, power_dbm, wanted_db, active * from_db(power_dbm), kept)
         if ul:
             targets_dbm = power_targets_dbm(study, ul, wanted_db[kept])
-            power_dbm = np.minimum(study.ue.power_dbm, targets_dbm[:, None] - study.ul.alpha * wanted_db)
-            interference_mw = []
-            for condition, ue_power_dbm in zip(ul, power_dbm, strict=True):
-                leak_mw = from_db(ue_power_dbm)[:, None] * interferer_gain
+
+            def controlled_dbm(target_dbm: ArrayLike) -> Floats:
+                return floats(np.minimum(study.ue.power_dbm, target_dbm - study.ul.alpha * wanted_db))
+
+            power_dbm, interference_mw = controlled_dbm(targets_dbm[:, None]), []
+            for condition, target_dbm, noise_dbm in zip(ul, *interferer_terms(ul, targets_dbm), strict=True):
+                # Interference is met per hertz, so it scales with this channel's bandwidth over the interferers'.
+                in_band_dbm = controlled_dbm(target_dbm) + condition.noise_dbm - noise_dbm
+                leak_mw = from_db(in_band_dbm)[:, None] * interferer_gain
                 total_mw = self._ul_interference_mw(batch, cell[:pool], leak_mw, condition.load)
                 snapshot = beam + len(self.beams) * ((number ^ draw) % (len(total_mw) // len(self.beams)))
                 interference_mw.append(total_mw[snapshot, cell])

@@ -37,7 +37,9 @@ NOBODY = 0xFFFFFFFF
 class PowerControl(NamedTuple):
     """Fractional power control: a UE transmits min(maximum power, target - alpha x coupling gain)."""
 
-    targets_dbm: Floats  # (row, batch)
+    targets_dbm: Floats  # (row, batch), of the UE under study
+    interferer_targets_dbm: Floats  # (row, batch)
+    interferer_noise_dbm: Floats  # (row,): the noise rise is that in the interferers' blocks
     alpha: float
 
 
@@ -56,8 +58,8 @@ class Received(NamedTuple):
 
 
 @inlined
-def _power_dbm(radio: Radio, control: PowerControl, index: int, batch: int, coupling_gain_db: Reals) -> Reals:
-    return minimum(control.targets_dbm[index, batch] - control.alpha * coupling_gain_db, radio.power_dbm)
+def _power_dbm(radio: Radio, target_dbm: float, alpha: float, coupling_gain_db: Reals) -> Reals:
+    return minimum(target_dbm - alpha * coupling_gain_db, radio.power_dbm)
 
 
 @inlined
@@ -143,12 +145,13 @@ def receive(
                 store(scratch.gain, cell, reals(0))
                 word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
                 for index in range(conditions):
-                    power_dbm = _power_dbm(radio, control, index, batch, coupling_gain_db)
+                    target_dbm = control.interferer_targets_dbm[index, batch]
+                    power_dbm = _power_dbm(radio, target_dbm, control.alpha, coupling_gain_db)
                     weight = exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
                     _add_user(radio, index, where(number != NOBODY, weight, 0.0), word, scratch.gain, sums)
             for index in range(conditions):
                 # The sums are relative to a full-power user at the reference gain.
-                reference_db = radio.power_dbm + network.reference_gain_db - radio.noise_dbm[index]
+                reference_db = radio.power_dbm + network.reference_gain_db - control.interferer_noise_dbm[index]
                 for row in range(index * cells, (index + 1) * cells):
                     total = load(sums, row)
                     store(sums, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
@@ -160,7 +163,7 @@ def receive(
                 offset = _snapshot_offsets(patterns.beams, out, batch, draw, user_row, scratch)
             for index in range(conditions):
                 store(scratch.indices, 0, offset + (load(out.cell, row) + index * cells) * WIDTH)
-                power_dbm = _power_dbm(radio, control, index, batch, coupling_gain_db)
+                power_dbm = _power_dbm(radio, control.targets_dbm[index, batch], control.alpha, coupling_gain_db)
                 iot_db = gather(out.rise, scratch.indices, 0)
                 store(out.power_dbm, index * rows + row, power_dbm)
                 store(out.iot_db, index * rows + row, iot_db)

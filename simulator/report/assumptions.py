@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simulator.analyses.registry import question_of
+from simulator.results.cases import MOST_VALUES, sample_studies
 from simulator.results.results import Results
 from simulator.results.setting import model_defaults
 from simulator.results.text_table import MISSING, Line, TextTable, chunks
@@ -14,11 +15,11 @@ from simulator.study import Study, radio, study_record
 from simulator.study.idle import idle_keys
 from simulator.study.keys import find_key, has_tag
 from simulator.study.population import street_exposure
-from simulator.study.record import dotted_values, stored_study
-from simulator.study.schema import Tag
+from simulator.study.record import dotted_values
+from simulator.study.sections import Tag
 
 ENVIRONMENTS_PER_TABLE = 5
-MOST_VALUES = 24
+VARIES = "varies with the sweep"
 
 
 def assumption_tables(results: Results) -> Iterator[TextTable]:
@@ -47,18 +48,15 @@ def assumption_tables(results: Results) -> Iterator[TextTable]:
 
 def _applying(results: Results, environment: str) -> dict[str, str]:
     """The keys that count in some case of an environment. Each swept value is looked at once."""
-    cases = results.cases[results.cases["environment"] == environment]
-    chosen = {
-        case
-        for key in ("environment", *results.swept_keys)
-        for case in cases.drop_duplicates(key)["case"][:MOST_VALUES]
-    }
     found: dict[str, str] = {}
-    for study in (stored_study(results.studies[case]) for case in sorted(chosen)):
+    for study in sample_studies(results, environment):
         texts = {key: _text(value) for key, value in dotted_values(study_record(study)) if value is not None}
         texts |= _defaults(study)
         idle = idle_keys(study, texts, radio.stored_model(study), question_of(results).use.idle_rules(study))
-        found |= {key: text for key, text in texts.items() if key not in idle}
+        for key in (
+            key for key in texts if key not in idle
+        ):  # a derived key varies with the swept key that it follows from
+            found[key] = texts[key] if found.get(key, texts[key]) == texts[key] else VARIES
     return found
 
 

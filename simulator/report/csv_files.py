@@ -30,7 +30,8 @@ def csv_columns(results: Results, name: str) -> list[str]:
             "case",
         ]
     split = present.index(_LAST_BEFORE_SWEPT) + 1 if _LAST_BEFORE_SWEPT in present else len(present)
-    return ["environment", *present[:split], *results.swept_keys, *present[split:], "case"]
+    swept = [key for key in results.swept_keys if key not in present]  # `load` can be both
+    return ["environment", *present[:split], *swept, *present[split:], "case"]
 
 
 def csv_blocks(results: Results, name: str) -> Iterator[str]:

@@ -14,6 +14,7 @@ from simulator.study.record import stored_study
 
 Row = Mapping[str, Any]
 
+MOST_VALUES = 24  # of a swept key
 FEW_CASES = 10  # up to this many cases, each gets an answer, figures and templates
 MOST_LISTED_CASES = 100  # up to this many cases are listed in the table of answers
 
@@ -53,6 +54,13 @@ def first_studies(results: Results) -> dict[str, Study]:
     first = results.cases.drop_duplicates("environment")
     names, cases = first["environment"].tolist(), first["case"].tolist()
     return {name: stored_study(results.studies[case]) for name, case in zip(names, cases, strict=True)}
+
+
+def sample_studies(results: Results, environment: str) -> list[Study]:
+    """A few of an environment's studies, among which each of the first values of each swept key occurs."""
+    cases = results.cases[results.cases["environment"] == environment]
+    firsts = (cases.drop_duplicates(key)["case"][:MOST_VALUES] for key in ("environment", *results.swept_keys))
+    return [stored_study(results.studies[case]) for case in sorted(set().union(*firsts))]
 
 
 def case_title(results: Results, row: Row) -> str:

@@ -2,19 +2,20 @@
 
 import pandas as pd
 
-from simulator.results.cases import case_title, first_studies, records
+from simulator.results.cases import case_title, records, sample_studies
 from simulator.results.results import Results
 from simulator.results.wording import counted
 
 
 def caveat_lines(results: Results) -> list[str]:
     """Each of the studies' caveats once, with the environments that it holds for."""
-    studies, holders = first_studies(results), dict[str, list[str]]()
-    for name, study in studies.items():
-        for caveat in study.caveats:
+    environments, holders = results.cases["environment"].unique().tolist(), dict[str, list[str]]()
+    for name in environments:
+        for caveat in dict.fromkeys(caveat for study in sample_studies(results, name) for caveat in study.caveats):
             holders.setdefault(caveat, []).append(name)
     return [
-        f"{', '.join(names)}: {caveat}" if len(names) < len(studies) else caveat for caveat, names in holders.items()
+        f"{', '.join(names)}: {caveat}" if len(names) < len(environments) else caveat
+        for caveat, names in holders.items()
     ]
 
 

@@ -31,6 +31,7 @@ class Results:
     map_sinr: pd.DataFrame
     map_edge: pd.DataFrame
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    throughput: pd.DataFrame = field(default_factory=pd.DataFrame)
     solution: pd.DataFrame = field(default_factory=pd.DataFrame)  # these three are from `solve`
     searched: pd.DataFrame = field(default_factory=pd.DataFrame)
     study_file: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -8,11 +8,12 @@ from simulator.results.cases import Row
 from simulator.results.wording import counted, percent
 from simulator.study import Study, radio
 from simulator.study.buildings import INDOOR
+from simulator.study.derived import pattern_time_shares
 from simulator.study.geometry import geometry
 from simulator.study.keys import keys_tagged
 from simulator.study.population import class_shares, worst_class
-from simulator.study.schema import Tag
-from simulator.study.services import reliabilities
+from simulator.study.sections import Tag
+from simulator.study.services import reliabilities, requirements
 
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
 _DIRECTION_WORDS = {"dl": "down", "ul": "up"}
@@ -26,28 +27,23 @@ _CLASSES = {
 
 
 def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = True, wanted: bool = False) -> str:
-    """Carrier, bandwidth, load, reliability, model and antennas. What is `swept` is only said to vary.
+    """Carrier, bandwidth, load, reliability, power control, model and antennas. What is `swept` is only said to vary.
 
     On a given grid the reliability is only `wanted`: fewer or more users may be served.
     """
     share = f"a wanted reliability of {reliability_text(study)}" if wanted else f"{reliability_text(study)} served"
-    widths = (
-        f"{radio.bandwidth_hz(study, direction) / 1e6:g} MHz {_DIRECTION_WORDS[direction]}"
-        for direction in study.directions
-    )
-    times = (
-        f"{percent(study.channel(direction).time_share)} {_DIRECTION_WORDS[direction]}"
-        for direction in study.directions
-    )
-    tdd = budgets and any(study.channel(direction).time_share < 1 for direction in study.directions)
     fixed_floor = study.layout.kind == "floor" and (wanted or not budgets)
+    ports = counted(study.antenna.ports, "port") if study.antenna.ports and budgets else ""
+    power_control = power_control_text(study, best_target=wanted) if "ul" in study.directions else ""
     parts = [
         ("carrier", f"{study.carrier_ghz:g} GHz", ("carrier_ghz",)),
-        ("bandwidth", " and ".join(widths), keys_tagged(Tag.BANDWIDTH)),
-        ("time share", f"{' and '.join(times)} of the time", ("dl.time_share", "ul.time_share")) if tdd else None,
+        ("bandwidth", _bandwidth_text(study), keys_tagged(Tag.BANDWIDTH)),
+        ("time share", _time_text(study) if budgets else "", ("tdd_", "dl.time_share", "ul.time_share")),
+        ("ports", ports, ("antenna.ports",)),
         ("floor", _floor_text(study), keys_tagged(Tag.FLOOR_SIZE)) if fixed_floor else None,
         ("load", f"{percent(study.load)} load", ("load",)),
         ("reliability", share, ("reliability", "dl.reliability", "ul.reliability")) if budgets else None,
+        ("power control", power_control, keys_tagged(Tag.POWER_CONTROL)),
         ("model", f"path loss of {_model_text(study)}", ("propagation.",)),
         ("walls", "Release 19's walls", ("building.release",)) if _has_new_walls(study) else None,
         *_antenna_parts(study),
@@ -57,6 +53,45 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         for name, text, keys in filter(None, parts)
     )
     return f"{'; '.join(filter(None, texts))}."
+
+
+def power_control_text(study: Study, *, best_target: bool = False) -> str:
+    """The uplink's rule. With `best_target`, the published rule takes the target that serves most users."""
+    ul = study.ul
+    if not ul.power_control:
+        return "no uplink power control"
+    if ul.p0_dbm is not None:
+        return f"open-loop power control at P0 = {ul.p0_dbm:g} dBm and alpha = {ul.alpha:g}"
+    if ul.target_dbm is not None:
+        target = f"a target of {ul.target_dbm:g} dBm"
+    elif best_target:
+        target = "the target that serves most users"
+    else:
+        shares = [service.resources.full_power_share or 0.0 for service in requirements(study, "ul")]
+        target = f"a target that puts {_percent_span(shares or [ul.full_power_share or 0.0])} of UEs at full power"
+    return f"the published power control, at {target}" + ("" if ul.alpha == 1 else f" and alpha = {ul.alpha:g}")
+
+
+def _percent_span(shares: Collection[float]) -> str:
+    return " to ".join(dict.fromkeys((percent(min(shares)), percent(max(shares)))))
+
+
+def _bandwidth_text(study: Study) -> str:
+    if study.bandwidth_mhz is not None:
+        return f"{study.bandwidth_mhz:g} MHz"
+    if study.ul.edge_mcs is not None:  # each uplink service has its own part of the carrier
+        return f"{radio.bandwidth_hz(study, 'dl') / 1e6:g} MHz occupied"
+    widths_mhz = {direction: radio.bandwidth_hz(study, direction) / 1e6 for direction in study.directions}
+    return " and ".join(f"{width:g} MHz {_DIRECTION_WORDS[direction]}" for direction, width in widths_mhz.items())
+
+
+def _time_text(study: Study) -> str:
+    shares = {direction: study.channel(direction).time_share for direction in study.directions}
+    if min(shares.values()) == 1:
+        return ""
+    text = " and ".join(f"{100 * share:.3g} % {_DIRECTION_WORDS[direction]}" for direction, share in shares.items())
+    by_pattern = pattern_time_shares(study) == (study.dl.time_share, study.ul.time_share)
+    return f"{str(study.tdd_pattern).strip().upper()}, with {text} of the time" if by_pattern else f"{text} of the time"
 
 
 def _floor_text(study: Study) -> str:
@@ -89,9 +124,7 @@ def _antenna_parts(study: Study) -> list[tuple[str, str, tuple[str, ...]]]:
 def reliability_text(study: Study) -> str:
     """Such as "95 % of all users"."""
     each = study.reliability_of == "each-class" and len(class_shares(study)) > 1
-    shares = reliabilities(study)
-    span = " to ".join(dict.fromkeys(map(percent, (shares[0], shares[-1]))))
-    return f"{span} of {'each class of' if each else 'all'} users"
+    return f"{_percent_span(reliabilities(study))} of {'each class of' if each else 'all'} users"
 
 
 def worst_class_text(row: Row) -> str:

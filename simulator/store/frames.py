@@ -59,8 +59,9 @@ def as_results(cases: Table, swept: Table, tables: Mapping[str, Table], **about:
     def frame(name: str, schema: TableSchema) -> pd.DataFrame:
         columns = schema.columns
         table = tables.get(name) or {"case": np.array([], int), **schema.from_rows([])}
-        if schema.upgrade and not columns.keys() <= table.keys():
-            table, count = schema.upgrade(table, leading, about["studies"]), len(table["case"])
+        if not schema.sparse and not columns.keys() <= table.keys():  # it is from an earlier release
+            count = len(table["case"])
+            table = schema.upgrade(table, leading, about["studies"]) if schema.upgrade else dict(table)
             table |= {key: column.blank(count) for key, column in columns.items() if key not in table}
         stored = {key: table[key] for key in columns if key in table}
         return pd.DataFrame({**{key: column[table["case"]] for key, column in leading.items()}, **stored}, copy=False)

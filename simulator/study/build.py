@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
@@ -14,16 +13,17 @@ from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.errors import InputError, nearest_hint
 from linkmodels.files.documents import Setting
 from linkmodels.link_curve import LinkCurve
+from simulator.study.caveats import derived_caveats
 from simulator.study.checks import check_study
+from simulator.study.derived import with_derived_keys
 from simulator.study.files import DataFile, with_files_read
 from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_preset_value, key_path
-from simulator.study.resources import outage
+from simulator.study.replacements import Settings, keys_set_by_user
 from simulator.study.scattering import lacks_spreads
-from simulator.study.schema import Study, Tag, UplinkService
+from simulator.study.schema import Study
+from simulator.study.sections import Tag
 from simulator.study.services import KeyedError
 from simulator.study.use import StudyUse
-
-Settings = Mapping[str, Setting]
 
 
 def prepare(key: str, setting: Setting) -> Setting:
@@ -63,7 +63,7 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
     """The study that prepared settings describe, once it has passed its checks and those of its use."""
     settings = with_files_read(settings)
     try:
-        study = _with_full_power_shares(Study.model_validate(_key_tree(settings)))
+        study = with_derived_keys(Study.model_validate(_key_tree(settings)), keys_set_by_user(settings))
         if "scattering.enabled" in settings and is_preset_value(settings["scattering.enabled"]):
             study = _with_scattering_if_possible(study)
         check_study(study)
@@ -74,7 +74,7 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
         given = [key for blamed in error.keys for key in settings if f"{key}.".startswith(f"{blamed}.")]
         key = min(given or settings, key=lambda key: is_from_preset(settings[key]))
         raise _shown(settings[key]).error(key, str(error)) from None
-    return study
+    return study.model_copy(update={"caveats": (*study.caveats, *derived_caveats(study))})
 
 
 def _key_tree(settings: Settings) -> dict[str, Any]:
@@ -87,25 +87,6 @@ def _key_tree(settings: Settings) -> dict[str, Any]:
             branch = branch.setdefault(table, {})
         branch[last] = setting.value
     return tree
-
-
-def _with_full_power_shares(study: Study) -> Study:
-    """Fills in the default share of UEs at full power, 1 - reliability. A smaller share would limit the edge UEs."""
-    ul = study.ul
-    if ul.full_power_share is not None:
-        return study
-
-    def with_share(service: UplinkService) -> UplinkService:
-        if service.reliability is None or service.full_power_share is not None:
-            return service
-        return service.model_copy(update={"full_power_share": outage(service.reliability)})
-
-    shares = {
-        "full_power_share": outage(ul.reliability or study.reliability),
-        "control": with_share(ul.control),
-        "services": {name: with_share(service) for name, service in ul.services.items()},
-    }
-    return study.model_copy(update={"ul": ul.model_copy(update=shares)})
 
 
 def _with_scattering_if_possible(study: Study) -> Study:

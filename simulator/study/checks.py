@@ -124,7 +124,7 @@ def _check_layout(layout: Layout) -> None:
 def _check_beams(study: Study) -> None:
     antenna, keys = study.antenna, [f"antenna.{name}" for name in ("beams", "fan_beams", "fan_tilts_deg", "columns")]
     if radio.has_panel(study) and (antenna.file is not None or antenna.pattern != "3d"):
-        reason = 'columns and beams need antenna.pattern = "3d", and no antenna.file.'
+        reason = f"""{", ".join(keys)} form beams, which need antenna.pattern = "3d" and no antenna.file."""
         raise KeyedError(reason, "antenna.file", "antenna.pattern", *keys)
     directions = radio.beam_directions_deg(study, 0.0)
     if len(directions) > MOST_BEAMS:

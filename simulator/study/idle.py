@@ -9,15 +9,15 @@ import numpy as np
 from linkmodels.propagation import PathLossModel
 from simulator.study import radio
 from simulator.study.buildings import indoor_groups, kind_share, kind_tables
-from simulator.study.population import LEAST_SHARE, Exposure, class_shares, street_exposure, user_classes
-from simulator.study.schema import BuildingKind, Channel, Direction, Service, Study
+from simulator.study.channel_keys import Channel
+from simulator.study.population import LEAST_SHARE, Exposure, street_exposure, user_classes
+from simulator.study.schema import BuildingKind, Study
 from simulator.study.services import service_keys
 
 # A condition, its reason in words, and the keys that have no effect if it holds. A final `*` matches any ending.
 Rule = tuple[bool, str, tuple[str, ...]]
 
 _DISTANCES_M = np.logspace(0, 5, 11)
-_INHERITED = ("reliability", "array_gain_db", "harq_gain_db", "implementation_margin_db")
 _SIGMAS = ("shadowing.los_sigma_db", "shadowing.nlos_sigma_db", "building.shadowing_sigma_db")
 
 
@@ -34,7 +34,6 @@ def idle_keys(
         _buildings(study),
         _power_control(study),
         _propagation(study, model) if model else (),
-        *(_services(study, direction) for direction in study.directions),
     )
     reasons: dict[str, str] = {}
     for holds, reason, patterns in rules:
@@ -49,28 +48,22 @@ def _matching(keys: Collection[str], pattern: str) -> list[str]:
     return [pattern] if pattern in keys else []
 
 
-def service_rules(study: Study) -> Iterator[Rule]:
-    """The rules that every question about services shares."""
-    yield True, "snapshots are static: it is only shown in the template", ("ue.speeds_kmh",)
-    antennas = tuple(f"{direction}.{end}_antennas" for direction in study.directions for end in ("transmit", "receive"))
-    yield (
-        True,
-        "it is only shown in the template: what more antennas gain belongs in array_gain_db or the required SINR",
-        antennas,
-    )
-    yield study.users is not None, "users is set", ("precision_db", "max_users")
-    overridden = all(study.channel(direction).reliability for direction in study.directions)
-    yield overridden, "each direction has its own reliability", ("reliability",)
-    yield len(class_shares(study)) == 1, "all users are of one class", ("reliability_of",)
-
-
 def _directions(study: Study) -> Iterator[Rule]:
-    yield "dl" not in study.directions, "only the uplink is simulated", ("dl.*", "bs.power_dbm", "ue.noise_figure_db")
+    # The carrier's blocks are a downlink key, but they also limit the allocations that ul.edge_mcs chooses.
+    carrier = ("resource_blocks", "subcarrier_khz") if study.ul.edge_mcs is not None else ()
+    downlink = [f"dl.{name}*" for name in Channel.model_fields if name not in carrier]
+    yield (
+        "dl" not in study.directions,
+        "only the uplink is simulated",
+        (*downlink, "bs.power_dbm", "ue.noise_figure_db"),
+    )
     yield "ul" not in study.directions, "only the downlink is simulated", ("ul.*", "ue.power_dbm", "bs.noise_figure_db")
     spaced = all(radio.subcarrier_khz(study, direction) for direction in study.directions)
     yield spaced, "subcarrier_khz gives the width of a block", ("resource_block_khz",)
     overridden = all(study.channel(direction).subcarrier_khz for direction in study.directions)
     yield overridden, "each direction has its own subcarrier_khz", ("subcarrier_khz",)
+    unlimited = "dl" not in study.directions and not carrier and study.bandwidth_mhz is not None
+    yield unlimited, "only the uplink is simulated, in the blocks that are given", ("bandwidth_mhz",)
     yield study.ul.subcarriers is not None, "ul.subcarriers is set", ("ul.resource_blocks",)
 
 
@@ -160,9 +153,10 @@ def _buildings(study: Study) -> Iterator[Rule]:
 
 def _power_control(study: Study) -> Iterator[Rule]:
     ul, shares = study.ul, [f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul"))]
-    yield not ul.power_control, "ul.power_control is off", ("ul.alpha", *shares, "ul.target_dbm")
+    yield not ul.power_control, "ul.power_control is off", ("ul.alpha", *shares, "ul.target_dbm", "ul.p0_dbm")
+    yield ul.p0_dbm is not None, "ul.p0_dbm is set", (*shares, "ul.target_dbm")
     yield ul.target_dbm is not None, "ul.target_dbm is set", (*shares,)
-    yield ul.alpha == 0 and ul.target_dbm is None, "ul.alpha is 0", (*shares, "ul.power_control")
+    yield ul.alpha == 0 and ul.target_dbm is None and ul.p0_dbm is None, "ul.alpha is 0", (*shares, "ul.power_control")
 
 
 def _propagation(study: Study, model: PathLossModel) -> Iterator[Rule]:
@@ -201,43 +195,3 @@ def _ignores(exposure: Exposure, field: str) -> bool:
     return all(
         np.array_equal(exposure.loss_db(_DISTANCES_M, los), other.loss_db(_DISTANCES_M, los)) for los in (False, True)
     )
-
-
-def _services(study: Study, direction: Direction) -> Iterator[Rule]:
-    channel, services = study.channel(direction), service_keys(study, direction)
-    shared = [keys for keys in services.values() if keys.link_curve is None and keys.sinr_db is None]
-    rated = bool(channel.rates_mbps) or any(keys is not channel.control for keys in shared)
-    curves = [curve for curve in (channel.link_curve, *(keys.link_curve for keys in services.values())) if curve]
-    elements = () if any(curve.kind == "bits" for curve in curves) else ("elements_per_block",)
-    formula = tuple(f"{direction}.{name}" for name in (*elements, "efficiency", "sinr_gap"))
-    for table, link in {direction: channel, **services}.items():
-        yield link.link_curve is None, f"{table}.link_curve is not set", (f"{table}.link_curve_*",)
-    yield channel.link_curve is not None, f"{direction}.link_curve replaces the rate formula", formula
-    yield not rated, "each service has its own SINR or curve", (*formula, f"{direction}.link_curve*")
-    no_control = channel.control.sinr_db is None and channel.control.link_curve is None
-    yield no_control, "the control channel has no sinr_db or link_curve", (f"{direction}.control.*",)
-    shown = "it is only shown in the template: "
-    no_errors = f"{shown}no curve of error rates is read at it"
-    yield all(curve.kind != "bler" for curve in curves), no_errors, (f"{direction}.error_rate",)
-    for table, keys in services.items():
-        curve = keys.link_curve or (channel.link_curve if keys.sinr_db is None else None)
-        by_errors = curve is not None and curve.kind == "bler"
-        fixed = not _is_by_rate(channel, keys)
-        yield keys.link_curve is not None, "that service has its own link_curve", (f"{table}.sinr_db",)
-        yield not by_errors, no_errors, (f"{table}.error_rate",)
-        yield fixed, f"{shown}the required SINR does not come from it", (f"{table}.rate_mbps", f"{table}.time_share")
-        yield bool(getattr(keys, "subcarriers", None)), "its subcarriers are set", (f"{table}.resource_blocks",)
-    yield True, "that is the control channel", (f"{direction}.control.kind",)
-    in_use = [keys for keys in services.values() if keys is not channel.control or not no_control]
-    for name in _INHERITED if not channel.rates_mbps else ():
-        overridden = all(getattr(keys, name) is not None for keys in in_use)
-        yield overridden, f"each service has its own {name}", (f"{direction}.{name}",)
-    by_rate = [keys for keys in in_use if keys.time_share is None and _is_by_rate(channel, keys)]
-    timed = bool(by_rate) or (bool(channel.rates_mbps) and _is_by_rate(channel, Service()))
-    yield not timed, f"{shown}no required SINR comes from a bit rate in that time", (f"{direction}.time_share",)
-
-
-def _is_by_rate(channel: Channel, keys: Service) -> bool:
-    """Whether the service's required SINR follows from its bit rate."""
-    curve = keys.link_curve or (channel.link_curve if keys.sinr_db is None else None)
-    return keys.sinr_db is None if curve is None else curve.kind != "bler"

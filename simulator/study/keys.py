@@ -11,7 +11,8 @@ from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.files.documents import Setting
 from linkmodels.files.toml import NAMED_TABLES
 from linkmodels.link_curve import LinkCurve
-from simulator.study.schema import Section, Study, Tag, named_table
+from simulator.study.schema import Study
+from simulator.study.sections import Section, Tag, named_table
 
 ANY_NAME = "NAME"
 

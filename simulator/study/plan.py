@@ -15,8 +15,10 @@ from linkmodels.files.documents import (
     override_settings,
     preset_names,
 )
-from simulator.study.build import Settings, build_study, prepare
+from simulator.study.build import build_study, prepare
+from simulator.study.curve_basis import CurveBases, curve_bases, moved_curve_warnings
 from simulator.study.keys import is_from_preset, is_preset_value
+from simulator.study.replacements import Settings, in_force, is_replaceable, keys_set_by_user
 from simulator.study.schema import Study
 from simulator.study.study_warnings import study_warnings
 from simulator.study.sweep import PREFIX, Label, Sweep, read_sweep
@@ -36,12 +38,13 @@ class Case:
     swept: dict[str, Label]
     settings: Settings  # those that the study was built from
     use: StudyUse
+    curve_bases: CurveBases
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The case's warnings. They are found on demand, as that takes twice as long as building the study."""
         given = [key for key in keys_set_by_user(self.settings) if self.settings[key].value is not None]
-        return study_warnings(self.study, given, self.use)
+        return *study_warnings(self.study, given, self.use), *moved_curve_warnings(self.study, self.curve_bases)
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Plan:
     environments: tuple[Settings, ...]
     sweep: Sweep
     use: StudyUse
+    curve_bases: tuple[CurveBases, ...]  # by environment
 
     def __len__(self) -> int:
         return len(self.environments) * len(self.sweep)
@@ -63,9 +67,9 @@ class Plan:
         """Builds and checks one case, or raises an InputError."""
         environment, place = divmod(index, len(self.sweep))
         point = self.sweep.point(place)
-        settings = _in_force({**self.environments[environment], **{key: point[key].setting for key in point}})
+        settings = in_force({**self.environments[environment], **{key: point[key].setting for key in point}})
         labels = {key: choice.label for key, choice in point.items()}
-        return Case(index, build_study(settings, self.use), labels, settings, self.use)
+        return Case(index, build_study(settings, self.use), labels, settings, self.use, self.curve_bases[environment])
 
     def trial_cases(self) -> list[int]:
         """The cases to look at first: all of a small plan, and else a few that hold each swept value."""
@@ -81,23 +85,23 @@ def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None
     # A key given on top takes the place of the file's sweep over it.
     settings = {key: value for key, value in document.settings.items() if key.removeprefix(PREFIX) not in given} | given
     listed = settings.pop("environments", None)
-    common = {key: prepare(key, setting) for key, setting in settings.items() if not key.startswith(PREFIX)}
+    common = _prepared(settings)
+    top_layers = [*document.layers, given]
     if listed is None:
-        environments = [_named(document) | common]
+        environments, layers = [_named(document) | common], [top_layers]
     else:
         if "environment" in common and is_from_preset(common["environment"]):  # one environment's keys must not spill
             common = {key: setting for key, setting in common.items() if not is_from_preset(setting)}
-        environments = [base | common for base in _listed(listed)]
+        documents = list(_listed(listed))
+        environments = [_named(base) | _prepared(base.settings) | common for base in documents]
+        layers = [[*base.layers, *top_layers] for base in documents]
         names = [str(base["environment"].value) for base in environments]
         if len({name.casefold() for name in names}) < len(names):
             reason = f"each needs its own `environment` name, but they are {', '.join(names)}."
             raise listed.error("environments", reason)
-    return Plan(
-        document.name,
-        tuple(map(_without_stale_description, environments)),
-        read_sweep(settings, len(environments)),
-        use,
-    )
+    sweep = read_sweep(settings, len(environments))
+    bases = tuple(curve_bases(environment_layers, sweep.keys) for environment_layers in layers)
+    return Plan(document.name, tuple(map(_without_stale_description, environments)), sweep, use, bases)
 
 
 def load_study(source: Source, overrides: Overrides | None = None) -> Study:
@@ -114,15 +118,17 @@ def _with_copied_values_marked(document: Document) -> Document:
         return document
 
     def same(preset: Settings) -> set[str]:
-        return {
-            key for key, setting in document.settings.items() if key in preset and preset[key].value == setting.value
-        }
+        return {key for key, given in document.settings.items() if key in preset and preset[key].value == given.value}
 
-    unchanged = max(map(same, _presets()), key=len)
-    return replace(
-        document,
-        settings={key: replace(setting, copied=key in unchanged) for key, setting in document.settings.items()},
-    )
+    original = max(_presets(), key=lambda preset: len(same(preset)))
+    unchanged = same(original)
+    if len(unchanged) < len(original) / 2:  # it is no copy, so a value that a preset has too must not give way
+        unchanged = {key for key in unchanged if not is_replaceable(key)}
+
+    def marked(settings: Settings) -> dict[str, Setting]:
+        return {key: replace(setting, copied=key in unchanged) for key, setting in settings.items()}
+
+    return replace(document, settings=marked(document.settings), layers=tuple(map(marked, document.layers)))
 
 
 @cache
@@ -140,30 +146,15 @@ def _without_stale_description(settings: Settings) -> Settings:
     return {key: setting for key, setting in settings.items() if not (renamed and key == "description")}
 
 
-def keys_set_by_user(settings: Settings) -> list[str]:
-    """The keys whose values the user has given or changed."""
-    return [key for key, setting in settings.items() if not is_preset_value(setting)]
-
-
-def _in_force(settings: Settings) -> Settings:
-    """The settings without those keys of the preset that the user's keys replace."""
-    user_keys = set(keys_set_by_user(settings))
-    dropped = _superseded(user_keys) - user_keys
-    return {key: setting for key, setting in settings.items() if key not in dropped}
-
-
-def _superseded(user_keys: set[str]) -> set[str]:
-    """The keys that these keys of the user replace. Values play no part, so this holds for a whole sweep."""
-    # A required SINR that the user gives is no longer the preset's example, and a tilt replaces its rule for one.
-    examples = {f"{key.removesuffix('sinr_db')}example" for key in user_keys if key.endswith(".sinr_db")}
-    return examples | ({"antenna.tilt_range_share"} if "antenna.tilt_deg" in user_keys else set())
-
-
 def _named(document: Document) -> dict[str, Setting]:
     return {"environment": Setting(document.name[:80], document.name, Path())}
 
 
-def _listed(listed: Setting) -> Iterator[dict[str, Setting]]:
+def _prepared(settings: Settings) -> dict[str, Setting]:
+    return {key: prepare(key, setting) for key, setting in settings.items() if not key.startswith(PREFIX)}
+
+
+def _listed(listed: Setting) -> Iterator[Document]:
     sources = listed.value if isinstance(listed.value, list | tuple) else [listed.value]
     if not 0 < len(sources) <= 100 or not all(isinstance(source, str | Path) for source in sources):
         raise listed.error("environments", 'give a list of 1 to 100 presets or files, such as ["uma", "rma"].')
@@ -171,4 +162,4 @@ def _listed(listed: Setting) -> Iterator[dict[str, Setting]]:
         document = _with_copied_values_marked(load_document(source, KIND, listed.folder, listed.origin))
         if any(key == "environments" or key.startswith(PREFIX) for key in document.settings):
             raise listed.error("environments", f"{source} must have one environment and no sweep.")
-        yield _named(document) | {key: prepare(key, setting) for key, setting in document.settings.items()}
+        yield document

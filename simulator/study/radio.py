@@ -130,6 +130,21 @@ def blocks(study: Study, direction: Direction) -> float:
     return study.channel(direction).resource_blocks
 
 
+def carrier_blocks(study: Study, direction: Direction) -> int:
+    """The carrier's resource blocks, at this direction's subcarrier spacing. Both directions have one bandwidth."""
+    return max(int(study.dl.resource_blocks * block_khz(study, "dl") / block_khz(study, direction) + 1e-9), 1)
+
+
+def open_loop_p0_dbm(study: Study) -> float | None:
+    """P0, if the uplink has open-loop power control. None under the published rule, or with no power control."""
+    return study.ul.p0_dbm if study.ul.power_control else None
+
+
+def adapts_target(study: Study) -> bool:
+    """Whether the uplink follows the published rule, with a target that is found for each cell range."""
+    return study.ul.power_control and study.ul.p0_dbm is None and study.ul.target_dbm is None
+
+
 def bandwidth_hz(study: Study, direction: Direction, allocated_blocks: float | None = None) -> float:
     """Occupied bandwidth of these resource blocks. Default: the direction's blocks."""
     return (allocated_blocks or blocks(study, direction)) * block_khz(study, direction) * 1e3

@@ -12,7 +12,8 @@ from linkmodels.link_curve import LinkCurve
 from linkmodels.propagation import PathLossModel
 from simulator.study.population import user_classes
 from simulator.study.scattering import link_spreads
-from simulator.study.schema import Section, Study, named_table
+from simulator.study.schema import Study
+from simulator.study.sections import Section, named_table
 
 AnySection = TypeVar("AnySection", bound=Section)
 

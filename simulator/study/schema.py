@@ -1,61 +1,24 @@
-"""Every study key, with its type, limits, default and meaning. The reference page is generated from this."""
+"""The study's keys, each with its type, limits, default and meaning. The reference page is generated from this."""
 
-from collections.abc import Iterable, Mapping
-from enum import Enum, auto
-from typing import Annotated, Any, Literal, get_args
+from collections.abc import Mapping
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, InstanceOf
+from pydantic import Field, InstanceOf
 
 from linkmodels.antennas.cuts import TabulatedAntenna
-from linkmodels.link_curve import LinkCurve
 from linkmodels.propagation import PathLossModel
-from linkmodels.rates import LTE_ELEMENTS_PER_BLOCK
 from linkmodels.units import THERMAL_NOISE_DBM_HZ
+from simulator.study.channel_keys import RELIABILITIES, SUBCARRIERS_KHZ, Channel, ControlDefaults, Uplink
+from simulator.study.sections import Section, Tag, key
 
 Direction = Literal["dl", "ul"]
 Release = Literal[16, 19]
-Rate = Annotated[float, Field(ge=1e-6, le=1e5)]
 Angle = Annotated[float, Field(ge=-90, le=90)]
 Beam = Annotated[tuple[Angle, ...], Field(min_length=2, max_length=2)]
+Symbols = Annotated[int, Field(ge=0, le=14)]
 Caveat = Annotated[str, Field(max_length=500)]
 MOST_BEAMS = 64
 MAX_USERS = 10**10
-RELIABILITIES = (0.01, 0.99999)
-SUBCARRIERS_KHZ = (1.0, 1000.0)
-_ELEMENTS = "Data elements per resource block and millisecond; with `subcarrier_khz`, per slot of 14 symbols."
-
-
-class Tag(Enum):
-    """What a key is about. Code that treats a group of keys alike asks for a tag, and keeps no list of names."""
-
-    LABEL = auto()  # it names or describes the study, and decides no number
-    FREE_TEXT = auto()  # its letters keep their case
-    SAMPLING = auto()  # it decides which users are drawn, and not what they estimate
-    MEASURING = auto()  # it decides how a range is measured, and not the range
-    PATH_LOSS = auto()  # it changes the path loss at a given range
-    BANDWIDTH = auto()
-    FLOOR_SIZE = auto()
-
-
-def key(
-    default: Any,
-    text: str,
-    low: float | None = None,
-    high: float | None = None,
-    *,
-    tags: Iterable[Tag] = (),
-    **lengths: Any,
-) -> Any:
-    """A key with its meaning, its inclusive limits and its tags. The keys of a table also have the table's tags."""
-    field: Any = Field(default, description=text, ge=low, le=high, **lengths)
-    field.metadata += tags
-    return field
-
-
-class Section(BaseModel):
-    """A table of keys. Types are strict, so that `true` or "2 GHz" is never read as a number."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class Layout(Section):
@@ -102,6 +65,12 @@ class Antenna(Section):
     fan_tilts_deg: tuple[Angle, ...] = key((), "Downtilts at which the fan is repeated. Default: the antenna's.")
     interfering_beams: Literal["served", "random"] = key(
         "served", "Another cell uses each beam as often as it serves users, or all evenly."
+    )
+    ports: int | None = key(
+        None, "Ports of the array, each with this antenna. They set each channel's array gain.", 1, 1024
+    )
+    ssb_beams: int | None = key(
+        None, "SSB beams, which cap the array gain of the `common` channels. Default: no cap.", 1, 64
     )
     tilt_deg: float = key(0.0, "Downtilt of the 3-D pattern or the file.", -90, 90)
     tilt_range_share: float | None = key(
@@ -206,93 +175,6 @@ class Building(Section):
     kinds: Mapping[str, BuildingKind] = key({}, "Kinds of building, by name.", max_length=6)
 
 
-class Link(Section):
-    """The keys that a direction and a service both have."""
-
-    link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve gives the required SINR.")
-    link_curve_column: str | None = key(
-        None, "Which column of that file, if several could be meant.", tags=[Tag.FREE_TEXT]
-    )
-    link_curve_rows: str | None = key(
-        None, 'Which rows, such as "mcs=4", if it stacks several curves.', tags=[Tag.FREE_TEXT]
-    )
-    link_curve_sheet: str | None = key(None, "Which worksheet.", tags=[Tag.FREE_TEXT])
-    link_curve_unit: str | None = key(None, "What its values are, if the file leaves that open.", tags=[Tag.FREE_TEXT])
-
-
-class Service(Link):
-    sinr_db: float | None = key(None, "Required SINR. Default: from the link curve or the bit rate.", -60, 60)
-    rate_mbps: Rate | None = key(None, "Bit rate.")
-    error_rate: float | None = key(None, "Target block error rate, as a fraction.", 1e-12, 0.99)
-    resource_blocks: int | None = key(None, "Allocated resource blocks (PRBs). Default: the direction's.", 1, 10_000)
-    reliability: float | None = key(
-        None, "Share of users that it must serve. Default: the direction's.", *RELIABILITIES
-    )
-    time_share: float | None = key(None, "Share of the time. Default: the direction's.", 1e-4, 1)
-    array_gain_db: float | None = key(None, "Array gain. Default: the direction's.", 0, 40)
-    harq_gain_db: float | None = key(None, "HARQ gain. Default: the direction's.", 0, 20)
-    implementation_margin_db: float | None = key(None, "Implementation margin. Default: the direction's.", 0, 20)
-    kind: Literal["data", "control"] = key("data", "Whether it fills the data or the control rows of the template.")
-    example: bool = key(False, "Marks its required SINR as only an example, until you give a SINR or a curve.")
-
-
-class UplinkService(Service):
-    subcarriers: int | None = key(None, "In place of `resource_blocks`, as for a single tone.", 1, 120_000)
-    full_power_share: float | None = key(
-        None,
-        "Fraction of this service's UEs at maximum power. Default: `ul.full_power_share`, otherwise 1 - reliability.",
-        1e-5,
-        0.999,
-    )
-
-
-class Channel(Link):
-    resource_blocks: int = key(
-        50, "Resource blocks of the carrier, which share the cell's power.", 1, 10_000, tags=[Tag.BANDWIDTH]
-    )
-    elements_per_block: float = key(LTE_ELEMENTS_PER_BLOCK["dl"], _ELEMENTS, 1, 1e5)
-    efficiency: float = key(0.85, "The factor before the logarithm in the rate formula.", 0.01, 16)
-    sinr_gap: float = key(1.4, "The linear factor k that divides the SINR there.", 0.01, 100)
-    link_curve: InstanceOf[LinkCurve] | None = key(None, "A file whose curve replaces the rate formula.")
-    rates_mbps: tuple[Rate, ...] = key((1.0, 2.0), "Bit rates. Each gets a budget.", max_length=20)
-    error_rate: float | None = key(None, "Target block error rate of the data, as a fraction.", 1e-12, 0.99)
-    subcarrier_khz: float | None = key(
-        None, "This direction's subcarrier spacing. Default: the study's.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
-    )
-    reliability: float | None = key(None, "This direction's reliability. Default: the study's.", *RELIABILITIES)
-    time_share: float = key(
-        1.0, "This direction's share of the time in TDD. It scales the bit rate, not the power.", 1e-4, 1
-    )
-    array_gain_db: float = key(0.0, "Gain of precoding or combining. It lifts the wanted signal alone.", 0, 40)
-    harq_gain_db: float = key(0.0, "HARQ gain, unless the required SINR holds it.", 0, 20)
-    implementation_margin_db: float = key(0.0, "Implementation margin, unless the required SINR holds it.", 0, 20)
-    transmit_antennas: int = key(1, "For the template only.", 1, 1024)
-    receive_antennas: int = key(2, "For the template only: SINR is per antenna.", 1, 1024)
-    control: Service = key(Service(), "The control channel. It has a budget if its SINR or curve is set.")
-    services: Mapping[str, Service] = key({}, "More services and channels, by name.", max_length=20)
-
-
-class Uplink(Channel):
-    resource_blocks: int = key(5, "Resource blocks of one user.", 1, 10_000, tags=[Tag.BANDWIDTH])
-    subcarriers: int | None = key(
-        None, "In place of `resource_blocks`, as for a single tone.", 1, 120_000, tags=[Tag.BANDWIDTH]
-    )
-    elements_per_block: float = key(LTE_ELEMENTS_PER_BLOCK["ul"], _ELEMENTS, 1, 1e5)
-    sinr_gap: float = key(1.0, "The linear factor k that divides the SINR there.", 0.01, 100)
-    rates_mbps: tuple[Rate, ...] = key((0.1, 0.2), "Bit rates. Each gets a budget.", max_length=20)
-    receive_antennas: int = key(4, "For the template only: SINR is per antenna.", 1, 1024)
-    control: UplinkService = key(UplinkService(), "The control channel. It has a budget if its SINR or curve is set.")
-    services: Mapping[str, UplinkService] = key({}, "More services and channels, by name.", max_length=20)
-    power_control: bool = key(True, "If false, every UE transmits at maximum power.")
-    alpha: float = key(1.0, "Power is min(full power, target - alpha x coupling gain).", 0, 1)
-    full_power_share: float | None = key(
-        None, "Fraction of UEs that the target puts at maximum power. Default: 1 - `reliability`.", 1e-5, 0.999
-    )
-    target_dbm: float | None = key(
-        None, "A fixed target for the whole allocation, in place of `full_power_share`.", -200, 90
-    )
-
-
 class Study(Section):
     """All that decides the numbers of one case."""
 
@@ -332,6 +214,22 @@ class Study(Section):
     resource_block_khz: float = key(
         180.0, "Width of a resource block, if `subcarrier_khz` is unset.", 1, 1e5, tags=[Tag.BANDWIDTH]
     )
+    bandwidth_mhz: float | None = key(
+        None,
+        "Channel bandwidth, which sets `dl.resource_blocks`: as in NR if `subcarrier_khz` is set, and else as in LTE.",
+        1,
+        400,
+        tags=[Tag.BANDWIDTH, Tag.LISTED],
+    )
+    tdd_pattern: str | None = key(
+        None, 'The slots, such as "DDDSU". They set both time shares.', max_length=320, tags=[Tag.FREE_TEXT]
+    )
+    tdd_special: tuple[Symbols, ...] = key(
+        (12, 2, 0),
+        "Downlink, guard and uplink symbols of an S slot. Only U slots carry uplink data.",
+        min_length=3,
+        max_length=3,
+    )
     template: Literal["itu", "imt2020"] = key("itu", "The form of the link budget template.")
     layout: Layout = key(Layout(), "Sites and cells.")
     bs: BaseStation = key(BaseStation(), "The base station.")
@@ -344,13 +242,10 @@ class Study(Section):
     building: Building = key(Building(), "Users in buildings.")
     dl: Channel = key(Channel(), "The downlink and its services.")
     ul: Uplink = key(Uplink(), "The uplink and its services.")
+    control_channels: ControlDefaults = key(
+        ControlDefaults(), "What each control channel takes, unless it has the key itself."
+    )
 
     def channel(self, direction: Direction) -> Channel:
         """The keys of one direction."""
         return self.dl if direction == "dl" else self.ul
-
-
-def named_table(section: type[Section], name: str) -> type[Section] | None:
-    """The table under each of the user's names, if the key holds such tables: a service's, or a kind of building's."""
-    field = section.model_fields[name]
-    return get_args(field.annotation)[1] if isinstance(field.default, dict) else None

@@ -1,5 +1,6 @@
 """What each service needs, and the bit rate that a SINR gives."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from linkmodels.errors import InputError
 from linkmodels.link_curve import LinkCurve
-from linkmodels.rates import shannon_efficiency, shannon_sinr_db
+from linkmodels.rates import layered_efficiency, layered_sinr_db
 from linkmodels.units import Floats, floats
 from simulator.study import radio
-from simulator.study.resources import Resources, resources
-from simulator.study.schema import Direction, Service, Study
+from simulator.study.channel_keys import Channel, Service
+from simulator.study.resources import Resources, resources, service_curve
+from simulator.study.schema import Direction, Study
 
 CONTROL = "control"
 EXAMPLE = "example"
@@ -63,18 +65,26 @@ def service_keys(study: Study, direction: Direction) -> dict[str, Service]:
     return named | {f"{direction}.{CONTROL}": channel.control}
 
 
+def named_services(study: Study, direction: Direction) -> dict[str, Service]:
+    """The data rates, the named services and the control channel, in that order, by the names of their budgets."""
+    return {name: service for name, service, _ in _listed_services(study, direction)}
+
+
 def requirements(study: Study, direction: Direction) -> list[Requirement]:
-    """The data rates, the named services and the control channel, in that order."""
+    """What each of `named_services` needs."""
+    return [_requirement(study, direction, *listed) for listed in _listed_services(study, direction)]
+
+
+def _listed_services(study: Study, direction: Direction) -> list[tuple[str, Service, str]]:
+    """Each service's name, its keys, and the key within the direction that gives it."""
     channel = study.channel(direction)
     found = [
-        _requirement(
-            study, direction, f"{rate} Mbit/s", Service(rate_mbps=rate, error_rate=channel.error_rate), "rates_mbps"
-        )
+        (f"{rate} Mbit/s", Service(rate_mbps=rate, error_rate=channel.error_rate), "rates_mbps")
         for rate in channel.rates_mbps
     ]
-    found += [_requirement(study, direction, name, keys, f"services.{name}") for name, keys in channel.services.items()]
+    found += [(name, service, f"services.{name}") for name, service in channel.services.items()]
     if channel.control.sinr_db is not None or channel.control.link_curve is not None:
-        found.append(_requirement(study, direction, CONTROL, channel.control, CONTROL))
+        found.append((CONTROL, channel.control, CONTROL))
     return found
 
 
@@ -93,10 +103,18 @@ def rate_mbps(study: Study, direction: Direction, sinr_db: ArrayLike, allocation
     channel, allocation = study.channel(direction), allocation or resources(study, direction)
     curve, combined_db = channel.link_curve, floats(sinr_db) + allocation.gain_db
     if curve is None:
-        value = shannon_efficiency(combined_db, alpha=channel.efficiency, beta=channel.sinr_gap)
+        value = formula_bits_per_element(channel, combined_db)
     else:
         value = np.full(np.shape(sinr_db), np.nan) if curve.kind == "bler" else curve.value_at(combined_db)
     return floats(value * _bits_per_s_of_unit(study, direction, curve, allocation) / 1e6)
+
+
+def formula_bits_per_element(channel: Channel, sinr_db: ArrayLike) -> Floats:
+    """The rate formula, with the direction's layers and ceiling."""
+    ceiling = channel.max_bits_per_element or math.inf
+    return layered_efficiency(
+        sinr_db, alpha=channel.efficiency, beta=channel.sinr_gap, layers=channel.layers, ceiling=ceiling
+    )
 
 
 def _bits_per_s_of_unit(
@@ -113,40 +131,38 @@ def _bits_per_s_of_unit(
 
 def _requirement(study: Study, direction: Direction, name: str, service: Service, key: str) -> Requirement:
     allocation = resources(study, direction, service)
-    if direction == "dl" and allocation.blocks > study.dl.resource_blocks:
-        reason = (
-            f"service {name!r} has {allocation.blocks} resource blocks, but the carrier has {study.dl.resource_blocks}."
-        )
-        raise KeyedError(reason, f"dl.{key}.resource_blocks", "dl.resource_blocks")
     try:
         required = _required(study, direction, service, allocation)
     except InputError as error:
-        blamed = (key, "link_curve", "error_rate", "resource_blocks", "time_share")
-        raise KeyedError(f"service {name!r}: {error}", *(f"{direction}.{part}" for part in blamed)) from None
+        parts = (key, "link_curve", "error_rate", "resource_blocks", "time_share", "max_bits_per_element")
+        blamed = (*(f"{direction}.{part}" for part in parts), "bandwidth_mhz", "tdd_pattern")
+        raise KeyedError(f"service {name!r}: {error}", *blamed) from None
     if service.example and required.source != "curve":
         required = required._replace(source=EXAMPLE)
-    return Requirement(
-        name, CONTROL if key == CONTROL else service.kind, required, service.rate_mbps, service.error_rate, allocation
-    )
+    kind = CONTROL if allocation.is_control else "data"
+    return Requirement(name, kind, required, service.rate_mbps, service.error_rate, allocation)
 
 
 def _required(study: Study, direction: Direction, service: Service, allocation: Resources) -> RequiredSinr:
     channel = study.channel(direction)
-    # A service's own curve wins, so that one given to a preset's control channel needs no other change.
-    if service.link_curve is None and service.sinr_db is not None:
+    curve = service_curve(channel, service)
+    if curve is None and service.sinr_db is not None:
         return RequiredSinr(service.sinr_db, "study")
-    curve = service.link_curve or channel.link_curve
     if curve is not None and curve.kind == "bler":
         if (target := service.error_rate or channel.error_rate) is None:
             raise InputError(f"{curve.name} gives block error rates, so set the `error_rate` to read it at.")
     elif service.rate_mbps is None:
         raise InputError("give its `sinr_db`, its `rate_mbps`, or a `link_curve` of error rates.")
     else:
-        target = (
-            service.rate_mbps
-            * 1e6
-            / _bits_per_s_of_unit(study, direction, curve, allocation, shared=not service.link_curve)
+        unit_bits_per_s = _bits_per_s_of_unit(study, direction, curve, allocation, shared=not service.link_curve)
+        target = service.rate_mbps * 1e6 / unit_bits_per_s
+    if curve is not None:
+        return RequiredSinr(float(curve.required_sinr_db(target)), "curve", tuple(curve.notes_at(target)))
+    if target > channel.layers * (channel.max_bits_per_element or math.inf):
+        [most_mbps] = rate_mbps(study, direction, [200.0], allocation)
+        raise InputError(
+            f"{allocation.blocks:g} resource blocks carry at most {most_mbps:.4g} Mbit/s, at {direction}.layers = "
+            f"{channel.layers} and {direction}.max_bits_per_element = {channel.max_bits_per_element:g}."
         )
-    if curve is None:
-        return RequiredSinr(float(shannon_sinr_db(target, alpha=channel.efficiency, beta=channel.sinr_gap)), "formula")
-    return RequiredSinr(float(curve.required_sinr_db(target)), "curve", tuple(curve.notes_at(target)))
+    sinr_db = layered_sinr_db(target, alpha=channel.efficiency, beta=channel.sinr_gap, layers=channel.layers)
+    return RequiredSinr(sinr_db, "formula")

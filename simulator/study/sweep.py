@@ -8,7 +8,8 @@ import numpy as np
 from linkmodels.errors import InputError
 from linkmodels.files.documents import Setting
 from linkmodels.files.together import TOGETHER, keys_in_step
-from simulator.study.build import Settings, prepare
+from simulator.study.build import prepare
+from simulator.study.replacements import Settings
 
 PREFIX = "sweep."
 MAX_CASES = 100_000

@@ -88,6 +88,7 @@ class Head:
     reliability_note: str = ""  # says which users the reliability is for
     tilt_note: str = ""
     penetration_note: str = ""  # says which users' penetration loss is in row 27
+    power_control_note: str = ""  # says which rule gave the uplink's IoT
     caveats: tuple[str, ...] = ()
     array_name: str = "fixed column"  # what gives `array_gain_db`
 
@@ -190,6 +191,8 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
             _channel(channel, main_channel, column, reliability_key, scattering_db) if channel else _no_channel(name)
         )
         given |= {f"{name}_{key}": value for key, value in channel_values.items()}
+        if column == UPLINK and (iot := channel_values.get("iot_db")) and iot.value is not None:
+            given[f"{name}_iot_db"] = replace(iot, note=_joined(iot.note, head.power_control_note))
     return given | (_constant_ranges(link) if model is None else {})
 
 

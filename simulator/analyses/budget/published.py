@@ -7,7 +7,7 @@ from simulator.published import KNOWN_DIFFERENCES, SOURCES, published
 from simulator.results.cases import FinishedCase, Row, records
 from simulator.study import Study, load_study, study_record
 from simulator.study.keys import has_tag
-from simulator.study.schema import Tag
+from simulator.study.sections import Tag
 
 SOURCE = SOURCES["budgets"]
 

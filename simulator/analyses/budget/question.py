@@ -7,12 +7,13 @@ from simulator.analyses.budget.terms import with_range_intervals
 from simulator.analyses.common.effort import effort
 from simulator.analyses.question import Question, imported_later
 from simulator.results.columns import MAP_TABLES
-from simulator.study import Study
+from simulator.study import Study, radio
 from simulator.study.checks import check_service_samples
-from simulator.study.idle import Rule, service_rules
+from simulator.study.idle import Rule
+from simulator.study.idle_services import service_rules
 from simulator.study.resources import outage
+from simulator.study.service_warnings import service_warnings
 from simulator.study.services import reliabilities, requirements
-from simulator.study.study_warnings import service_warnings
 from simulator.study.use import StudyUse
 
 _NOTEBOOK = [
@@ -40,7 +41,7 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
 def _warnings(study: Study) -> Iterator[str]:
     yield from service_warnings(study)
     ul = study.ul
-    if "ul" not in study.directions or not ul.power_control or ul.alpha == 0 or ul.target_dbm is not None:
+    if "ul" not in study.directions or ul.alpha == 0 or not radio.adapts_target(study):
         return
     for service in requirements(study, "ul"):
         share, at_edge = service.resources.full_power_share, outage(service.resources.reliability)

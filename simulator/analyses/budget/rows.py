@@ -79,6 +79,9 @@ class BudgetTerms:
             "bandwidth_hz": radio.bandwidth_hz(study, direction, allocation.blocks),
             "noise_figure_db": radio.noise_figure_db(study, direction),
             "ue_antenna_gain_dbi": study.ue.gain_dbi,
+            "resource_blocks": allocation.blocks,
+            "p0_dbm": radio.open_loop_p0_dbm(study) if direction == "ul" else None,
+            "alpha": study.ul.alpha if direction == "ul" and study.ul.power_control else None,
         }
 
     def budget_row(self, condition: Condition, requirement: Requirement, crossing: Crossing) -> dict[str, Any]:
@@ -93,6 +96,7 @@ class BudgetTerms:
             "shadowing_sigma_db": total_sigma_db(self._worst, range_m),
             "tilt_deg": radio.tilt_deg(study, range_m),
             "worst_class": "",
+            "target_dbm": edge.target_dbm if direction == "ul" else None,
         }
         if crossing.lg_interval is None:
             return row

@@ -59,6 +59,10 @@ BUDGETS = TableSchema(
         "mil_db": Column("dB", "Maximum isotropic loss: MAPL, margin, and the penetration and scattering losses."),
         "mcl_db": Column("dB", "Maximum coupling loss, between the connectors. It holds the array gain."),
         "scattering_loss_db": _SCATTERING,
+        "resource_blocks": Column("", "The service's resource blocks."),
+        "p0_dbm": Column("dBm", "The uplink's P0 per 180 kHz. Empty under the published rule."),
+        "alpha": Column("", "The share of the coupling loss that the uplink's power control makes up for."),
+        "target_dbm": Column("dBm", "The power control target in the service's blocks. Empty at full power."),
     },
     upgrade=completed_budgets,
 )

@@ -9,10 +9,16 @@ from linkmodels.sheets.output.text import text_view
 from linkmodels.sheets.result import Budget
 from simulator.analyses.budget.bottleneck import Pair, has_named_channels, pairs_of
 from simulator.results.cases import FinishedCase, Row
-from simulator.results.setting import antenna_texts, penetration_text, reliability_text, worst_class_text
+from simulator.results.setting import (
+    antenna_texts,
+    penetration_text,
+    power_control_text,
+    reliability_text,
+    worst_class_text,
+)
 from simulator.results.text_table import Line, TextTable, number
 from simulator.results.wording import DIRECTION_NAMES
-from simulator.study import radio, schema
+from simulator.study import channel_keys, radio, schema
 from simulator.study.population import class_shares
 from simulator.study.services import CONTROL, EXAMPLE
 
@@ -96,6 +102,7 @@ def _head(case: FinishedCase, budgets: Sequence[Row]) -> Head:
         tilt_note=_tilt_note(study, tilts),
         penetration_note=penetration_text(study),
         array_name="beam" if radio.has_panel(study) else Head.array_name,
+        power_control_note=f"Simulated with {power_control_text(study)}.",
         caveats=study.caveats,
     )
 
@@ -121,7 +128,7 @@ def _bs_gain_dbi(row: Row) -> float:
     return float(row["antenna_gain_dbi"] - row["ue_antenna_gain_dbi"])
 
 
-def _direction(keys: schema.Channel, data: Row | None, control: Row | None) -> Direction | None:
+def _direction(keys: channel_keys.Channel, data: Row | None, control: Row | None) -> Direction | None:
     if (shared := data or control) is None:
         return None
     return Direction(

@@ -105,8 +105,10 @@ def _budget_table(
     ]
     if any(row["service_reliability"] != study.reliability for row in rows) or has_named_channels(rows):
         lines.append(line("  Reliability", "%", lambda row: f"{100 * row['service_reliability']:.6g}"))
+    if any(not math.isnan(row["target_dbm"]) for row in rows):
+        lines.append(line("  Power control target", "dBm", lambda row: number(row["target_dbm"], 1)))
     if any(row["time_share"] < 1 for row in rows):
-        lines.append(line("  Share of the time", "%", lambda row: f"{100 * row['time_share']:.6g}"))
+        lines.append(line("  Share of the time", "%", lambda row: f"{100 * row['time_share']:.3g}"))
     if examples := any(row["required_sinr_from"] == EXAMPLE for row in rows):
         lines.append(line("  Required SINR from", "", lambda row: row["required_sinr_from"]))
     if any(not math.isnan(row["tilt_deg"]) for row in rows):

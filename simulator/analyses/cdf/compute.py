@@ -1,6 +1,5 @@
 """Distributions over users at the study's own inter-site distance."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +8,7 @@ from linkmodels.units import Floats, floats
 from simulator.analyses.cdf.question import cdf_users
 from simulator.analyses.cdf.tables import CDF, SAMPLED, USERS
 from simulator.analyses.common.maps import with_maps
-from simulator.engine.batches import Batch, full_power_target_dbm
+from simulator.engine.batches import Batch, even_batches, full_power_target_dbm
 from simulator.engine.histogram import Histogram
 from simulator.engine.sampler import Sampler
 from simulator.engine.tails import Samples
@@ -22,7 +21,6 @@ from simulator.study.geometry import isd_per_range
 from simulator.study.population import user_classes
 from simulator.study.services import requirements
 
-BATCH_USERS = 2**16
 LEAST_TARGET_BATCHES = 4
 PERCENTILES = np.arange(1, 100)
 TRIED_PERCENTILES = np.array([*range(1, 10), *range(10, 30, 2), *range(30, 100, 5), 99])  # of users at full power
@@ -38,9 +36,7 @@ def _sampled(batch: Batch) -> dict[str, Samples]:
 
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """Percentiles 1 to 99 and, if asked for, every user's terms."""
-    users, sampler = cdf_users(study), Sampler(study, study.layout.isd_m)
-    count = math.ceil(users / BATCH_USERS)
-    batches = [(index, users // count + (index < users % count)) for index in range(count)]
+    batches, sampler = even_batches(cdf_users(study)), Sampler(study, study.layout.isd_m)
     conditions = {
         direction: _with_one_target(sampler, condition(study, direction), batches, workers)
         for direction in study.directions
@@ -58,7 +54,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     columns = {name: histogram.quantiles_db(PERCENTILES / 100) for name, histogram in histograms.items()}
     if "ul" in conditions and study.ul.power_control:
         columns["ul_target_dbm"] = np.full(len(PERCENTILES), conditions["ul"].target_dbm)
-        warnings += _low_target_warnings(sampler, conditions["ul"], columns["coupling_gain_db"])
+        if study.ul.p0_dbm is None:
+            warnings += _low_target_warnings(sampler, conditions["ul"], columns["coupling_gain_db"])
     tables = {"cdf": CDF.from_columns({"percentile": PERCENTILES, **columns})}
     if job.per_user:
         tables["users"] = {name: np.concatenate([batch[name] for batch in terms]) for name in terms[0]}

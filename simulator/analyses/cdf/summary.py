@@ -13,7 +13,6 @@ from simulator.results.messages import caveat_lines
 from simulator.results.results import Results
 from simulator.results.setting import setting_text
 from simulator.results.text_table import Line, TextTable, decibels, number, span
-from simulator.results.wording import percent
 from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
 
@@ -50,9 +49,7 @@ def _in_use(study: Study, columns: Mapping[str, Any]) -> Iterator[str]:
     if (tilt_deg := radio.tilt_deg(study, study.layout.isd_m / isd_per_range(study.layout))) is not None:
         yield f"The antenna is tilted by {tilt_deg:z.1f} degrees."
     if not math.isnan(target_dbm := columns.get("ul_target_dbm", [math.nan])[0]):
-        rule = f"which puts {percent(study.ul.full_power_share or 0)} of the terminals at full power"
-        origin = rule if study.ul.target_dbm is None else "as set"
-        yield f"The uplink's power control target is {target_dbm:.1f} dBm, {origin}."
+        yield f"The uplink's power control target is {target_dbm:.1f} dBm in {radio.blocks(study, 'ul'):g} blocks."
 
 
 def _percentile_spans(cdf: pd.DataFrame) -> TextTable:

@@ -12,7 +12,19 @@ import numpy as np
 from scipy.special import stdtrit
 
 from linkmodels.units import Floats, floats
-from simulator.engine.edge_figures import CLASSES, COUNT, FULL_COUNT, FULL_IOT, FULL_LOST, GAIN, IOT, LOST, POWER, SINR
+from simulator.engine.edge_figures import (
+    CLASSES,
+    COUNT,
+    FULL_COUNT,
+    FULL_IOT,
+    FULL_LOST,
+    GAIN,
+    IOT,
+    LOST,
+    POWER,
+    SINR,
+    TARGET,
+)
 
 CONFIDENCE = 0.95
 FEW_AT_FULL_POWER = (3, 0.01)  # users, and share of the edge users
@@ -73,6 +85,11 @@ class Edge:
     def gain_db(self) -> float:
         """The coupling gain that the wanted share of users reaches."""
         return self._totals[GAIN] / len(self.point.batches)
+
+    @property
+    def target_dbm(self) -> float:
+        """The uplink's power control target, or NaN if the UE always has full power."""
+        return self._totals[TARGET] / len(self.point.batches)
 
     @property
     def served_shares(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from linkmodels.units import Floats, floats
 from simulator.analyses.common.edge import Edge, Point
 from simulator.engine.batches import by_direction
-from simulator.engine.edge_figures import CLASSES, Batches, Wanted, edge_figures, new_sieve
+from simulator.engine.edge_figures import CLASSES, TARGET, Batches, Wanted, edge_figures, new_sieve
 from simulator.engine.lanes import WIDTH
 from simulator.engine.network import NetworkBuilder
 from simulator.engine.sampler import Sampler
@@ -106,6 +106,9 @@ class EdgeSampler:
             )
             users = Batches._make([*map(np.ascontiguousarray, samples), point.draws])
             edge_figures(users, wanted, sieve, out[done : done + len(wanted_conditions)])
+            if link.targets_dbm is not None:
+                targets_dbm = np.nan_to_num(link.targets_dbm[wanted.rows], posinf=np.nan)
+                out[done : done + len(targets_dbm), ..., TARGET] = targets_dbm[:, None]
             done += len(wanted_conditions)
         return out
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from simulator.results.wording import swept_text
 from simulator.study.keys import has_tag
 from simulator.study.record import dotted_values, stored_study, study_record
-from simulator.study.schema import Tag
+from simulator.study.sections import Tag
 
 UNSET = "unset"
 _FILE_LABELS = ("name", "notes")

@@ -11,7 +11,7 @@ from simulator.analyses.compare.comparison import Pair, acting_terms, of_all_use
 from simulator.results.cases import Row, records
 from simulator.results.wording import DIRECTION_NAMES, metres
 from simulator.study.keys import has_tag
-from simulator.study.schema import Tag
+from simulator.study.sections import Tag
 
 FEW_PAIRS = 10
 MOST_LISTED = 20

@@ -14,7 +14,8 @@ from simulator.analyses.common.edge import CONFIDENCE, half_width
 from simulator.analyses.common.edge_sampler import batching
 from simulator.analyses.coverage.question import coverage_users
 from simulator.analyses.coverage.served import IOT_DB, LOST_DB, SERVED, SINR_DB, TOLERABLE, USERS, Groups, figures
-from simulator.analyses.coverage.tables import COVERAGE
+from simulator.analyses.coverage.tables import COVERAGE, THROUGHPUT
+from simulator.analyses.coverage.throughput import throughput_rows
 from simulator.analyses.coverage.uplink_targets import SpareTarget, Targets, at_target, uplink_targets
 from simulator.engine.batches import by_direction
 from simulator.engine.sampler import Sampler
@@ -74,7 +75,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         for service, batches in zip(services, by_service, strict=True)
         for row in _rows(study, groups, service, np.stack(batches, axis=-1))
     ]
-    return Outcome({"coverage": COVERAGE.from_rows(rows)})
+    throughput = THROUGHPUT.from_rows(throughput_rows(sampler, groups, workers))
+    return Outcome({"coverage": COVERAGE.from_rows(rows), "throughput": throughput})
 
 
 def _service(
@@ -97,7 +99,7 @@ def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Ite
         min(requirement.resources.reliability, 1 - requirement.resources.reliability),
     )
     shared = BudgetTerms(study).service_columns(direction, requirement) | {
-        "target_dbm": targets.served_dbm if math.isfinite(targets.served_dbm) else None,
+        "target_dbm": target_dbm if math.isfinite(target_dbm := rows[targets.served_dbm].target_dbm) else None,
         "isd_m": study.layout.isd_m,
         "range_m": range_m,
         "path_loss_db": street.reference_loss_db(range_m),

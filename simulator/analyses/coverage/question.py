@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import pandas as pd
 
 from simulator.analyses.common.effort import effort
-from simulator.analyses.coverage.tables import COVERAGE
+from simulator.analyses.coverage.tables import COVERAGE, THROUGHPUT
 from simulator.analyses.question import Question, imported_later
 from simulator.results.columns import ALL
 from simulator.results.results import Results
-from simulator.study import Study
+from simulator.study import Direction, Study, radio
 from simulator.study.checks import check_service_samples
-from simulator.study.idle import Rule, service_rules
+from simulator.study.idle import Rule
+from simulator.study.idle_services import service_rules
 from simulator.study.population import tail_share
+from simulator.study.service_warnings import service_warnings
 from simulator.study.services import reliabilities, service_keys
-from simulator.study.study_warnings import service_warnings
 from simulator.study.use import StudyUse
 
 _NOTEBOOK = ["direction", "service", "user_class", "served_share", "spare_db", "target_dbm", "status"]
@@ -29,12 +30,18 @@ def coverage_users(study: Study) -> int:
     return study.users or min(max(COVERAGE_USERS, round(COVERAGE_TAIL_USERS / tail)), study.max_users)
 
 
+def throughput_directions(study: Study) -> list[Direction]:
+    """Under the published uplink rule, power control aims at a service, and users' rates would only echo it."""
+    open_loop = radio.open_loop_p0_dbm(study) is not None
+    return [direction for direction in sorted(study.directions) if direction == "dl" or open_loop]
+
+
 def _idle_rules(study: Study) -> Iterator[Rule]:
     shares = tuple(f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul")))
-    yield True, "`coverage` takes the target that serves most users, unless ul.target_dbm is set", shares
+    yield radio.adapts_target(study), "`coverage` takes the target that serves most users", shares
     yield True, "`coverage` takes its sample size from `users`", ("precision_db",)
     yield True, "`coverage` fills no template", ("template",)
-    yield from service_rules(study)
+    yield from service_rules(study, throughput_directions(study))
 
 
 def all_users_rows(results: Results) -> pd.DataFrame:
@@ -46,7 +53,7 @@ COVERAGE_AT_ISD = Question(
     name="coverage",
     title="Coverage",
     folder_suffix="-coverage",
-    tables={"coverage": COVERAGE},
+    tables={"coverage": COVERAGE, "throughput": THROUGHPUT},
     use=StudyUse("coverage", check_service_samples, service_warnings, _idle_rules),
     users=coverage_users,
     effort=lambda study: effort(study, 1, 2 * len(study.directions) * coverage_users(study)),

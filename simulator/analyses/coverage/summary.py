@@ -1,13 +1,13 @@
 """What each service gets on a given grid, in sentences and tables."""
 
 import math
-from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats, service_spans
 from simulator.analyses.coverage.question import all_users_rows
 from simulator.analyses.coverage.tables import SPARE_COLUMNS
+from simulator.analyses.coverage.throughput_table import missing_throughput, throughput_tables
 from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
 from simulator.results.columns import ALL
@@ -18,7 +18,7 @@ from simulator.results.wording import UNREACHABLE, channel_name, counted, metres
 
 MOST_NAMED = 3
 SPARE = (
-    "SINR (dB, at one antenna) and Mbit/s are what the wanted share (%) of users reaches. Target is in dBm. "
+    "SINR (dB, at one antenna) is what the wanted share (%) of users reaches. Target is in dBm. "
     f"Spare is the extra loss on every link that the service could bear; negative is a shortfall. "
     f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."
 )
@@ -30,9 +30,9 @@ def summarise(results: Results) -> Summary:
     verdicts, best = ((case, _verdict(case)) for case in cases), best_cases(results, rows, SPARE_COLUMNS, _spare_text)
     return Summary(
         answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True),
-        tables=list(_coverage_tables(cases)),
+        tables=[table for case in cases for table in (_coverage_table(case), *throughput_tables(results, case))],
         overview=_coverage_spans(rows) if len(results.cases) > FEW_CASES and len(rows) else None,
-        caveats=service_caveats(results, rows),
+        caveats=[*service_caveats(results, rows), *missing_throughput(results)],
     )
 
 
@@ -91,43 +91,31 @@ def _worst_off(case: FinishedCase, service: Row) -> str:
     return f" {channel_name(service)} serves only {share} % of the {whom}."
 
 
-def _coverage_tables(cases: Sequence[FinishedCase]) -> Iterator[TextTable]:
-    """A table for each case, with a row for each service and, if there are several, each class."""
-    header = ["Service", "Wanted", "Served, %", "Spare, dB", "SINR", "Needs", "Mbit/s", "Target"]
-    for case in cases:
-        mixed = len({row["user_class"] for row in case.rows}) > 2
-        lines = [_line(row, mixed) for row in case.rows if mixed or row["user_class"] == ALL]
-        notes = [SPARE]
-        if any(row["status"] == UNREACHABLE for row in case.rows):
-            notes.append("None: no power would do, as interference or the power control target limits.")
-        if any(row["status"] == "extrapolated" for row in case.rows):
-            notes.append(
-                "Extrapolated: the cell range is outside the distances that the propagation model is stated for."
-            )
-        if "ul" in case.study.directions and case.study.ul.power_control and case.study.ul.target_dbm is None:
-            notes.append(
-                "Each uplink service has the power control target that serves most users. Set ul.target_dbm to fix one."
-            )
-        yield TextTable(
-            f"{case.heading}: at an inter-site distance of {metres(case.study.layout.isd_m)} m",
-            header,
-            "w" + "r" * 7,
-            lines,
-            notes,
-        )
+def _coverage_table(case: FinishedCase) -> TextTable:
+    """A row for each service and, if there are several classes, for each class."""
+    header = ["Service", "Wanted", "Served, %", "Spare, dB", "SINR", "Needs", "Blocks", "Target"]
+    mixed = len({row["user_class"] for row in case.rows}) > 2
+    lines = [_line(row, mixed) for row in case.rows if mixed or row["user_class"] == ALL]
+    notes = [SPARE]
+    if any(row["status"] == UNREACHABLE for row in case.rows):
+        notes.append("None: no power would do, as interference or the power control target limits.")
+    if any(row["status"] == "extrapolated" for row in case.rows):
+        notes.append("Extrapolated: the cell range is outside the distances that the propagation model is stated for.")
+    title = f"{case.heading}: at an inter-site distance of {metres(case.study.layout.isd_m)} m"
+    return TextTable(title, header, "w" + "r" * 7, lines, notes)
 
 
 def _line(row: Row, mixed: bool) -> Line:
     served = _with_interval(*(100 * row[key] for key in ("served_share", "served_low", "served_high")), decimals=2)
     spare = _with_interval(row["spare_db"], row["spare_low_db"], row["spare_high_db"], decimals=1)
     spare = {UNREACHABLE: "none", "too few users": "too few"}.get(row["status"], spare)
-    rate = MISSING if math.isnan(row["edge_rate_mbps"]) else f"{row['edge_rate_mbps']:.3g}"
+    blocks = MISSING if math.isnan(row["resource_blocks"]) else f"{row['resource_blocks']:.4g}"
     cells = [served, spare, number(row["edge_sinr_db"], 1)]
     if row["user_class"] != ALL:
-        return Line([f" {row['user_class']}", "", *cells, "", rate, ""])
+        return Line([f" {row['user_class']}", "", *cells, "", "", ""])
     wanted, needs = f"{100 * row['service_reliability']:.6g}", number(row["threshold_sinr_db"], 1)
     return Line(
-        [channel_name(row), wanted, *cells, needs, rate, number(row["target_dbm"], 1)], "strong" if mixed else "plain"
+        [channel_name(row), wanted, *cells, needs, blocks, number(row["target_dbm"], 1)], "strong" if mixed else "plain"
     )
 
 

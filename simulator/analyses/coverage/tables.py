@@ -18,12 +18,13 @@ COVERAGE = TableSchema(
         "served_high": Column("", "Upper end of that interval."),
         "edge_sinr_db": Column("dB", "SINR that the wanted share of them reaches, at one antenna."),
         "edge_rate_mbps": Column(
-            "Mbit/s", "Bit rate at that SINR, if the service follows its direction's formula or curve."
+            "Mbit/s",
+            "Bit rate at that SINR, in this service's blocks and at its target. For users' rates, see `throughput`.",
         ),
         "spare_db": Column("dB", "Extra loss on every link that the service could bear. Negative is a shortfall."),
         "spare_low_db": Column("dB", "Lower end of its 95 % confidence interval; `-inf` if it has none."),
         "spare_high_db": Column("dB", "Upper end of that interval."),
-        "target_dbm": Column("dBm", "The uplink's power control target, at which the share and the edge SINR hold."),
+        "target_dbm": _AS_IN_BUDGETS["target_dbm"],
         "status": Column("", "`ok`, `extrapolated`, `unreachable` (no power would do) or `too few users`.", object),
         "sample_users": Column("", "Users sampled in this class.", np.int64),
         **{
@@ -43,5 +44,24 @@ COVERAGE = TableSchema(
         "noise_dbm": _AS_IN_BUDGETS["noise_dbm"],
         "iot_db": Column("dB", "The edge users' mean noise rise, with the spare loss on every link."),
         **{key: _AS_IN_BUDGETS[key] for key in ("implementation_margin_db", "harq_gain_db", "scattering_loss_db")},
+        **{key: _AS_IN_BUDGETS[key] for key in ("resource_blocks", "p0_dbm", "alpha")},
+    }
+)
+
+
+THROUGHPUT = TableSchema(
+    {
+        "direction": _AS_IN_BUDGETS["direction"],
+        "user_class": COVERAGE.columns["user_class"],
+        "edge_mbps": Column(
+            "Mbit/s", "The rate that the study's `reliability` of these users reaches, each alone in its cell."
+        ),
+        "median_mbps": Column("Mbit/s", "The median of those rates."),
+        "mean_mbps": Column(
+            "Mbit/s", "Their mean. In the downlink, that of all users is the cell's throughput under round robin."
+        ),
+        "no_data_share": Column("", "The share of these users below `min_sinr_db`. Their rate counts as 0."),
+        "load": Column("", "The load of the other cells."),
+        "sample_users": COVERAGE.columns["sample_users"],
     }
 )

@@ -2,6 +2,7 @@
 
 A target that holds everyone at the edge user's SINR serves nobody, or nearly all. So unless the study fixes the target,
 each service takes the best one: the share served rises steeply just above noise + threshold, and then falls slowly.
+Under open-loop power control, "target" here means P0.
 """
 
 import math
@@ -15,7 +16,8 @@ from simulator.analyses.coverage.served import SERVED, SINR_DB, TOLERABLE, USERS
 from simulator.engine.batches import full_power_target_dbm
 from simulator.engine.sampler import Sampler
 from simulator.results.columns import ALL
-from simulator.study.conditions import Condition, condition
+from simulator.study import radio
+from simulator.study.conditions import Condition, condition, open_loop_condition
 from simulator.study.services import Requirement
 
 COARSE_STEP_DB = 3.0
@@ -53,17 +55,20 @@ class Targets(NamedTuple):
 
 
 def uplink_targets(sampler: Sampler, groups: Groups, requirement: Requirement, users: int) -> Targets:
-    """The best targets for this service, or those that follow from the study's fixed target."""
+    """The best targets for this service, or those that follow from the study's fixed target or P0."""
     ul = sampler.study.ul
+    given_dbm = ul.target_dbm if ul.p0_dbm is None else ul.p0_dbm
     if not ul.power_control or ul.alpha == 0:
-        fixed_dbm = ul.target_dbm if ul.power_control and ul.target_dbm is not None else math.inf
+        fixed_dbm = given_dbm if ul.power_control and given_dbm is not None else math.inf
         return Targets(fixed_dbm, dict.fromkeys(groups.places, SpareTarget(fixed_dbm)))
     trials = _Trials(sampler, groups, requirement, users)
-    return trials.best() if ul.target_dbm is None else trials.following(ul.target_dbm, ul.alpha)
+    return trials.best() if given_dbm is None else trials.following(given_dbm, ul.alpha)
 
 
 def at_target(sampler: Sampler, requirement: Requirement, target_dbm: float) -> Condition:
     """The service's uplink condition, with a fixed target."""
+    if radio.open_loop_p0_dbm(sampler.study) is not None:
+        return open_loop_condition(sampler.study, requirement.resources, target_dbm)
     return condition(sampler.study, "ul", requirement.resources)._replace(full_power_share=None, target_dbm=target_dbm)
 
 

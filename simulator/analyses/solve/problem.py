@@ -18,7 +18,7 @@ from simulator.study.build import prepare
 from simulator.study.idle import idle_keys
 from simulator.study.keys import KEYS, find_key, has_tag, key_path
 from simulator.study.plan import Case, Plan, load_plan
-from simulator.study.schema import Tag
+from simulator.study.sections import Tag
 
 MOST_KEYS = 3
 LOG_SPAN = 30  # a positive key that spans this factor is searched in even ratios
@@ -148,6 +148,8 @@ def _varied(key: str, bounds: Any) -> Varied:
         raise InputError(
             f"{place}: only a plain number can be varied, and this is {declared.allowed}. Instead, {advice}."
         )
+    if has_tag(key, Tag.LISTED):
+        raise InputError(f"{place}: only the standard values of that key are allowed. Instead, run a sweep.{key}.")
     if has_tag(key, Tag.SAMPLING, Tag.MEASURING):
         raise InputError(f"{place}: that key says how the range is measured, and does not change it.")
     if isinstance(bounds, str):

@@ -4,9 +4,9 @@ import json
 import re
 from typing import Any
 
-from simulator.study.build import Settings
 from simulator.study.files import DataFile
 from simulator.study.keys import key_path
+from simulator.study.replacements import Settings
 
 
 def study_lines(settings: Settings) -> list[str]:

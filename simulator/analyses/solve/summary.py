@@ -17,7 +17,7 @@ from simulator.results.cases import Row, records
 from simulator.results.results import Results
 from simulator.results.wording import channel_name, metres
 from simulator.study.keys import has_tag
-from simulator.study.schema import Tag
+from simulator.study.sections import Tag
 
 FLAT = 0.02  # of the range: about 0.3 dB
 FLAT_VALUES = 3  # of the scan's
