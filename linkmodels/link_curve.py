@@ -20,6 +20,7 @@ QUANTITIES = {
 # How far simulation noise may put a point off a monotonic curve.
 SCATTER_SHARE, SCATTER_SHARE_OF_PEAK = 0.1, 0.01  # a rate may be moved by the larger of these
 SCATTER_SIGMAS, SCATTER_BLOCKS = 3.0, 400  # an error rate, by this many sigmas of a run of this many blocks
+BUMP_ERROR_RATES = (0.01, 0.9)  # a rise from lower down, or to higher up, is a fault or a second curve
 _BLOCKS_PER_ERROR = 3.0  # no errors in 3 / p blocks put the error rate below p, with 95 % confidence
 _SLACK = 1.0 + 1e-12  # a target worked out from the curve's end may differ from it in the last bit
 
@@ -132,9 +133,16 @@ def curve_from_points(
             f"{name}: the {quantity} must {'fall' if kind == 'bler' else 'rise'} as the SINR rises, but it is "
             f"{values[0]:g} at every point from {sinr_db[0]:g} to {sinr_db[-1]:g} dB."
         )
+    remarks = list(notes)
+    if kind == "bler" and (bump := _bump(values)).any():
+        ceiling = np.maximum.accumulate(values[::-1])[::-1]
+        remarks.append(
+            f"{name}: the error rate rises again after {sinr_db[bump][values[bump].argmin()]:g} dB, from "
+            f"{values[bump].min():.3g} to {ceiling[bump].max():.3g}. A target is read where the curve last falls to it."
+        )
+        values = np.where(bump, ceiling, values)
     fitted = _monotonic(values, rising=kind != "bler")
     moved = np.abs(fitted - values)
-    remarks = list(notes)
     if moved.any():
         excess = moved - _allowed_scatter(fitted, kind)
         if excess.max() > 0.0:
@@ -153,6 +161,21 @@ def curve_from_points(
     return LinkCurve(
         name, kind, tuple(sinr_db[measured]), tuple(fitted[measured]), tuple(remarks), tuple(sinr_db[error_free])
     )
+
+
+def _bump(error_rates: Floats) -> NDArray[np.bool_]:
+    """The points before a bump that is too large for noise, as a decoder's highest MCSs can have.
+
+    A bump has two or more points above its foot, unlike a typing error, and the curve falls below the foot after it.
+    """
+    fitted = _monotonic(error_rates, rising=False)
+    ceiling = np.maximum.accumulate(error_rates[::-1])[::-1]
+    before = (error_rates < ceiling) & (error_rates > BUMP_ERROR_RATES[0]) & (ceiling < BUMP_ERROR_RATES[1])
+    if (before & (np.abs(fitted - error_rates) > _allowed_scatter(fitted, "bler"))).any():
+        foot = int(np.where(before, error_rates, np.inf).argmin())
+        if np.count_nonzero(error_rates[foot:] > error_rates[foot]) > 1 and error_rates[-1] < error_rates[foot]:
+            return np.asarray(before)
+    return np.zeros(len(error_rates), bool)
 
 
 def _monotonic(values: Floats, *, rising: bool) -> Floats:

@@ -11,6 +11,7 @@ from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
 _MOST_PAIRS = 10_000
+_GRID_COLUMNS = 24  # a table with more, and no heading for the SINR, is not a list of curves
 _BARE_RATE = re.compile(r"rate(?: ?\(?x ?1024\)?)?")
 
 
@@ -45,6 +46,11 @@ def chosen_columns(layout: Layout, column: str | None, wanted: str | None) -> Co
         return _checked(layout, _named_columns(layout, column, offers), wanted)
     if len(layout.sinr_columns) == 1:  # report a bad SINR column first, as no choice of column would help
         _checked(layout, next(iter(offers.values())), wanted)
+    if not layout.sinr_columns and len(header.cells) > _GRID_COLUMNS:
+        raise InputError(
+            f"{header.place}: this is a grid of {len(header.cells):,} columns, and no heading names the SINR. For a "
+            "link curve, head its column 'SINR (dB)'. For an antenna, export two cuts: a grid is not read."
+        )
     if not layout.sinr_columns:
         shown = ", ".join(map(quoted, header.cells[:6]))
         cause = "no header row names" if layout.clarity == NO_HEADER else f"none of the headings {shown} names"
@@ -108,7 +114,7 @@ def _checked(layout: Layout, columns: Columns, wanted: str | None) -> Columns:
             f"{place}: {quoted(heading)} is Eb/N0, which is not the SINR. Add a column 'SINR (dB)' = Eb/N0 in dB + "
             "10 log10(information bits per symbol), which is the code rate times the modulation's bits."
         )
-    if re.search(r"\blin(?:ear)?\b|dbm|dbw", headings.words(heading)):
+    if re.search(r"(?:\b|n ?r)lin(?:ear)?\b|dbm|dbw", headings.words(heading)):
         raise InputError(f"{place}: {quoted(heading)}: give the SINR in dB.")
     return columns
 

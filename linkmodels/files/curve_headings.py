@@ -11,7 +11,7 @@ ELEMENT_UNIT = (
 
 # These match a heading's `words`. A name may run into a number, as in BLER2.
 _SINR = re.compile(r"\b(?:sinr|snir|snr|sir|cinr|cnr|c/i|c/n|s/n|es ?/? ?n[0o])s?(?:db)?(?![a-z])")
-_EBNO = re.compile(r"\beb ?(?:/|over)? ?n ?[0ot]|\bsnr per bit")
+_EBNO = re.compile(r"\beb ?(?:/|over)? ?n ?[0ot]|\bsnr per bit|^sn ?r ?b(?:it)?\b")
 _KINDS = {
     "bits": re.compile(ELEMENT_UNIT),
     "efficiency": re.compile(rf"efficiency|\bse\d*\b|\bspec(?:tral)?\.? ?eff|{RATE_UNIT}{PER_HZ}"),
@@ -45,6 +45,11 @@ def words(heading: str) -> str:
 def names_sinr(heading: str) -> bool:
     """Whether the heading names a ratio of signal to noise per symbol."""
     return bool(_SINR.search(words(heading))) and not names_ebno(heading)
+
+
+def starts_with_sinr(heading: str) -> bool:
+    """Whether the heading starts with SNR or SINR and runs on into an unknown word, as in SNRout."""
+    return bool(re.match(r"(?i)[#% ]*si?nr[a-z]", heading)) and not names_sinr(heading) and not names_ebno(heading)
 
 
 def names_ebno(heading: str) -> bool:
@@ -99,5 +104,13 @@ def names_code_rate(heading: str) -> bool:
 
 def names_setting(heading: str) -> bool:
     """Whether the heading names a setting that is usually constant along one curve."""
-    settings = r"\b(?:category|table|block|tbs|cbs|channel|speed|layers|rank|p?rbs?|code ?rate|scenario|case)\b"
-    return names_scheme(heading) or names_modulation(heading) or bool(re.search(settings, words(heading)))
+    adapted = r"\b(?:category|table|block|tbs|cbs|layers|rank|p?rbs?|code ?rate)\b"
+    if names_scheme(heading) or names_modulation(heading) or names_condition(heading):
+        return True
+    return bool(re.search(adapted, words(heading)))
+
+
+def names_condition(heading: str) -> bool:
+    """Whether the heading names the channel or the equipment, which not even link adaptation changes along a curve."""
+    conditions = r"channel|fading|profile|speed|doppler|scenario|case|receiver|mimo|branches|antennas?|n? ?[rt]x"
+    return bool(re.search(rf"\b(?:{conditions})\b", words(heading))) and kind_named(heading) is None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from linkmodels.errors import ChoiceError, InputError
-from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr
+from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr, starts_with_sinr
 from linkmodels.files.numerals import is_number
 from linkmodels.files.sionna import sionna_table
 from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Table, TableRow, split, text_lines, worksheets
@@ -131,6 +131,7 @@ def _named_header(table: Table, *, values_too: bool) -> tuple[int, list[int], in
         texts = {column: cell for column, cell in enumerate(row.cells) if cell and not is_number(cell)}
         sinrs = [column for column, cell in texts.items() if names_sinr(cell)]
         sinrs = sinrs or [column for column, cell in texts.items() if names_ebno(cell)]
+        sinrs = sinrs or [column for column, cell in texts.items() if starts_with_sinr(cell)]
         if not sinrs or len(row.cells) < 2:
             continue
         values = {column for column, cell in texts.items() if kind_named(cell)}
@@ -160,7 +161,7 @@ def _upright(table: Table) -> Table:
         if not _has_numbers(row):
             continue
         label_column = next(column for column, cell in enumerate(row.cells) if cell)
-        named = names_sinr(row.cells[label_column]) or names_ebno(row.cells[label_column])
+        named = any(test(row.cells[label_column]) for test in (names_sinr, names_ebno, starts_with_sinr))
         if holds_number(row.cells[label_column]):
             break
         if named and all(map(holds_number, row.cells[label_column + 1 :])):

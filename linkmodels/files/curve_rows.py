@@ -16,6 +16,7 @@ _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:total[se]?\b.{0,40}|(?:sum|summe|g
 _STATISTIC = re.compile(r"(?i)(?:mean|average|avg|median|min(?:imum)?|max(?:imum)?|std\.? ?(?:dev)?|all)[ :.]*")
 _NO_VALUE = re.compile(r"(?i)[<>\u2264\u2265].*|[+-]?(?:inf(?:inity)?|\u221e|nan)|#?n/?a|none|null|-+|out of range")
 _SIONNA_NAMES = {"cbs": "block", "index": "table"}
+_CHANNEL_MODEL = re.compile(r"(?i)awgn|fading|rayleigh|rici?an|[tc]dl|epa|eva|etu|ped|veh")
 _MOST_SETTINGS = 12  # each is a pass over the table
 
 
@@ -50,7 +51,25 @@ def chosen_rows(layout: Layout, columns: Columns, rows: str | None) -> tuple[lis
         which = "the rows" if rows is None else f"the rows with {quoted(rows)}"
         choices = choices if rows is None else [f"{rows.strip(' ,;')}, {choice}" for choice in choices]
         raise ChoiceError(f"{layout.header.place}: {which} hold {len(choices):,} curves.", "rows", choices)
+    if _holds_error_rates(layout, columns):
+        _refuse_changing_scheme(layout, found)
     return found, totals
+
+
+def _refuse_changing_scheme(layout: Layout, rows: list[TableRow]) -> None:
+    """Rates may follow link adaptation along a curve, but error rates hold for one scheme."""
+    for column, heading in enumerate(layout.header.cells[:256]):
+        is_scheme = headings.names_scheme(heading) or headings.names_modulation(heading)
+        is_label = is_scheme and not headings.kind_named(heading) and column not in layout.sinr_columns
+        if is_label and (count := len({_setting(row.cell(column)) for row in rows if row.cell(column)})) > 1:
+            raise InputError(
+                f"{layout.header.place}: the column {quoted(heading)} has {count} values in {len(rows)} rows, so they "
+                "are points of different schemes. A curve of error rates needs two or more SINRs of one scheme."
+            )
+
+
+def _holds_error_rates(layout: Layout, columns: Columns) -> bool:
+    return columns.trials is not None or headings.kind_named(layout.header.cell(columns.values)) == "bler"
 
 
 def rows_on_offer(layout: Layout, columns: Columns) -> list[str]:
@@ -156,11 +175,30 @@ def _curve_settings(layout: Layout, columns: Columns, rows: list[TableRow]) -> l
         if 2 * len(groups) <= len(rows) + 1 and (left := _clashes(groups, columns)) < clashes:
             settings, clashes = [*settings, column], left
     for column in others:  # curves on different grids of SINR do not clash
-        if column not in settings and (headings.names_setting(cells[column]) or not holds_number(rows[0].cell(column))):
+        if column not in settings and _may_label_curves(cells[column], rows, column):
+            certain = _labels_curves(layout, columns, rows, column)
             parts = (_groups(group, [column]) for group in _groups(rows, settings))
-            if any(len(groups) > 1 and _are_curves(layout, columns, groups) for groups in parts):
+            if any(len(groups) > 1 and _are_curves(layout, columns, groups, certain) for groups in parts):
                 settings.append(column)
     return sorted(settings)
+
+
+def _may_label_curves(heading: str, rows: list[TableRow], column: int) -> bool:
+    """Numbers under an unknown heading may be measurements. They count as labels if equal ones stand together."""
+    if headings.names_setting(heading) or not holds_number(rows[0].cell(column)):
+        return True
+    runs = [cell for cell, _ in itertools.groupby(row.cell(column) for row in rows)]
+    return len(runs) == len(set(runs))
+
+
+def _labels_curves(layout: Layout, columns: Columns, rows: list[TableRow], column: int) -> bool:
+    """Whether rows that differ in this column are never one curve, even where their points would line up."""
+    heading = layout.header.cell(column)
+    if headings.names_condition(heading) or all(_CHANNEL_MODEL.search(row.cell(column)) for row in rows):
+        return True
+    return _holds_error_rates(layout, columns) and (
+        headings.names_scheme(heading) or headings.names_modulation(heading)
+    )
 
 
 def _clashes(groups: list[list[TableRow]], columns: Columns) -> int:
@@ -172,16 +210,18 @@ def _clashes(groups: list[list[TableRow]], columns: Columns) -> int:
     return sum(count**2 for count in sinrs.values()) - sum(count**2 for count in points.values())
 
 
-def _are_curves(layout: Layout, columns: Columns, groups: list[list[TableRow]]) -> bool:
+def _are_curves(layout: Layout, columns: Columns, groups: list[list[TableRow]], certain: bool) -> bool:
     """Whether groups that share no SINR are separate curves: their ranges overlap, or the error rate starts again."""
     curves = []
     for group in groups:
         curves.append(plain_points(group, columns))
         if len(curves[-1]) < 2:
             return False
-    falling = columns.trials is not None or headings.kind_named(layout.header.cell(columns.values)) == "bler"
+    falling = _holds_error_rates(layout, columns)
     return any(
-        after[0][0] < before[-1][0] or (falling and after[0][1] > 2 * before[-1][1] and after[0][1] > before[0][1] / 2)
+        certain
+        or after[0][0] < before[-1][0]
+        or (falling and after[0][1] > 2 * before[-1][1] and after[0][1] > before[0][1] / 2)
         for before, after in itertools.pairwise(sorted(curves))
         if before != after
     )

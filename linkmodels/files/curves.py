@@ -7,7 +7,7 @@ from contextlib import suppress
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curve_columns import Columns, chosen_columns, columns_on_offer
 from linkmodels.files.curve_efficiency import efficiency_reading
-from linkmodels.files.curve_headings import kind_named, names_bit_errors
+from linkmodels.files.curve_headings import kind_named, names_bit_errors, starts_with_sinr
 from linkmodels.files.curve_layout import NO_HEADER, Layout, chosen_layout, read_layouts, sheet_names
 from linkmodels.files.curve_rows import chosen_rows, plain_points, rows_on_offer, without_open_ends
 from linkmodels.files.curve_units import (
@@ -56,6 +56,8 @@ def read_link_curve(
     found, totals = chosen_rows(layout, columns, rows)
     found, gaps = without_open_ends(found, columns, ragged=len(columns_on_offer(layout)) > 1)
     meaning, notes = _meaning(layout, columns, found, given, chosen=column is not None)
+    if starts_with_sinr(heading := layout.header.cell(columns.sinr)):
+        notes.append(f"{quoted(heading)} was read as the SINR in dB.")
     notes += [
         _passed_over(passed, str(file), why)
         for passed, why in ((totals, "totals and averages are not points"), (gaps, "a point needs two finite numbers"))

@@ -104,7 +104,10 @@ def _entries(file: Path) -> tuple[ModuleType, list[PatternEntry]]:
         raise InputError(
             f"{file}: the file is larger than the limit of {reader.LIMIT_BYTES / 1e6:g} MB for its format."
         )
-    entries = reader.entries(decode(content, file), file)
+    text = decode(content, file)
+    if reader is radio_mobile and radio_mobile.has_titles(text):
+        raise InputError(f"{file}: this is a column of numbers with titles, in an unknown format. {_ADVICE}")
+    entries = reader.entries(text, file)
     return reader, _named(entries, file, code_page=encoding_of(content) == CODE_PAGE)
 
 

@@ -42,6 +42,12 @@ def recognises(head: str) -> bool:
     return numbers >= max(180, 0.9 * len(lines)) and not two_columns
 
 
+def has_titles(text: str) -> bool:
+    """Whether words stand above or among the numbers, as in another tool's list of cuts. One bad line is a fault."""
+    words = [index for index, (_, line) in enumerate(_lines(text)) if number_in(line) is None]
+    return words[:1] == [0] or len(words) > 1
+
+
 def entries(text: str, file: Path) -> list[PatternEntry]:
     """The file's one pattern."""
     lines = [(f"{file}, line {number}", line) for number, line in _lines(text)]

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 ERROR_RATES = (0.1, 0.01)
 _ANTENNA_SUFFIXES = (".msi", ".pln", ".pafx", ".adf", ".ant", *UNREAD)  # if damaged, these are still no link curves
 LABEL_WIDTH, WIDTH = 22, 110
+MOST_CHOICES = 20  # about a screen
 
 
 def inspect_file(name: str, choices: Mapping[str, Any], picture: Path | None, *, overwrite: bool) -> None:
@@ -58,9 +59,9 @@ def _option(argument: str) -> str:
 
 def _offer_lines(offers: Mapping[str, list[str]]) -> Iterator[tuple[str, str]]:
     for argument, choices in offers.items():
-        yield from (
-            (f"On offer: {_option(argument)}" if index == 0 else "", text) for index, text in enumerate(choices)
-        )
+        more = [f"... and {len(choices) - MOST_CHOICES:,} more"] if len(choices) > MOST_CHOICES else []
+        for index, text in enumerate([*choices[:MOST_CHOICES], *more]):
+            yield f"On offer: {_option(argument)}" if index == 0 else "", text
 
 
 def _curve_lines(curve: LinkCurve) -> Iterator[tuple[str, str]]:

@@ -68,8 +68,8 @@ def power_control_text(study: Study, *, best_target: bool = False) -> str:
         target = "the target that serves most users"
     else:
         shares = [service.resources.full_power_share or 0.0 for service in requirements(study, "ul")]
-        target = f"a target that puts {_percent_span(shares or [ul.full_power_share or 0.0])} of UEs at full power"
-    return f"the published power control, at {target}" + ("" if ul.alpha == 1 else f" and alpha = {ul.alpha:g}")
+        target = f"{_percent_span(shares or [ul.full_power_share or 0.0])} of UEs at full power"
+    return f"published power control with {target}" + ("" if ul.alpha == 1 else f" and alpha = {ul.alpha:g}")
 
 
 def _percent_span(shares: Collection[float]) -> str:

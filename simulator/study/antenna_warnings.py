@@ -64,7 +64,7 @@ def array_warnings(study: Study) -> Iterator[str]:
     if any(gains_db) and (beam := _beamformed_text(study)):
         yield (
             f"{beam} already holds the array's gain, and up to {max(gains_db):.1f} dB of array gain is added to it. "
-            "Give the pattern of one port, or set antenna.ports = 1 and no array_gain_db."
+            'Give the pattern of one port, or set antenna.ports = "none" and no array_gain_db.'
         )
     if (antenna.ssb_beams or 0) > MOST_FR1_SSB_BEAMS and study.carrier_ghz < FR2_FROM_GHZ:
         yield f"antenna.ssb_beams = {antenna.ssb_beams}, but NR allows {MOST_FR1_SSB_BEAMS} up to 7.125 GHz."

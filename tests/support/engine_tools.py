@@ -11,6 +11,7 @@ from simulator.parallel.threads import Workers
 from simulator.results.outcome import Job
 from simulator.study import load_plan, load_study
 from simulator.study.conditions import condition
+from simulator.study.services import requirements
 
 SIGMAS = norm.isf(0.5e-4)  # a correct program fails a check at this many standard errors once in 10,000 seeds
 
@@ -59,6 +60,7 @@ def twin_gaps(study, users=3000, draws=1, batch=5):
     """By quantity, each user's gap between the kernel and its twin."""
     rows, isd_m = conditions(study, [0, 0.3, 1], ["dl", "ul"]), study.layout.isd_m
     rows += [rows[-1]._replace(noise_dbm=-100.0, full_power_share=0.2), rows[1]._replace(noise_dbm=-90.0)]
+    rows += [condition(study, "ul", service.resources) for service in requirements(study, "ul")]
     ours, theirs = (
         engine(study, isd_m).batch(batch, users, rows, terms=True, draws=draws) for engine in (Sampler, Twin)
     )

@@ -53,7 +53,7 @@ def test_every_figure_is_numpys(seed):
             full.sum(),
             iot[full].sum(dtype=float),
         ]
-        expected += [lost[at_edge].sum(dtype=float), lost[full].sum(dtype=float)]
+        expected += [lost[at_edge].sum(dtype=float), lost[full].sum(dtype=float), 0]  # the caller fills in the target
         expected += [
             *np.bincount(kinds[own][sinr < np.float32(edge_db)], minlength=3),
             *np.bincount(kinds[own], minlength=3),

@@ -77,6 +77,8 @@ def test_random_studies(seed):
         "ul.alpha": any_of(0, 0.8, 1),
         "ul.target_dbm": any_of("none", -100),
         "ul.power_control": any_of(True, True, False),
+        "ul.p0_dbm": any_of("none", -85),
+        "ul.control.resource_blocks": any_of(1, 6),
     }
     assert_twins_agree(load_study("uma", keys))
 

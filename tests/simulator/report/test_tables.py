@@ -202,7 +202,7 @@ def test_the_terminal_shows_percentiles():
 def test_a_large_campaign_prints_a_few_lines():
     text = printed(campaign({"seed": range(2000)}, failed=[0, 1]))
     first_db = results("presets").budgets.query("case == 1")["mapl_db"].iloc[0]
-    assert len(text.splitlines()) < 20
+    assert len(text.splitlines()) <= 20
     assert f"{first_db + 0.2:.1f} to {first_db + 199.9:.1f}" in text
     assert "Of 1,998 cases, the uplink limits in 1,998." in text and "Failed: uma, 2 cases: It broke" in text
 

@@ -97,7 +97,7 @@ def test_a_kinds_name_stays_text(tmp_path):
 def test_a_7_ghz_preset_and_its_twin_have_the_same_sites_walls_and_users(place):
     low, high = (study_record(load_study(f"nr-{band}ghz-{place}")) for band in (3.5, 7))
     assert {key for key in low if low[key] != high[key]} == {
-        *("environment", "description", "caveats", "carrier_ghz", "dl", "ul")
+        *("environment", "caveats", "carrier_ghz", "antenna", "dl", "ul")
     }
 
 

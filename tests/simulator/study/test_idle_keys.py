@@ -43,7 +43,15 @@ NEEDS |= {"building.kinds.NAME.share": {"building.kinds.NAME.wall": "high", "bui
 NEEDS |= {"propagation.veg": {"propagation.model": "38901-sma"}, "propagation.release": NEEDS["scattering."]}
 NEEDS |= {"propagation.clutter": {"propagation.model": "38901-inf-sh", "bs.height_m": 8, "ue.loss_db": 45}}
 NEEDS |= {"layout.kind": {"layout.min_distance_m": 3}, "reliability_of": {"users": 4000}}
+PORTS = {"antenna.ports": 64, "antenna.ssb_beams": 4}
+NEEDS |= {key: PORTS for key in KEYS if key.endswith(("branches", "array_loss_db", "common"))}
+NEEDS |= {"antenna.ssb": PORTS | {"ul.control.common": True}, "tdd_special": {"tdd_pattern": "DSU"}}
 VALUES = {
+    "bandwidth_mhz": 20,
+    "tdd_pattern": "DDSUU",
+    "tdd_special": [6, 4, 4],
+    "antenna.ports": 8,
+    "ul.p0_dbm": -90,
     "load_model": "scaled",
     "reliability": 0.9,
     "reliability_of": "each-class",
@@ -80,11 +88,13 @@ VALUES = {
     "dl.rates_mbps": [0.5],
     "ul.rates_mbps": [0.05],
 }
-BY_NAME = {"subcarrier_khz": 30, "subcarriers": 6, "time_share": 0.5}
+BY_NAME = {"subcarrier_khz": 30, "subcarriers": 6, "time_share": 0.5, "edge_mcs": 9, "branches": 8}
+BY_NAME |= {"max_bits_per_element": 5}
 WORDS = ("environment", "description", "caveats", "template")  # these are there to be shown
-WORDS += tuple(key for key in KEYS if key.endswith(("NAME.kind", "control.kind", ".example")))
+WORDS += tuple(key for key in KEYS if key.endswith(("NAME.kind", "control.kind", ".example", ".sinr_source")))
 CHOICES = ("_column", "_rows", "_sheet", "_unit", "file_entry", "file_gain_dbi")  # idle without their file
 LABELS = ("speeds_kmh", "_antennas", "error_rate", "control.rate_mbps", "control.time_share")
+LABELS += ("max_bits_per_element", "min_sinr_db")  # these count in the throughput of `coverage`
 NUMBERS = ["required_sinr_db", "mapl_db", "mapl_low_db", "margin_db", "noise_dbm"]
 
 

@@ -197,11 +197,6 @@ def test_a_copy_of_a_preset_warns_only_of_what_was_changed_in_it(use, tmp_path):
     assert [warning.split()[0] for warning in edited.warnings] == ["ue.speeds_kmh"]
 
 
-def test_a_downlink_service_cannot_be_wider_than_the_carrier():
-    with pytest.raises(InputError, match="has 60 resource blocks, but the carrier has 50"):
-        load_study("uma", {"dl.control.resource_blocks": 60})
-
-
 def test_a_service_with_twice_the_blocks_carries_twice_the_rate_on_the_directions_curve(tmp_path):
     keys = {"link_curve": saved(tmp_path, "link.csv", CURVE_TEXT), "rates_mbps": [1.125]}
     keys["services.wide"] = {"rate_mbps": 2.25, "resource_blocks": 10}

@@ -192,8 +192,8 @@ def test_the_answer_names_the_bottleneck_and_the_examples():
     assert (results.budgets["status"] == "ok").all()
     (answer,) = summarise(results).answers
     assert answer.sentence.startswith("The bottleneck is UL PUSCH, ")
-    assert "77 % down and 20 % up of the time" in answer.setting and "90 % to 95 % of all users" in answer.setting
-    assert "only an example for DL PDSCH, DL PDCCH, UL PUSCH, UL Msg3." in " ".join(summarise(results).caveats)
+    assert "77.1 % down and 20 % up of the time" in answer.setting and "90 % to 95 % of all users" in answer.setting
+    assert "only an example for DL PDSCH, UL PUSCH, UL Msg3." in " ".join(summarise(results).caveats)
     for axes, column in zip(plot.channels(results).axes, ("mapl_db", "mil_db", "mcl_db"), strict=True):
         drawn = [line.get_xdata()[0] for line in axes.lines if line.get_marker() == "o"]
         assert drawn == results.budgets[column].tolist()
