@@ -10,7 +10,7 @@ import protocol
 import simulator
 from linkmodels.antennas.sector import SectorAntenna
 from linkmodels.files.planet import write_pattern
-from simulator.analyses.cdf.compute import BATCH_USERS
+from simulator.engine.batches import BATCH_USERS
 from simulator.engine.histogram import Histogram
 from simulator.engine.sampler import Sampler
 from simulator.engine.twin import Twin

@@ -25,7 +25,7 @@ class Answer(NamedTuple):
     """The answer for one case or, of many cases, for one environment."""
 
     name: str
-    setting: str
+    setting: str  # its parts are joined by "; "
     sentence: str
 
 
@@ -37,8 +37,9 @@ class Summary:
     answers: Sequence[Answer] = ()
     tables: Sequence[TextTable] = ()  # the answer of each listed case
     overview: TextTable | None = None  # takes their place if there are many cases
-    details: Sequence[TextTable] = ()  # the terminal shows these first
-    caveats: Sequence[str] = ()
+    budget: Sequence[TextTable] = ()  # of a single case, with all its channels
+    details: Sequence[TextTable] = ()  # the terminal shows these only when asked
+    caveats: Sequence[str] = ()  # they stand for every such study, unlike warnings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,7 @@ class Question:
     other_files: Sequence[str] = ()  # those that its report may write beside the tables
 
     use: StudyUse
+    finds_best_target: bool = False  # under the published rule, each uplink service has the target that serves most
     users: Callable[[Study], int | None]  # the sample size, or None if a precision decides it
     effort: Callable[[Study], float]  # for estimates of time: see common/effort.py
     compute: Callable[[Study, Job, Workers], Outcome]  # gives the same bits on any number of workers

@@ -48,6 +48,7 @@ def run(
     wait_s: parameters.Wait = DEFAULT_WAIT_S,
     figure_formats: parameters.FigureFormats = None,
     case_figures: parameters.CaseFigures = None,
+    details: parameters.Details = False,
 ) -> None:
     """Simulate link budgets. The same command again resumes."""
     from simulator.cli.simulate import simulate
@@ -56,7 +57,7 @@ def run(
 
     machines = checked_machines(workers, scheduler, None, wait_s)
     output = checked_output(out, overwrite, figure_formats or (), case_figures)
-    simulate(Job("run", maps=True), study, overrides, machines, output, dry_run=dry_run)
+    simulate(Job("run", maps=True), study, overrides, machines, output, dry_run=dry_run, details=details)
 
 
 @app.command()
@@ -71,6 +72,7 @@ def coverage(
     wait_s: parameters.Wait = DEFAULT_WAIT_S,
     figure_formats: parameters.FigureFormats = None,
     case_figures: parameters.CaseFigures = None,
+    details: parameters.Details = False,
 ) -> None:
     """Find the share of users that each service serves at the study's own inter-site distance."""
     from simulator.cli.simulate import simulate
@@ -79,7 +81,7 @@ def coverage(
 
     machines = checked_machines(workers, scheduler, None, wait_s)
     output = checked_output(out, overwrite, figure_formats or (), case_figures)
-    simulate(Job("coverage"), study, overrides, machines, output, dry_run=dry_run)
+    simulate(Job("coverage"), study, overrides, machines, output, dry_run=dry_run, details=details)
 
 
 @app.command()
@@ -96,12 +98,21 @@ def solve(
     overwrite: parameters.Overwrite = False,
     workers: parameters.WorkerCount = None,
     figure_formats: parameters.FigureFormats = None,
+    details: parameters.Details = False,
 ) -> None:
     """Find the values that give the longest range, or the value that just reaches a given one."""
     from simulator.cli.simulate import search
     from simulator.pipeline.settings import checked_output
 
-    search(study, overrides, vary or (), range_m, workers, checked_output(out, overwrite, figure_formats or (), None))
+    search(
+        study,
+        overrides,
+        vary or (),
+        range_m,
+        workers,
+        checked_output(out, overwrite, figure_formats or (), None),
+        details=details,
+    )
 
 
 @app.command()
@@ -117,6 +128,7 @@ def cdf(
     wait_s: parameters.Wait = DEFAULT_WAIT_S,
     figure_formats: parameters.FigureFormats = None,
     case_figures: parameters.CaseFigures = None,
+    details: parameters.Details = False,
 ) -> None:
     """Simulate the distributions of coupling gain and SINR at one inter-site distance."""
     from simulator.cli.simulate import simulate
@@ -125,7 +137,9 @@ def cdf(
 
     machines = checked_machines(workers, scheduler, None, wait_s)
     output = checked_output(out, overwrite, figure_formats or (), case_figures)
-    simulate(Job("cdf", maps=True, per_user=per_user), study, overrides, machines, output, dry_run=dry_run)
+    simulate(
+        Job("cdf", maps=True, per_user=per_user), study, overrides, machines, output, dry_run=dry_run, details=details
+    )
 
 
 @app.command()
@@ -198,11 +212,12 @@ def report(
     workers: parameters.WorkerCount = None,
     figure_formats: parameters.FigureFormats = None,
     case_figures: parameters.CaseFigures = None,
+    details: parameters.Details = False,
 ) -> None:
     """Write every table and figure again, from DIR/results.h5 alone."""
     from simulator.cli.simulate import write_again
 
-    write_again(folder, workers, figure_formats or (), case_figures)
+    write_again(folder, workers, figure_formats or (), case_figures, details=details)
 
 
 @app.command()

@@ -34,5 +34,7 @@ def _print(compared: Comparison, printer: Printer) -> None:
     printer.lead(compared.answer, f"A is {compared.a} and B is {compared.b}.")
     for table in terminal_tables(compared):
         printer.table(table)
-    for note in (*compared.notes, *compared.warnings):
-        printer.say(note, "yellow")
+    for note in compared.notes:
+        printer.say(note, "dim")
+    for warning in compared.warnings:
+        printer.say(warning, "yellow")

@@ -1,5 +1,6 @@
 """`imtsim init`: the list of presets, or a copy of one to edit."""
 
+import fnmatch
 from pathlib import Path
 
 from linkmodels.errors import InputError, nearest_hint
@@ -9,9 +10,22 @@ from linkmodels.files.toml import parse_lines
 from simulator.campaign.command import shell_line
 from simulator.cli.ending import say
 
-_KINDS = {
-    "studies": "Studies, for `imtsim run`, `coverage`, `solve` and `cdf`:",
-    "sheets": "Sheets, for `imtsim budget`:",
+_KINDS = ("studies", "sheets")
+# By heading: the kind of preset, and patterns of names in the order of the list.
+_PURPOSES = {
+    "Plan a network, with `imtsim run`, `coverage` or `solve`:": (
+        "studies",
+        ("nr-n78-*", "nr-n*", "fwa", "factory", "nb-iot"),
+    ),
+    "Compare 7 GHz with 3.5 GHz:": ("studies", ("nr-*",)),
+    "Evaluate a technology for IMT-2020:": ("studies", ("imt2020-*",)),
+    "Repeat the published LTE budgets of IMT-Advanced:": (
+        "studies",
+        ("imt-advanced", "inh", "umi", "uma", "rma", "sma"),
+    ),
+    "Sweep many cases:": ("studies", ("campaign-*",)),
+    "Fill in a closed-form sheet, with `imtsim budget`:": ("sheets", ("*",)),
+    "Repeat a calibration, with `imtsim cdf`:": ("studies", ("calibration-*",)),
 }
 _FIRST_COMMANDS = {"factory": "coverage"}  # a hall has a size, and no range to find
 
@@ -41,11 +55,12 @@ def _text(preset: str, kind: str) -> str:
 
 
 def _list(kinds: dict[str, str]) -> None:
-    width = max(map(len, kinds))
-    for kind, heading in _KINDS.items():
+    width, left = max(map(len, kinds)), dict(kinds)
+    for heading, (kind, patterns) in _PURPOSES.items():
         print(heading)
-        for preset in (preset for preset in kinds if kinds[preset] == kind):
-            print(f"  {preset:{width}}  {_text(preset, kind).splitlines()[0].lstrip('# ')}")
+        for pattern in patterns:
+            for preset in fnmatch.filter([preset for preset in left if left[preset] == kind], pattern):
+                print(f"  {preset:{width}}  {_text(preset, left.pop(preset)).splitlines()[0].lstrip('# ')}")
         print()
     print("`imtsim init NAME` writes NAME.toml for you to edit.")
 

@@ -43,6 +43,7 @@ Out = Annotated[
     typer.Option(metavar="DIR", help="The output folder. By default, one under ./results, named after the study."),
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace other results in the output folder.")]
+Details = Annotated[bool, typer.Option("--details", help="Also print each case's budgets and the caveats.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Check and list the cases, estimate the time, write nothing.")]
 WorkerCount = Annotated[int | None, typer.Option(metavar="N", help="Cores to use on this machine. By default, all.")]
 Scheduler = Annotated[

@@ -24,19 +24,29 @@ EARLY_WARNINGS = 5
 class _Answering(Display):
     """Prints the results before their figures are drawn. A reader who has gone, as `head` does, stops no report."""
 
-    gone: OSError | SystemExit | None = None
+    def __init__(self, details: bool) -> None:
+        super().__init__()
+        self._details = details
+        self.gone: OSError | SystemExit | None = None
 
     def reporting(self, results: Results) -> None:
         self.hide()
         try:
-            print_summary(results)
+            print_summary(results, details=self._details)
         except (OSError, SystemExit) as error:  # rich exits on a broken pipe
             self.gone = error
         self.show("Writing the report", 0.999)
 
 
 def simulate(
-    job: Job, study: str, overrides: list[str] | None, machines: Machines, output: Output, *, dry_run: bool
+    job: Job,
+    study: str,
+    overrides: list[str] | None,
+    machines: Machines,
+    output: Output,
+    *,
+    dry_run: bool,
+    details: bool,
 ) -> None:
     """Checks every case, and then simulates them or lists them."""
     with Display() as checking:
@@ -47,7 +57,7 @@ def simulate(
     if len(catalog.entries) > FEW_CASES:  # the summary has them all, but may be hours away
         for warning in catalog.early_warnings()[:EARLY_WARNINGS]:
             say(f"Warning: {warning}")
-    with _Answering() as display:
+    with _Answering(details) as display:
         done = execute(catalog, machines, output, display)
     _end(done, display)
 
@@ -59,10 +69,12 @@ def search(
     range_m: float | None,
     workers: int | None,
     output: Output,
+    *,
+    details: bool,
 ) -> None:
     """`imtsim solve`."""
     count, solving = worker_count(workers), check_problem(study, overrides, vary, range_m, maps=True)
-    with _Answering() as display:
+    with _Answering(details) as display:
         done = execute_search(solving, count, output, display)
     _end(done, display)
 
@@ -74,9 +86,11 @@ def _end(done: Done, display: _Answering) -> None:
         raise typer.Exit(FAILED)
 
 
-def write_again(folder: str, workers: int | None, figure_formats: Iterable[str], case_figures: bool | None) -> None:
+def write_again(
+    folder: str, workers: int | None, figure_formats: Iterable[str], case_figures: bool | None, *, details: bool
+) -> None:
     """`imtsim report`."""
-    with _Answering() as display:
+    with _Answering(details) as display:
         done = report_again(folder, workers, figure_formats, case_figures, display)
     _say_where(done, display)
 

@@ -11,7 +11,7 @@ from simulator.engine.beams import interfering_gains, serving_beam
 from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, reals, store, where, words
 from simulator.engine.lattice import shift_lattice
-from simulator.engine.links import apply_ue_pattern, coupling_db, link_gains, serving_cell
+from simulator.engine.links import apply_ue_pattern, coupling_db, keep_nearest_site, link_gains, serving_cell
 from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.patterns import Patterns
@@ -39,6 +39,7 @@ class Radio(NamedTuple):
     noise_dbm: Floats
     loads: Floats
     scaled: bool  # every interferer is on, at `load` times its power
+    nearest_only: bool  # only the nearest site exists for each user
 
 
 class Served(NamedTuple):
@@ -143,7 +144,10 @@ def serve(
         users = drop_users(network.sites, network.classes, stream, counting(user_row * WIDTH), scratch)
         if patterns is not None:
             store(scratch.beam, 0, words(patterns.patches.shape[1] - 1))  # the envelope
-        cell = serving_cell(network, users, link_gains(network, patterns, stream, users, scratch), scratch)
+        best = link_gains(network, patterns, stream, users, scratch)
+        if radio.nearest_only:
+            best = keep_nearest_site(network, scratch)
+        cell = serving_cell(network, users, best, scratch)
         store(scratch.indices, 0, cell * WIDTH + counting(0))
         gain = gather(scratch.gain, scratch.indices, 0)
         if patterns is not None or len(out.terms) or network.terminal_parabola:

@@ -226,6 +226,21 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
     return best
 
 
+@stage
+def keep_nearest_site(network: Network, scratch: Scratch) -> Reals:
+    """Sets the gain of every cell but the nearest site's to 0, and returns the greatest gain that is left."""
+    sites, sectors = len(network.sites.places), len(network.tables.azimuths)
+    nearest_m, best = load(scratch.distance_m, 0), reals(0)
+    for site in range(sites):
+        nearest_m = minimum(nearest_m, load(scratch.distance_m, site))
+    for site in range(sites):
+        for cell in range(site * sectors, (site + 1) * sectors):
+            gain = where(load(scratch.distance_m, site) > nearest_m, 0.0, load(scratch.gain, cell))
+            store(scratch.gain, cell, gain)
+            best = maximum(gain, best)
+    return best
+
+
 @inlined
 def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) -> Words:
     """Picks the serving cell uniformly from those within the handover margin of the best."""

@@ -44,8 +44,11 @@ def _received(served: Served, outputs: Singles, cells: int, beams: int) -> Recei
 class Sampler:
     """Samples a study at one inter-site distance. It is thread-safe. Reusing a `builder` makes it quicker to create."""
 
-    def __init__(self, study: Study, isd_m: float, builder: NetworkBuilder | None = None) -> None:
-        self.study = study
+    def __init__(
+        self, study: Study, isd_m: float, builder: NetworkBuilder | None = None, *, nearest_only: bool = False
+    ) -> None:
+        """With `nearest_only`, each user is served by its nearest site. That is for the coupling gain alone."""
+        self.study, self._nearest_only = study, nearest_only
         self._network, self._patterns = (builder or NetworkBuilder(study)).network(isd_m)
         self._beams = self._patterns.beams if self._patterns else 1
         if self._patterns and self._beams > 1 and study.antenna.interfering_beams == "served":
@@ -105,4 +108,4 @@ class Sampler:
         noise_dbm = floats([condition.noise_dbm for condition in conditions])
         loads = floats([condition.load for condition in conditions])
         power_dbm = float(radio.full_power_dbm(self.study, direction))
-        return Radio(power_dbm, noise_dbm, loads, self.study.load_model == "scaled")
+        return Radio(power_dbm, noise_dbm, loads, self.study.load_model == "scaled", self._nearest_only)

@@ -57,7 +57,8 @@ def uniform(word: Words) -> Floats:
 class Twin:
     """Samples the users of a study at one inter-site distance, with the interface of `Sampler`."""
 
-    def __init__(self, study: Study, isd_m: float) -> None:
+    def __init__(self, study: Study, isd_m: float, *, nearest_only: bool = False) -> None:
+        self.nearest_only = nearest_only
         self.study, self.plan = study, geometry(study.layout, isd_m)
         self.beams = radio.beams(study, isd_m / isd_per_range(study.layout))
         self.classes = user_classes(study, radio.path_loss_model(study))
@@ -76,6 +77,9 @@ class Twin:
         by_beam_db, user_class, link_terms = self._coupling(batch, number, draw * (2**32 // draws))
         gain_db = by_beam_db.max(axis=0)
 
+        if self.nearest_only:
+            distance_m = np.repeat(link_terms["distance_m"][..., 0], self.sectors, axis=1)
+            gain_db = np.where(distance_m > distance_m.min(axis=1, keepdims=True), -np.inf, gain_db)
         near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
         pick = uniform(self._lattice_words(batch, number)[:, lattice.PICK]) * near_best.sum(axis=1)
         cell = (near_best.cumsum(axis=1) > pick[:, None]).argmax(axis=1)

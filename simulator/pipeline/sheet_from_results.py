@@ -15,13 +15,17 @@ from linkmodels.sheets.keys import Entry, given_values
 from linkmodels.sheets.load import SIMULATION, Sheet, load_sheet, warn
 from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Given
+from simulator.analyses.budget.bottleneck import reached
+from simulator.analyses.budget.terms import margin_shift_db
 from simulator.results.results import Results
+from simulator.results.wording import channel_name, service_name
 from simulator.store.reader import load_results
 from simulator.study.services import CONTROL
 
 DIRECTIONS = {"dl": DOWNLINK, "ul": UPLINK}
 ORIGIN = "the simulation"
 RANGE_TOLERANCE = 0.2  # IoT and margin change with range; this much is about 3 dB of path loss
+SITES_TOLERANCE = 0.1
 COUNTED = "0, as the simulated margin already holds the handover."
 
 Record = Mapping[Any, Any]
@@ -37,7 +41,7 @@ def budget_from_results(
     dl_service: str | None = None,
     ul_service: str | None = None,
 ) -> Budget:
-    """`linkmodels.budget`, with the IoT and the combined margin of one case of `results`, or of a run's folder.
+    """`linkmodels.budget`, with the IoT, the margin and the penetration loss of one case of a run or its folder.
 
     A direction's service is by default the one with the sheet's bit rate. The sheet's own handover gain becomes 0.
     """
@@ -73,9 +77,9 @@ def with_results(
         found |= {"control_": by_service.get(CONTROL, controls[0])} if template and controls else {}
         taken[direction] = found
         entries += _entries(sheet, study, direction, found, given)
-    check = partial(_differences, study, taken, given, template)
+    checks = partial(_differences, study, taken, given, template), partial(_other_range, limiting_channel(rows))
     return replace(
-        sheet.plus(entries), checks=(*sheet.checks, check), checked_keys=("reliability",) if template else ()
+        sheet.plus(entries), checks=(*sheet.checks, *checks), checked_keys=("reliability",) if template else ()
     )
 
 
@@ -122,9 +126,11 @@ def _service(rows: Mapping[str, Record], short: str, name: str | None, rate_mbps
 def _entries(
     sheet: Sheet, study: Record, direction: str, found: Mapping[str, Record], given: Mapping[Place, Given]
 ) -> list[Entry]:
-    values: dict[str, tuple[float, str]] = {}
+    # A margin is counted from a penetration loss, so the two are taken together.
+    penetration_db = _penetration_db(next(iter(found.values())))
+    values = {"penetration_loss_db": (penetration_db, "The simulation's, from which its margin is counted.")}
     for prefix, row in found.items():
-        name = f"{row['environment']} {row['direction']} {row['service']}"
+        name = f"{row['environment']} {row['direction']} {service_name(row)}"
         if row["status"] == "unreachable":
             raise InputError(f"{name} is unreachable in the simulation, so it has no IoT or margin to take.")
         iot_key = f"{prefix}iot_db" if prefix else "interference_margin_db"
@@ -133,14 +139,15 @@ def _entries(
         back_off_db = study["ue"]["power_dbm"] - row["tx_power_dbm"] if direction == UPLINK else 0.0
         note = (
             f"Simulated fading margin and handover gain together, at a reliability of {row['service_reliability']:g}, "
-            f"relative to the NLoS path loss of {row['environment']} and {row['penetration_loss_db']:.2f} dB of "
+            f"relative to the NLoS path loss of {row['environment']} and {penetration_db:.2f} dB of "
             "penetration loss."
         )
         if back_off_db > 0.005:
             note += f" It holds the {back_off_db:.2f} dB by which edge users are below full power."
         if abs(scattering_db := row["scattering_loss_db"]) > 0.005:
             note += f" It holds the {scattering_db:.2f} dB of antenna gain that edge users lose to scattering."
-        values[f"{prefix}shadow_margin_db"] = row["margin_db"] + back_off_db + scattering_db, note
+        margin_db = row["margin_db"] + row["penetration_loss_db"] - penetration_db
+        values[f"{prefix}shadow_margin_db"] = margin_db + back_off_db + scattering_db, note
     # In the LTE and 802.16m sheets the diversity gain is the receiver's own, and stays.
     handover = ["diversity_gain_db" if "data_" in found else "handover_gain_db"] if sheet.form.name != "wimax" else []
     if (direction, "overshoot") in given or (direction, "overshoot_margin_db") in given:
@@ -150,6 +157,23 @@ def _entries(
         Entry(f"{direction}.{key}", Setting(value, ORIGIN, Path()), SIMULATION, note)
         for key, (value, note) in values.items()
     ]
+
+
+def _penetration_db(row: Record) -> float:
+    return float(row["penetration_loss_db"] - margin_shift_db(row))
+
+
+def _other_range(limiting: Record, budget: Budget) -> Iterator[str]:
+    """The sheet keeps its powers, gains and required SINRs, so its range and site count need not be the run's."""
+    ranges_m = [range_m for direction in DIRECTIONS.values() if (range_m := budget.values(direction)["range_m"])]
+    if not reached(limiting):
+        yield f"In the run {channel_name(limiting)} is unreachable, so no number of sites meets all its services."
+    elif ranges_m and abs((sites_ratio := (limiting["range_m"] / min(ranges_m)) ** 2) - 1) > SITES_TOLERANCE:
+        yield (
+            f"This is the sheet's radio, and not the run's. The run's cell range is {limiting['range_m']:.0f} m, for "
+            f"{channel_name(limiting)}; the sheet's {min(ranges_m):.0f} m takes {sites_ratio:.2f} times as many sites. "
+            "The run's templates.xlsx has the whole simulated budget."
+        )
 
 
 def _same_model(study: Record, given: Mapping[Place, Given], direction: str) -> bool:
@@ -180,7 +204,7 @@ def _differences(
             yield f"The {direction} control channel was not simulated, and keeps the sheet's own IoT and margin."
         values = budget.values(direction)
         data = next(iter(taken[direction].values()))
-        of_service = {"reliability": data["service_reliability"], "penetration_loss_db": data["penetration_loss_db"]}
+        of_service = {"reliability": data["service_reliability"], "penetration_loss_db": _penetration_db(data)}
         unlike = [
             f"{key} is {values[key]:g}, not {simulated:g}"
             for key, simulated in (site | of_service).items()
@@ -194,7 +218,7 @@ def _differences(
             range_m = values[f"{prefix}range_m"]
             if abs(range_m / row["range_m"] - 1.0) > RANGE_TOLERANCE:
                 yield (
-                    f"The {direction} IoT and margin of {row['service']} were simulated at a range of "
+                    f"The {direction} IoT and margin of {service_name(row)} were simulated at a range of "
                     f"{row['range_m']:.0f} m; at the sheet's {range_m:.0f} m they would differ."
                 )
         for key in ("handover_gain_db", "diversity_gain_db") if template else ("handover_gain_db",):

@@ -13,12 +13,12 @@ from linkmodels.sheets.output.steps import budget_steps
 from linkmodels.sheets.output.text import models_remark
 from linkmodels.sheets.result import Budget
 from simulator.analyses.budget.bottleneck import reached, weakest
-from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.analyses.budget.terms import is_split, shown_terms, with_shown_columns
 from simulator.plot_tools.choices import choose, choose_cases, choose_directions, refuse_choices
 from simulator.plot_tools.labels import literal
 from simulator.plot_tools.panels import Panels, UserAxes, colour
 from simulator.results.results import Results
-from simulator.results.wording import DIRECTION_NAMES, metres
+from simulator.results.wording import DIRECTION_NAMES, metres, service_name
 
 Steps = Sequence[tuple[str, float]]  # each term, and the decibels that it adds to the MAPL
 
@@ -52,10 +52,10 @@ def waterfall(
         for row in filter(
             None, weakest([row for row in budgets if reached(row) and service in (None, row["service"])])
         ):
-            heading = (
-                f"{DIRECTION_NAMES[row['direction']].capitalize()} {row['service']}: range {metres(row['range_m'])} m"
-            )
-            steps = [(term.label, term.sign * row[column]) for column, term in BUDGET_TERMS.items()]
+            word = DIRECTION_NAMES[row["direction"]].capitalize()
+            heading = f"{word} {service_name(row)}: range {metres(row['range_m'])} m"
+            values, terms = with_shown_columns(row), shown_terms(split=is_split(row))
+            steps = [(term.label, term.sign * values[column]) for column, term in terms.items()]
             shown[f"{heading}, extrapolated" if row["status"] == "extrapolated" else heading] = steps
     if not shown:
         where = "either direction" if direction is None and service is None else "what was chosen"

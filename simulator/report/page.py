@@ -13,6 +13,7 @@ from linkmodels.plaintext import one_line
 from simulator.analyses.question import Summary
 from simulator.analyses.registry import question_of
 from simulator.report.assumptions import assumption_tables
+from simulator.report.key_assumptions import key_assumptions
 from simulator.report.staging import Stage
 from simulator.results.messages import failure_lines, warning_lines
 from simulator.results.report_parts import Report
@@ -43,6 +44,7 @@ def page(results: Results, summary: Summary, report: Report, stage: Stage, all_s
         sections=[section for section in report.sections if few and any(items for _, items in section.cases)],
         warnings=[*warning_lines(results, MOST_MESSAGES), *report.warnings],
         failures=failure_lines(results, MOST_MESSAGES),
+        key_assumptions=key_assumptions(results),
         assumptions=list(assumption_tables(results)),
     )
 

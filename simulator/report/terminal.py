@@ -9,18 +9,26 @@ from rich.console import Console
 from rich.text import Text
 
 from linkmodels.plaintext import one_line
+from simulator.analyses.question import Answer
 from simulator.analyses.registry import question_of
 from simulator.results.messages import failure_lines, warning_lines
 from simulator.results.results import Results
 from simulator.results.text_table import TextTable
+from simulator.results.wording import counted
 
 MOST_MESSAGES = 20
 NARROWEST = 8  # so that no number is split
 
 
-def print_summary(results: Results, console: Console | None = None) -> None:
-    """Prints the budgets or percentiles, what limits each case, and the warnings; for many cases, an overview."""
-    Printer(console or Console()).summary(results)
+def print_summary(results: Results, console: Console | None = None, *, details: bool = False) -> None:
+    """Prints the answer, its table and the warnings. With `details`, also each case's budgets and the caveats."""
+    Printer(console or Console()).summary(results, details=details)
+
+
+def answer_lines(results: Results) -> list[str]:
+    """The sentences of the answer."""
+    summary = question_of(results).summarise(results)
+    return [*summary.lead, *(f"{answer.name}: {answer.sentence}" for answer in summary.answers)]
 
 
 class Printer:
@@ -29,22 +37,38 @@ class Printer:
     def __init__(self, console: Console) -> None:
         self._console = console
 
-    def summary(self, results: Results) -> None:
-        """The details first and the answer last, where the eye is when the command ends."""
+    def summary(self, results: Results, *, details: bool) -> None:
+        """The answer first, and the warnings last, where the eye is when the command ends."""
         summary = question_of(results).summarise(results)
         if summary.lead:
             self.lead(summary.lead)
-        for table in (*summary.details, *([summary.overview] if summary.overview else summary.tables)):
+        self._answers(summary.answers, details=details)
+        for table in (*([summary.overview] if summary.overview else summary.tables), *summary.budget):
             self.table(table)
-        for answer in summary.answers:
-            self.say(f"{answer.name}: {answer.sentence}")
-            self.say(answer.setting, "dim")
-        for line in summary.caveats:
-            self.say(f"Caveat: {line}", "yellow")
+        if details:
+            for table in summary.details:
+                self.table(table)
+            for line in summary.caveats:
+                self.say(f"Caveat: {line}", "dim")
+        elif summary.caveats:
+            self.say(f"For {counted(len(summary.caveats), 'standing caveat')}, see the report or add --details.", "dim")
         for line in warning_lines(results, MOST_MESSAGES):
             self.say(f"Warning: {line}", "yellow")
         for line in failure_lines(results, MOST_MESSAGES):
             self.say(f"Failed: {line}", "red")
+
+    def _answers(self, answers: Sequence[Answer], *, details: bool) -> None:
+        """Without `details`, several answers get only the parts of their settings that they share."""
+        for answer in answers:
+            self.say(f"{answer.name}: {answer.sentence}", "bold" if len(answers) == 1 else "")
+            if details or len(answers) == 1:
+                self.say(answer.setting, "dim")
+        if len(answers) > 1 and not details:
+            first, *others = (answer.setting.removesuffix(".").split("; ") for answer in answers)
+            if shared := [part for part in first if all(part in parts for parts in others)]:
+                self.say(f"In all of these: {'; '.join(shared)}.", "dim")
+        if answers:
+            self._console.print()
 
     def lead(self, lines: Sequence[str], remark: str = "") -> None:
         """A paragraph whose first line is the answer."""

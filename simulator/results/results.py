@@ -31,10 +31,16 @@ class Results:
     map_sinr: pd.DataFrame
     map_edge: pd.DataFrame
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    channel_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     throughput: pd.DataFrame = field(default_factory=pd.DataFrame)
     solution: pd.DataFrame = field(default_factory=pd.DataFrame)  # these three are from `solve`
     searched: pd.DataFrame = field(default_factory=pd.DataFrame)
     study_file: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def answer(self) -> tuple[str, ...]:
+        """The answer in sentences, as the command prints it."""
+        return tuple(pkgutil.resolve_name("simulator.report.terminal:answer_lines")(self))
 
     def __repr__(self) -> str:
         return f"<Results of imtsim {self.kind} {self.name!r}: {len(self.cases)} cases>"

@@ -44,7 +44,7 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         ("load", f"{percent(study.load)} load", ("load",)),
         ("reliability", share, ("reliability", "dl.reliability", "ul.reliability")) if budgets else None,
         ("power control", power_control, keys_tagged(Tag.POWER_CONTROL)),
-        ("model", f"path loss of {_model_text(study)}", ("propagation.",)),
+        ("model", f"path loss of {model_text_of(study)}", ("propagation.",)),
         ("walls", "Release 19's walls", ("building.release",)) if _has_new_walls(study) else None,
         *_antenna_parts(study),
     ]
@@ -53,6 +53,11 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         for name, text, keys in filter(None, parts)
     )
     return f"{'; '.join(filter(None, texts))}."
+
+
+def radio_texts(study: Study) -> list[str]:
+    """The carrier, its bandwidth and its shares of the time."""
+    return list(filter(None, [f"{study.carrier_ghz:g} GHz", _bandwidth_text(study), _time_text(study)]))
 
 
 def power_control_text(study: Study, *, best_target: bool = False) -> str:
@@ -166,7 +171,8 @@ def model_defaults(study: Study) -> dict[str, object]:
     return {key: value for key in unset if (value := getattr(model, key, None)) is not None}
 
 
-def _model_text(study: Study) -> str:
+def model_text_of(study: Study) -> str:
+    """The path loss model's name and parameters."""
     parameters = model_defaults(study) | radio.model_parameters(study)
     parameters.pop("release", None)  # it chooses the spreads, and no path loss
     return model_text(str(study.propagation.model), parameters)

@@ -1,18 +1,25 @@
 """The words and numbers that every sentence, table and figure writes in the same way."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+
+from simulator.study.services import service_label
 
 DIRECTION_NAMES = {"dl": "downlink", "ul": "uplink"}
 
 UNREACHABLE = "unreachable"
 
 
+def service_name(row: Mapping[str, Any]) -> str:
+    """Such as "PUSCH (1 Mbit/s)"."""
+    return service_label(row["service"], row.get("rate_mbps"))
+
+
 def channel_name(row: Mapping[str, Any]) -> str:
-    """Such as "UL PUSCH"."""
-    return f"{row['direction'].upper()} {row['service']}"
+    """Such as "UL PUSCH (1 Mbit/s)"."""
+    return f"{row['direction'].upper()} {service_name(row)}"
 
 
 def metres(value_m: float) -> str:
@@ -33,3 +40,8 @@ def swept_text(value: Any) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 case" or "1,200 cases"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(texts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))

@@ -1,5 +1,6 @@
 """The kinds of user in a study: outdoors, in cars, and behind each kind of wall on each floor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -138,3 +139,11 @@ def tail_share(study: Study, reliability: float) -> float:
 def total_sigma_db(user: UserClass, d2d_m: float) -> float:
     """Root sum of squares of a class's NLoS shadowing and penetration sigmas."""
     return float(combined_sigma_db(user.exposure.sigma_db(floats(d2d_m), los=False), user.sigma_db))
+
+
+def penetration_mix(study: Study, users: Sequence[UserClass], d2d_m: float) -> tuple[float, float]:
+    """Over these classes: the mean penetration loss, and the standard deviation of it and NLoS shadowing together."""
+    shares, means_db = [user.share for user in users], floats([mean_penetration_db(study, user) for user in users])
+    mean_db = float(np.average(means_db, weights=shares))
+    variances = floats([total_sigma_db(user, d2d_m) for user in users]) ** 2 + (means_db - mean_db) ** 2
+    return mean_db, float(np.sqrt(np.average(variances, weights=shares)))

@@ -230,6 +230,11 @@ class Study(Section):
         min_length=3,
         max_length=3,
     )
+    margin_form: Literal["combined", "split"] = key(
+        "combined",
+        "One margin, as published, or also fading margin, handover gain and LoS gain apart.",
+        tags=[Tag.LABEL],
+    )
     template: Literal["itu", "imt2020"] = key("itu", "The form of the link budget template.")
     layout: Layout = key(Layout(), "Sites and cells.")
     bs: BaseStation = key(BaseStation(), "The base station.")

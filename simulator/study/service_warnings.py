@@ -9,7 +9,7 @@ from simulator.study import radio
 from simulator.study.antenna_warnings import array_warnings
 from simulator.study.conditions import condition
 from simulator.study.schema import Direction, Study
-from simulator.study.services import Requirement, named_services, requirements, service_keys
+from simulator.study.services import Requirement, named_services, requirements, service_keys, service_label
 
 ELEMENTS_PER_KHZ = (0.5, 1.0)  # a millisecond of OFDM holds at most one element a kHz
 
@@ -49,10 +49,11 @@ def _direction_warnings(study: Study, direction: Direction) -> Iterator[str]:
 def _allocation_warnings(study: Study, direction: Direction) -> Iterator[str]:
     carrier = radio.carrier_blocks(study, direction)
     if direction == "dl":
-        asked = {name: service.resource_blocks or 0.0 for name, service in named_services(study, "dl").items()}
+        services = named_services(study, "dl").items()
+        asked = {service_label(name, keys.rate_mbps): keys.resource_blocks or 0.0 for name, keys in services}
         result = "It gets the carrier, in which a given SINR may not hold."
     else:
-        asked = {service.name: service.resources.blocks for service in requirements(study, "ul")}
+        asked = {service.label: service.resources.blocks for service in requirements(study, "ul")}
         result = "Set bandwidth_mhz, or give it fewer."
     for name, blocks in asked.items():
         if blocks > carrier:
@@ -67,7 +68,7 @@ def _physical_warnings(study: Study, direction: Direction, service: Requirement)
     tx, rx = channel.transmit_antennas, channel.receive_antennas
     if allocation.array_gain_db > float(to_db(tx * rx)) + 0.05:
         yield (
-            f"{direction} {service.name}: an array gain of {allocation.array_gain_db:g} dB is more than "
+            f"{direction} {service.label}: an array gain of {allocation.array_gain_db:g} dB is more than "
             f"{tx} x {rx} antennas give. Set {direction}.transmit_antennas and {direction}.receive_antennas: "
             "the template shows them."
         )
@@ -79,7 +80,7 @@ def _physical_warnings(study: Study, direction: Direction, service: Requirement)
     efficiency = (service.rate_mbps or 0.0) * 1e6 / allocation.time_share / width_hz
     if efficiency > (bound := efficiency_bound(service.sinr_db, tx_antennas=tx, rx_antennas=rx)):
         yield (
-            f"{direction} {service.name} is impossible: it takes {efficiency:.3g} bit/s/Hz at {service.sinr_db:.1f} "
+            f"{direction} {service.label} is impossible: it takes {efficiency:.3g} bit/s/Hz at {service.sinr_db:.1f} "
             f"dB, where Shannon's bound for {tx} x {rx} antennas is {bound:.3g}."
         )
 
@@ -100,4 +101,4 @@ def _target_warnings(study: Study) -> Iterator[str]:
         used = condition(study, "ul", service.resources)
         if (short_db := used.noise_dbm + service.threshold_db - used.target_dbm) > 0:
             least_dbm = given_dbm + short_db
-            yield f"{key} = {given_dbm:g} holds every user below ul {service.name}: it needs {least_dbm:.1f}."
+            yield f"{key} = {given_dbm:g} holds every user below ul {service.label}: it needs {least_dbm:.1f}."

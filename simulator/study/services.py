@@ -1,6 +1,7 @@
 """What each service needs, and the bit rate that a SINR gives."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,6 +49,11 @@ class Requirement:
     resources: Resources
 
     @property
+    def label(self) -> str:
+        """Its name with its bit rate."""
+        return service_label(self.name, self.rate_mbps)
+
+    @property
     def sinr_db(self) -> float:
         """The required SINR."""
         return self.required.sinr_db
@@ -56,6 +62,23 @@ class Requirement:
     def threshold_db(self) -> float:
         """The SINR that a user must have at one antenna."""
         return self.sinr_db - self.resources.gain_db
+
+
+def is_rate_name(name: str) -> bool:
+    """Whether this is the name of one of `rates_mbps`, such as "1.0 Mbit/s"."""
+    return name.endswith(" Mbit/s") and name[0].isdigit()
+
+
+def rate_text(rate_mbps: float) -> str:
+    """Such as "10 Mbit/s" or "22 bit/s"."""
+    unit, scale = ("Mbit/s", 1.0) if rate_mbps >= 0.1 else ("kbit/s", 1e3) if rate_mbps >= 1e-3 else ("bit/s", 1e6)
+    return f"{rate_mbps * scale:g} {unit}"
+
+
+def service_label(name: str, rate_mbps: float | None) -> str:
+    """Such as "PUSCH (1 Mbit/s)". Only the name, if that is a rate or the service has none."""
+    has_rate = rate_mbps is not None and rate_mbps > 0 and not is_rate_name(name)
+    return f"{name} ({rate_text(rate_mbps or 0.0)})" if has_rate else name
 
 
 def service_keys(study: Study, direction: Direction) -> dict[str, Service]:
@@ -107,6 +130,13 @@ def rate_mbps(study: Study, direction: Direction, sinr_db: ArrayLike, allocation
     else:
         value = np.full(np.shape(sinr_db), np.nan) if curve.kind == "bler" else curve.value_at(combined_db)
     return floats(value * _bits_per_s_of_unit(study, direction, curve, allocation) / 1e6)
+
+
+def service_rates_mbps(study: Study, direction: Direction, service: Requirement, sinr_db: Sequence[float]) -> Floats:
+    """The service's bit rate at these SINRs. NaN unless its rate lies on its direction's formula or curve."""
+    rates_mbps = rate_mbps(study, direction, [service.threshold_db, *sinr_db], service.resources)
+    follows = service.rate_mbps and math.isclose(rates_mbps[0], service.rate_mbps, rel_tol=1e-6)
+    return rates_mbps[1:] if follows else np.full(len(sinr_db), np.nan)
 
 
 def formula_bits_per_element(channel: Channel, sinr_db: ArrayLike) -> Floats:

@@ -95,8 +95,6 @@ def _radio_notes(study: Study) -> Iterator[str]:
             yield f"{end}.power_dbm = {power_dbm:g} looks like an EIRP: the antenna's gain is added to it."
     if study.noise_density_dbm_hz < THERMAL_NOISE_DBM_HZ - COLD_SKY_DB:
         yield f"noise_density_dbm_hz = {study.noise_density_dbm_hz:g} is far below any receiver's thermal noise."
-    if study.ue.beamwidth_deg is not None:
-        yield "Scattering at the terminal is not modelled, so its beam keeps all of its gain and its rejection."
     for direction in study.directions:
         if (width_hz := radio.bandwidth_hz(study, direction)) > WIDEST_BAND * study.carrier_ghz * 1e9:
             width = f"{width_hz / 1e6:g} MHz"

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from linkmodels.errors import InputError
 from linkmodels.propagation import MODELS, make_model
 from linkmodels.sheets.cells import Line
 from linkmodels.sheets.evaluate import Evaluation, Place
+from linkmodels.sheets.forms.filled_margins import SETTING, MarginParts, fade_margin, shared_margins
 from linkmodels.sheets.forms.template import IMT2020, ITU
 from linkmodels.sheets.output.text import model_text
 from linkmodels.sheets.result import Budget
@@ -16,16 +17,11 @@ from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Given
 from linkmodels.units import THERMAL_NOISE_DBM_HZ, to_db
 
 SIMULATED = "From the simulation; it holds for these inputs only."
-COMBINED = (
-    "Row 25 is the simulated fading margin and handover gain together, relative to the path loss model and row 27. "
-    "Row 26 is therefore 0."
-)
-SETTING = ("carrier_ghz", "bs_height_m", "ue_height_m", "penetration_loss_db")
 WITH_WALLS = "With the spread of the penetration loss, for the class of users that has the most of it."
 IN_SNR = "The required SNR is per receive antenna. Any such margin or gain is part of it."
 MEAN_POWER = "Rows 2 and 3 hold the mean power of the data channel's edge users; row 6 is how the control's differs."
 IN_MCL = "That of the data channel, if there is one. The antenna's {} counts as antenna gain."
-SCATTERED = "The gain that the base station's antenna loses to scattering: the simulated mean over the edge users."
+OF_THE_MIX = "With the spread of the penetration loss, over the users whom the reliability is about."
 FEWER_BLOCKS = "Each block has its share of the cell's power; row 6 is how the control channel's blocks differ."
 UNREACHABLE = "Unreachable: no cell range gives the SNR that this channel needs."
 
@@ -51,6 +47,7 @@ class Channel:
     implementation_margin_db: float = 0.0
     is_example: bool = False  # whether the required SINR is only an example
     scattering_loss_db: float = 0.0  # negative where scattering fills a null
+    parts: MarginParts | None = None  # these then take the place of `margin_db` and the direction's penetration loss
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +65,14 @@ class Direction:
     transmit_antennas: int = 1
     receive_antennas: int = 1
     terminal_loss_db: float = 0.0
+
+
+class Limit(NamedTuple):
+    """The channel that limits a case, and so sets its number of sites."""
+
+    name: str
+    direction: str  # DOWNLINK or UPLINK
+    range_m: float  # NaN if it is unreachable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +95,7 @@ class Head:
     penetration_note: str = ""  # says which users' penetration loss is in row 27
     power_control_note: str = ""  # says which rule gave the uplink's IoT
     caveats: tuple[str, ...] = ()
+    limit: Limit | None = None  # what limits the case, if that is not among this template's channels
     array_name: str = "fixed column"  # what gives `array_gain_db`
 
 
@@ -100,6 +106,7 @@ def fill_template(form: str, *, title: str, head: Head, downlink: Direction | No
         raise InputError(f"form = {form!r}: give one of {', '.join(forms)}.")
     links = {DOWNLINK: downlink, UPLINK: uplink}
     given: dict[Place, Given] = {(COMMON, key): _given(value) for key, value in _head_values(head).items()}
+    given |= _limit_values(head.limit) if head.limit else {}
     for column, direction in links.items():
         if direction is None:
             keys = [row.key for row in forms[form].rows() if column in row.columns and row.holds != "curve"]
@@ -153,6 +160,18 @@ def _head_values(head: Head) -> dict[str, Any]:
     return {key: getattr(head, key) for key in keys} | {"los": False, "reliability_method": "simulation"}
 
 
+def _limit_values(limit: Limit) -> dict[Place, Given]:
+    reachable = _is_known(limit.range_m)
+    note = f"{limit.name} limits this case, and is on another of its tables."
+    note += (
+        " Every table counts the sites for its range." if reachable else " It is unreachable, so no sites are counted."
+    )
+    return {
+        (COMMON, "limiting"): Given(limit.direction),
+        (COMMON, "cell_range_m"): Given(limit.range_m if reachable else None, note, unreachable=not reachable),
+    }
+
+
 def _direction(link: Direction, head: Head, column: str, *, receive_array: bool) -> dict[str, Given]:
     # The form has one row for some things that each channel has. The data channel fills those.
     main_channel = link.data or link.control or Channel(required_sinr_db=math.nan, bandwidth_hz=math.nan)
@@ -168,27 +187,27 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
         "data_boost_loss_db": 0.0,
     }
     reached = [channel for channel in (link.data, link.control) if channel and _is_reachable(channel)]
-    scattering_db = reached[0].scattering_loss_db if reached else 0.0
+    shared = reached[0] if reached else main_channel  # it fills rows 26 to 28
+    scattering_db = shared.scattering_loss_db if reached else 0.0
     if _reliability(control, head) != values["reliability"]:
         values["control_reliability"] = _reliability(control, head)
     given = {key: _given(value) for key, value in values.items()}
     given |= _gains(link, head, column, main_channel.array_gain_db, receive_array=receive_array)
-    given |= {
-        "penetration_loss_db": _given(link.penetration_loss_db, head.penetration_note),
-        "diversity_gain_db": Given(0.0, COMBINED),
-        "other_gain_db": _scattering(scattering_db),
-        "implementation_margin_db": _snr_adjustment(main_channel.implementation_margin_db),
-    }
+    given["penetration_loss_db"] = _given(link.penetration_loss_db, head.penetration_note)
+    given |= shared_margins(shared.parts, scattering_db, column)
+    given["implementation_margin_db"] = _snr_adjustment(main_channel.implementation_margin_db)
     more_array_db = control.array_gain_db - main_channel.array_gain_db if column == DOWNLINK else 0.0
     given |= _powers(link, more_array_db, downlink=column == DOWNLINK)
     given |= _time_share(main_channel, control, column)
-    given["shadowing_sigma_db"] = _given(link.shadowing_sigma_db, WITH_WALLS)
+    given["shadowing_sigma_db"] = (
+        _given(shared.parts.sigma_db, OF_THE_MIX) if shared.parts else _given(link.shadowing_sigma_db, WITH_WALLS)
+    )
     model = make_model(head.model, **head.model_parameters) if head.model in MODELS else None
     given["propagation"] = Given(model_text(head.model, head.model_parameters), attached=model)
     for name, channel in _channels(link).items():
         reliability_key = f"{name}_reliability" if f"{name}_reliability" in given else "reliability"
         channel_values = (
-            _channel(channel, main_channel, column, reliability_key, scattering_db) if channel else _no_channel(name)
+            _channel(channel, main_channel, column, reliability_key, shared) if channel else _no_channel(name)
         )
         given |= {f"{name}_{key}": value for key, value in channel_values.items()}
         if column == UPLINK and (iot := channel_values.get("iot_db")) and iot.value is not None:
@@ -199,11 +218,6 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
 def _reliability(channel: Channel, head: Head) -> float:
     reliability = channel.reliability
     return reliability if reliability is not None and _is_known(reliability) else head.reliability
-
-
-def _scattering(loss_db: float) -> Given:
-    """Row 28: the scattering loss, as a negative gain."""
-    return replace(_given(-loss_db, SCATTERED), depends=SETTING) if loss_db else Given(0.0)
 
 
 def _snr_adjustment(value_db: float) -> Given:
@@ -279,24 +293,13 @@ def _required_snr(channel: Channel, main_channel: Channel, column: str) -> Given
     return _given(channel.required_sinr_db + sum(differences_db.values()), note)
 
 
-def _margin(channel: Channel, column: str, row_28_loss_db: float) -> Given:
-    """Row 25: the fade margin, plus the part of this channel's scattering loss that is not in row 28."""
-    more_db = channel.scattering_loss_db - row_28_loss_db
-    note = (
-        f"The {column} control channel's own margin is {channel.margin_db:z.2f} dB, and it loses "
-        f"{channel.scattering_loss_db:z.2f} dB to scattering. Row 25a adds {more_db:+.2f} dB, as row 28 holds the data "
-        "channel's loss."
-    )
-    return _given((channel.margin_db or 0.0) + more_db, _joined(COMBINED, note if abs(more_db) >= 0.005 else ""))
-
-
 def _no_channel(name: str) -> dict[str, Given]:
     keys = ("eirp_dbm", "shadow_margin_db", "total_density_dbm_hz", "interference_dbm_hz", "mapl_db")
     return dict.fromkeys(keys, Given(None)) | {"snr_db": Given(None, f"No {name} channel was simulated.")}
 
 
 def _channel(
-    channel: Channel, main_channel: Channel, column: str, reliability_key: str, row_28_loss_db: float
+    channel: Channel, main_channel: Channel, column: str, reliability_key: str, shared: Channel
 ) -> dict[str, Given]:
     given = {
         "rate_mbps": _given(channel.rate_mbps),
@@ -309,7 +312,14 @@ def _channel(
         return given | dict.fromkeys(
             ("iot_db", "shadow_margin_db", "mapl_db"), Given(None, UNREACHABLE, unreachable=True)
         )
-    found = {"iot_db": _given(channel.iot_db, SIMULATED), "shadow_margin_db": _margin(channel, column, row_28_loss_db)}
+    margin = fade_margin(
+        channel.parts or channel.margin_db or 0.0,
+        channel.scattering_loss_db,
+        shared.parts,
+        shared.scattering_loss_db,
+        column,
+    )
+    found = {"iot_db": _given(channel.iot_db, SIMULATED), "shadow_margin_db": margin}
     return given | {key: replace(value, depends=(reliability_key, *SETTING)) for key, value in found.items()}
 
 

@@ -119,6 +119,14 @@ def _reliability_method(r: Scope) -> str:
     return "given margin" if given else "single-cell formula"
 
 
+def _circle_area_m2(r: Scope, c: _Channel) -> Any:
+    r.note(
+        "The form's area is a circle, 3.142 x range^2, and circles must overlap to leave no gaps. Sites are counted "
+        "with the area per site below: a hexagon has 2.598 x range^2."
+    )
+    return c.area_km2 * 1e6
+
+
 def _channels(r: Scope, key: str) -> dict[str, Any]:
     return range_rows.known_cells(r, *(f"{name}_{key}" for name in CHANNELS))
 
@@ -273,7 +281,7 @@ _MARGINS = [
 ]
 _RANGE = [
     *_pair("range_m", "Range", "m", lambda r, c: range_rows.range_m(r, c.mapl_db), number="30", read_only=True),
-    *_pair("area_m2", "Coverage area", "m2/site", lambda r, c: c.area_km2 * 1e6, number="31", read_only=True),
+    *_pair("area_m2", "Coverage area", "m2/site", _circle_area_m2, number="31", read_only=True),
 ]
 _ADDED_INPUTS = [
     SheetRow("reliability", "Area reliability", limits=PROBABILITY, always=True),

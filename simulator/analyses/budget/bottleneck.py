@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from simulator.results.cases import Row
-from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name, metres
-from simulator.study.services import CONTROL
+from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name, joined, metres, service_name
+from simulator.study.services import CONTROL, is_rate_name
 
 TOO_CLOSE = "too close to call"
 
@@ -21,8 +21,8 @@ class Pair(NamedTuple):
     @property
     def name(self) -> str:
         """Such as "1.0 / 0.1 Mbit/s", downlink first."""
-        names = list(dict.fromkeys(row["service"] for row in self if row))
-        if all(_is_rate(name) for name in names):
+        names = list(dict.fromkeys(service_name(row) for row in self if row))
+        if all(is_rate_name(name) for name in names):
             return " / ".join(name.removesuffix(" Mbit/s") for name in names) + " Mbit/s"
         return " / ".join(names)
 
@@ -50,7 +50,7 @@ def pairs_of(budgets: Sequence[Row], kind: str) -> list[Pair]:
         {row["service"]: row for row in budgets if (row["direction"], row["kind"]) == (direction, kind)}
         for direction in DIRECTION_NAMES
     )
-    named = [Pair(dl.pop(name), ul.pop(name)) for name in list(dl) if name in ul and not _is_rate(name)]
+    named = [Pair(dl.pop(name), ul.pop(name)) for name in list(dl) if name in ul and not is_rate_name(name)]
     return [*itertools.starmap(Pair, itertools.zip_longest(dl.values(), ul.values())), *named]
 
 
@@ -65,49 +65,38 @@ def weakest(budgets: Sequence[Row]) -> Pair:
     return Pair(*(min(direction_rows, key=_mapl_db, default=None) for direction_rows in rows))
 
 
+def limiting_channel(budgets: Sequence[Row]) -> Row:
+    """The budget of the shortest range, or one that is unreachable."""
+    return min(budgets, key=_mapl_db)
+
+
 def verdict(budgets: Sequence[Row]) -> str:
-    """In words, what limits a case that must carry all its services."""
-    pair = weakest(budgets)
-    first, *rest = sorted((row for row in pair if row), key=_mapl_db)
-    word = DIRECTION_NAMES[first["direction"]]
-    if not rest:
-        return f"Only the {word} was simulated: {_reach(first)}."
-    other = f"the {DIRECTION_NAMES[rest[0]['direction']]}'s {rest[0]['service']}"
-    if pair.limiting == "both":
-        return f"Both directions limit: the {word}'s {first['service']} and {other} are unreachable."
-    if pair.limiting == TOO_CLOSE:
-        return f"Too close to call: the {word}'s {_reach(first)}, and its interval overlaps that of {other}."
-    gap = f", {rest[0]['mapl_db'] - first['mapl_db']:.1f} dB short of {other}" if reached(first) else ""
-    return f"The {word} limits: {_reach(first)}{gap}."
-
-
-def bottleneck(budgets: Sequence[Row]) -> str:
-    """In words, the weakest of all channels and the next. Nothing for the plain rates and control channels."""
-    if len(budgets) < 3 or not has_named_channels(budgets):
-        return ""
-    first, second, *_ = sorted(budgets, key=_mapl_db)
-    if not reached(first):
-        return f"The bottleneck is {', '.join(channel_name(row) for row in budgets if not reached(row))}."
-    if _overlap(first, second):
-        return f"The bottleneck is {channel_name(first)} or {channel_name(second)}: their intervals overlap."
-    gap_db = second["mapl_db"] - first["mapl_db"]
-    return f"The bottleneck is {channel_name(first)}, {gap_db:.1f} dB short of the next, {channel_name(second)}."
+    """In words, how far a case carries all its services, and what limits it."""
+    if unmet := [channel_name(row) for row in budgets if not reached(row)]:
+        limiting = {"both": "Both directions limit", "": "No range meets every service"}
+        lead = limiting.get(weakest(budgets).limiting, f"The {weakest(budgets).limiting} limits")
+        return f"{lead}: {joined(unmet)} {'is' if len(unmet) == 1 else 'are'} unreachable."
+    first, *others = sorted(budgets, key=_mapl_db)
+    word, limiting_word = DIRECTION_NAMES[first["direction"]], weakest(budgets).limiting
+    remark = "" if first["status"] == "ok" else f" ({first['status']})"
+    text = f"out to {metres(first['range_m'])} m{remark}, with sites {metres(first['isd_m'])} m apart."
+    lead = {"": f"Only the {word} was simulated", TOO_CLOSE: "Too close to call"}.get(
+        limiting_word, f"The {word} limits"
+    )
+    text = f"Every service is met {text} {lead}: the bottleneck is {channel_name(first)}"
+    text += f", at a MAPL of {first['mapl_db']:.1f} dB"
+    if limiting_word == TOO_CLOSE or (limiting_word and not has_named_channels(budgets)):
+        others = [row for row in others if row["direction"] != first["direction"]]
+    if not others:
+        return f"{text}."
+    if _overlap(first, others[0]):
+        return f"{text}, but its interval overlaps that of {channel_name(others[0])}."
+    return f"{text}, {others[0]['mapl_db'] - first['mapl_db']:.1f} dB short of {channel_name(others[0])}."
 
 
 def has_named_channels(budgets: Sequence[Row]) -> bool:
     """Whether there is more than bit rates and the plain control channel."""
-    return any(row["service"] != CONTROL and not _is_rate(row["service"]) for row in budgets)
-
-
-def _reach(row: Row) -> str:
-    if not reached(row):
-        return f"{row['service']} is unreachable"
-    remark = "" if row["status"] == "ok" else f", {row['status']}"
-    return f"{row['service']} reaches {metres(row['range_m'])} m (MAPL {row['mapl_db']:.1f} dB{remark})"
-
-
-def _is_rate(service: str) -> bool:
-    return service.endswith(" Mbit/s") and service[0].isdigit()
+    return any(row["service"] != CONTROL and not is_rate_name(row["service"]) for row in budgets)
 
 
 def _mapl_db(row: Row) -> float:

@@ -1,5 +1,6 @@
 """The budgets and curves of one case: a scan of all ranges, and then a search for each service."""
 
+import math
 from collections import defaultdict
 
 from simulator.analyses.budget.crossing import Crossing
@@ -7,14 +8,15 @@ from simulator.analyses.budget.range_warnings import budget_warnings
 from simulator.analyses.budget.rows import BudgetTerms
 from simulator.analyses.budget.scan import scan
 from simulator.analyses.budget.search import Search
-from simulator.analyses.budget.tables import BUDGETS, CURVES
+from simulator.analyses.budget.split import MarginSplitter
+from simulator.analyses.budget.tables import BUDGETS, CHANNEL_CURVES, CURVES
 from simulator.analyses.common.edge_sampler import EdgeSampler
 from simulator.analyses.common.maps import with_maps
 from simulator.parallel.threads import Workers
 from simulator.results.outcome import Job, Outcome
 from simulator.study import Study
 from simulator.study.conditions import Condition, condition
-from simulator.study.services import requirements
+from simulator.study.services import CONTROL, Requirement, rate_mbps, requirements
 
 CURVE_LOADS = (0.1, 0.5, 1.0)
 
@@ -35,6 +37,7 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     sampler, terms = EdgeSampler(study, workers), BudgetTerms(study)
     scanned = scan(sampler, thresholds_db)
 
+    splitter = MarginSplitter(study, workers) if study.margin_form == "split" else None
     budgets, warnings = [], []
     crossings: dict[Condition, list[Crossing]] = defaultdict(list)
     for requirement, service_condition in services:
@@ -42,7 +45,27 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         crossing = search.solve(crossings[service_condition])
         crossings[service_condition].append(crossing)
         budgets.append(terms.budget_row(service_condition, requirement, crossing))
+        if splitter and crossing.lg_interval:
+            budgets[-1] |= splitter.columns(budgets[-1], crossing.edge.worst_group)
         warnings += budget_warnings(study, crossing, budgets[-1])
     curves = (row for curve in curve_conditions for row in terms.curve_rows(curve, scanned[curve]))
-    tables = {"budgets": BUDGETS.from_rows(budgets), "curves": CURVES.from_rows(curves)}
+    apart = {used.direction for requirement, used in services if _is_off_the_curves(study, requirement, used)}
+    channel_curves = (
+        row
+        for requirement, used in services
+        if used.direction in apart
+        for row in terms.channel_curve_rows(used, requirement, scanned[used])
+    )
+    tables = {
+        "budgets": BUDGETS.from_rows(budgets),
+        "curves": CURVES.from_rows(curves),
+        "channel_curves": CHANNEL_CURVES.from_rows(channel_curves),
+    }
     return with_maps(Outcome(tables, tuple(warnings)), study, job, workers)
+
+
+def _is_off_the_curves(study: Study, service: Requirement, used: Condition) -> bool:
+    """Whether the service has another condition than its direction, or data at another rate for the same SINR."""
+    [curve_mbps] = rate_mbps(study, used.direction, [service.threshold_db])
+    other_rate = service.kind != CONTROL and abs(curve_mbps / (service.rate_mbps or math.nan) - 1) > 0.01
+    return bool(other_rate) or used != condition(study, used.direction)

@@ -1,6 +1,7 @@
 """The four panels behind a budget."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simulator.analyses.budget.bottleneck import reached
+from simulator.analyses.budget.terms import is_split, margin_shift_db
 from simulator.plot_tools.choices import choose_cases, choose_directions
 from simulator.plot_tools.panels import (
+    Legend,
     Look,
     Panels,
     UserAxes,
     colour,
     fit_values,
+    line_look,
     log_ticks,
     open_marker,
     sample,
@@ -25,7 +29,7 @@ from simulator.plot_tools.panels import (
 from simulator.plot_tools.style import DASHES, MARKERS
 from simulator.results.cases import FinishedCase, Row, of_case
 from simulator.results.results import Results
-from simulator.results.wording import DIRECTION_NAMES, percent
+from simulator.results.wording import DIRECTION_NAMES, percent, service_name
 from simulator.study import radio
 from simulator.study.resources import resources
 from simulator.study.services import CONTROL, rate_mbps
@@ -49,39 +53,78 @@ def curves(
     case: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Edge SINR, bit rate, noise rise and margin against path loss and range: four panels, a line for each load.
+    """Edge SINR, bit rate, noise rise and margin against path loss and range: four panels.
 
-    Markers are the services' operating points. `direction` is "dl" or "ul"; by default the first that was simulated.
+    Each load has a line or, where the channels differ in more than their required SINR, each channel has one. Markers
+    are the services' operating points. `direction` is "dl" or "ul"; by default the first that was simulated.
     """
     (chosen,) = choose_cases(results, "run", "budgets", environment, case)
     direction = choose_directions(direction, chosen.directions)[0]
-    table, budgets = of_case(results.curves, chosen.index), chosen.rows_of(direction)
-    table = table[table["direction"] == direction]
-    by_load = {load: table[table["curve_load"] == load] for load in sorted(set(table["curve_load"]))}
-    limits_db = _stretch(budgets, by_load[chosen.study.load])
-    panels, looks = Panels(ax, 4, 2, 2.35), _load_looks(list(by_load), chosen.study.load)
+    budgets, by_channel = chosen.rows_of(direction), _rows_of(results.channel_curves, chosen, direction)
+    table = _rows_of(results.curves, chosen, direction)
+    at_study_load = table[table["curve_load"] == chosen.study.load]
+    legends: tuple[Legend, Legend]
+    if by_channel.empty:
+        looks = _load_looks(sorted(set(table["curve_load"])), chosen.study.load)
+        lines = [(table[table["curve_load"] == load], look) for load, look in looks.items()]
+        marks = [_service_look(budgets, row) for row in budgets]
+        legends = {look["label"]: sample(**look) for look in looks.values()}, _service_legend(chosen, budgets)
+    else:
+        lines, marks = _channel_lines(by_channel, budgets)
+        legends = _channel_legend(budgets), {}
+    limits_db, panels = _stretch(budgets, at_study_load), Panels(ax, 4, 2, 2.35)
+    # A split margin is counted from the mean penetration loss.
+    shift_db = next((margin_shift_db(row) for row in budgets if is_split(row)), 0.0)
     for axes, (column, label) in zip(panels.axes, _PANELS.items(), strict=True):
-        for load, curve in by_load.items():
+        offset = shift_db if column == "margin_db" else 0.0
+        for curve, look in lines:
             loss_db = np.unique(curve["path_loss_db"].clip(*limits_db))
-            axes.plot(loss_db, np.interp(loss_db, curve["path_loss_db"], curve[column]), **looks[load])
-        if np.isfinite(by_load[chosen.study.load][column]).any():
-            _mark_services(axes, budgets, column)
+            axes.plot(loss_db, np.interp(loss_db, curve["path_loss_db"], curve[column]) + offset, **look)
+        if any(np.isfinite(curve[column]).any() for curve, _ in lines):
+            _mark_services(axes, zip(budgets, marks, strict=True), column, offset)
         axes.set(xlabel="Path loss at the cell range (dB)", ylabel=label, xlim=limits_db)
-        fit_values(axes, "The link curve gives no bit rate.", 0 if column == "edge_rate_mbps" else 1)
+        fit_values(axes, "No channel's bit rate follows from its SINR.", 0 if column == "edge_rate_mbps" else 1)
         # In a new figure the two rows share their x axes, with range above and path loss below.
         is_upper = axes in panels.axes[:2]
         if is_upper or ax is not None:
-            _range_axis(axes, by_load[chosen.study.load])
+            _range_axis(axes, at_study_load)
         if is_upper and ax is None:
             axes.set_xlabel("")
             axes.tick_params(labelbottom=False)
         panels.heading(axes, pad_pt=17 if is_upper else 4)
-    loads = {look["label"]: sample(**look) for look in looks.values()}
-    return panels.finish(curves_title(chosen, direction), loads, _service_legend(chosen, budgets))
+    return panels.finish(curves_title(results, chosen, direction), *legends)
 
 
-def curves_title(case: FinishedCase, direction: str) -> str:
+def _rows_of(table: pd.DataFrame, case: FinishedCase, direction: str) -> pd.DataFrame:
+    rows = of_case(table, case.index)
+    return rows[rows["direction"] == direction]
+
+
+def _channel_lines(table: pd.DataFrame, budgets: list[Row]) -> tuple[list[tuple[pd.DataFrame, Look]], list[Look]]:
+    """Each channel's curve with its look, and the look of its operating point."""
+    lines, marks = [], []
+    for index, row in enumerate(budgets):
+        look = line_look(index)
+        lines.append((table[table["service"] == row["service"]], look | {"marker": ""}))
+        mark = look | {"linestyle": "none", "zorder": 3} | (open_marker() if row["status"] == "extrapolated" else {})
+        marks.append(mark if reached(row) else _service_look([], row) | {"color": look["color"]})
+    return lines, marks
+
+
+def _channel_legend(budgets: list[Row]) -> dict[str, Artist]:
+    legend: dict[str, Artist] = {}
+    for index, row in enumerate(budgets):
+        remark = "" if reached(row) else ": unreachable, and needs the level line"
+        legend[f"{service_name(row)}, for {percent(row['service_reliability'])}{remark}"] = sample(**line_look(index))
+    if any(row["status"] == "extrapolated" for row in budgets):
+        legend["Open: extrapolated"] = sample(marker="o", **open_marker())
+    return legend
+
+
+def curves_title(results: Results, case: FinishedCase, direction: str) -> str:
     """Such as "uma: downlink at 95 % reliability"."""
+    if len(_rows_of(results.channel_curves, case, direction)):
+        return f"{case.title}: {DIRECTION_NAMES[direction]} channels at {percent(case.study.load)} load"
     return f"{case.title}: {DIRECTION_NAMES[direction]} at {percent(_curves_reliability(case, direction))} reliability"
 
 
@@ -114,20 +157,21 @@ def _service_look(budgets: list[Row], row: Row) -> Look:
     return look | (open_marker() if row["status"] == "extrapolated" else {})
 
 
-def _mark_services(axes: Axes, budgets: list[Row], column: str) -> None:
-    for row in budgets:
+def _mark_services(axes: Axes, services: Iterable[tuple[Row, Look]], column: str, offset: float) -> None:
+    for row, look in services:
         service_mbps = row["rate_mbps"] if row["kind"] != CONTROL else math.nan  # the curve is the data channel's
         values = {**row, "edge_sinr_db": row["threshold_sinr_db"], "edge_rate_mbps": service_mbps}
         if reached(row):
-            axes.plot(row["mapl_db"], values[column], **_service_look(budgets, row))
+            axes.plot(row["mapl_db"], values[column] + offset, **look)
         elif column == "edge_sinr_db":
-            axes.plot(axes.dataLim.intervalx.copy(), [values[column]] * 2, **_service_look(budgets, row))
+            axes.plot(axes.dataLim.intervalx.copy(), [values[column]] * 2, **look)
 
 
 def _service_legend(case: FinishedCase, budgets: list[Row]) -> dict[str, Artist]:
+    """Results of an earlier release have no curves by channel, so a service may lie off the curves."""
     legend: dict[str, Artist] = {}
     for row in filter(reached, budgets):
-        label, differences = row["service"], []
+        label, differences = service_name(row), []
         if row["direction"] == "ul" and row["bandwidth_hz"] != radio.bandwidth_hz(case.study, "ul"):
             differences.append(f"in {row['bandwidth_hz'] / 1e6:g} MHz")
         if row["service_reliability"] != _curves_reliability(case, row["direction"]):
@@ -140,7 +184,7 @@ def _service_legend(case: FinishedCase, budgets: list[Row]) -> dict[str, Artist]
     if any(row["status"] == "extrapolated" for row in budgets):
         legend["Open: extrapolated"] = sample(marker="o", **open_marker())
     if unmet := [row for row in budgets if not reached(row)]:
-        legend[f"Unreachable: {', '.join(row['service'] for row in unmet)}"] = sample(**_service_look([], unmet[0]))
+        legend[f"Unreachable: {', '.join(map(service_name, unmet))}"] = sample(**_service_look([], unmet[0]))
     return legend
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simulator.analyses.budget.tables import BUDGETS, CURVES
+from simulator.analyses.budget.tables import BUDGETS, CHANNEL_CURVES, CURVES
 from simulator.analyses.budget.terms import with_range_intervals
 from simulator.analyses.common.effort import effort
 from simulator.analyses.question import Question, imported_later
@@ -67,7 +67,7 @@ RUN = Question(
     name="run",
     title="Link budgets",
     folder_suffix="",
-    tables={"budgets": BUDGETS, "curves": CURVES, **MAP_TABLES},
+    tables={"budgets": BUDGETS, "curves": CURVES, "channel_curves": CHANNEL_CURVES, **MAP_TABLES},
     other_files=["templates.xlsx"],
     use=StudyUse("MAPL", check_service_samples, _warnings, _idle_rules),
     users=lambda study: study.users,

@@ -46,7 +46,7 @@ def ranges(
         if all(map(reached, chosen.rows)):
             shortest_m = min(row["range_m"] for row in chosen.rows)
             line = axes.axvline(shortest_m, color=rcParams["text.color"], linestyle="--", linewidth=0.8)
-            legend["Every service is met"] = line
+            legend["Every service is met up to here"] = line
     if ax is not None:
         panels.axes[0].set_ylim(bottom=1.6 * len(shown[0]) - 0.5)  # room for the legend
     return panels.finish(RANGES_TITLE, legend)

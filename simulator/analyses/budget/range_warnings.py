@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simulator.analyses.budget.crossing import Crossing
+from simulator.results.wording import service_name
 from simulator.study import Study, radio
 
 HOLE_REACH = 0.7  # decades: a hole at a fifth of the range or less would not be built
@@ -14,11 +15,12 @@ WIDE_DB = 3.0  # a fixed sample whose interval is wider than this gets a warning
 
 def budget_warnings(study: Study, crossing: Crossing, row: Mapping[str, Any]) -> list[str]:
     """Sentences on one row of the budgets."""
-    name, notes = f"{row['direction']} {row['service']}", []
+    name, notes = f"{row['direction']} {service_name(row)}", []
     if crossing.lg_interval is None:
-        best = (
-            f"the best edge SINR found is {row['edge_sinr_db']:.2f} dB, and it needs {row['threshold_sinr_db']:.2f} dB"
-        )
+        best = f"the best edge SINR found is {row['edge_sinr_db']:.2f} dB"
+        if gain_db := row["required_sinr_db"] - row["threshold_sinr_db"]:
+            best += f", or {row['edge_sinr_db'] + gain_db:.2f} dB with its gains and implementation margin"
+        best += f", and it needs {row['required_sinr_db']:.2f} dB"
         doubt = "" if crossing.settled else f" With {row['sample_users']:,} users that is too close to be certain."
         return [f"{name} is unreachable: {best}.{doubt}"]
     known = f"MAPL lies between {row['mapl_low_db']:.2f} and {row['mapl_high_db']:.2f} dB"

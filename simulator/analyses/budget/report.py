@@ -72,9 +72,8 @@ def report(results: Results, cases: Sequence[FinishedCase]) -> Report:
 
 
 def _answer_pictures(results: Results, cases: Sequence[FinishedCase]) -> Iterator[Picture]:
-    yield Picture(
-        "ranges", RANGES_TITLE, "Each panel has its own scale.", partial(ranges, part_of(results, cases, "budgets"))
-    )
+    note = "Each panel has its own scale." if len(cases) > 1 else "The shortest bar is the bottleneck."
+    yield Picture("ranges", RANGES_TITLE, note, partial(ranges, part_of(results, cases, "budgets")))
     note = "Only MAPL holds the margin, which differs with each channel's reliability, so MAPL decides the bottleneck."
     for case in cases:
         if has_named_channels(case.rows) and any(map(reached, case.rows)):
@@ -83,11 +82,14 @@ def _answer_pictures(results: Results, cases: Sequence[FinishedCase]) -> Iterato
 
 
 def _curve_pictures(results: Results, case: FinishedCase) -> Iterator[Picture]:
-    part = part_of(results, [case], "budgets", "curves")
-    note = "Markers are the services' operating points, at the study's load."
+    part = part_of(results, [case], "budgets", "curves", "channel_curves")
+    note = "Markers are the services' operating points, at the study's load. SINR is before any array gain."
     for direction in case.directions if len(part.curves) else ():
         yield Picture(
-            f"{case.stem}-{direction}", curves_title(case, direction), note, partial(curves, part, direction=direction)
+            f"{case.stem}-{direction}",
+            curves_title(results, case, direction),
+            note,
+            partial(curves, part, direction=direction),
         )
 
 

@@ -14,7 +14,8 @@ from simulator.study import Direction, Study, radio
 from simulator.study.conditions import Condition
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import class_shares, mean_penetration_db, street_exposure, total_sigma_db, worst_class
-from simulator.study.services import Requirement, rate_mbps
+from simulator.study.rsrp import rsrp_at_no_loss_dbm
+from simulator.study.services import Requirement, rate_mbps, service_rates_mbps
 
 
 class BudgetTerms:
@@ -32,7 +33,7 @@ class BudgetTerms:
         }
 
     def curve_rows(self, condition: Condition, edges: Sequence[Edge]) -> Iterator[dict[str, Any]]:
-        """The points of one curve."""
+        """The points of one curve, with the direction's bit rate."""
         study, direction = self.study, condition.direction
         ranges_m, full_dbm = [10**edge.lg_range for edge in edges], radio.full_power_dbm(study, direction)
         losses_db = self._street.loss_db(floats(ranges_m), los=False).tolist()
@@ -56,6 +57,17 @@ class BudgetTerms:
                 "scattering_loss_db": lost_db,
                 "tx_power_dbm": power_dbm,
             }
+
+    def channel_curve_rows(
+        self, condition: Condition, requirement: Requirement, edges: Sequence[Edge]
+    ) -> Iterator[dict[str, Any]]:
+        """The points of one service's curve, with the bit rate and the power in its blocks."""
+        study, direction = self.study, condition.direction
+        rates_mbps = service_rates_mbps(study, direction, requirement, [edge.sinr_db for edge in edges])
+        for row, edge_rate_mbps in zip(self.curve_rows(condition, edges), rates_mbps.tolist(), strict=True):
+            if direction == "dl":
+                row["tx_power_dbm"] = radio.full_power_dbm(study, "dl", requirement.resources.blocks)
+            yield row | {"service": requirement.name, "edge_rate_mbps": edge_rate_mbps}
 
     def service_columns(self, direction: Direction, requirement: Requirement) -> dict[str, Any]:
         """What a service's budget has at any range, at full power."""
@@ -112,4 +124,5 @@ class BudgetTerms:
             "worst_class": list(class_shares(study))[np.nanargmin(served)],
             "worst_class_served_share": np.nanmin(served),
         }
-        return row | mil_and_mcl(row) | textbook_columns(study, row, full_power_dbm)
+        row |= mil_and_mcl(row) | textbook_columns(study, row, full_power_dbm)
+        return row | {"min_rsrp_dbm": rsrp_at_no_loss_dbm(study) - row["mcl_db"]}

@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from simulator.analyses.budget.bottleneck import TOO_CLOSE, bottleneck, reached, verdict, weakest
+from simulator.analyses.budget.bottleneck import TOO_CLOSE, reached, verdict, weakest
+from simulator.analyses.budget.channel_table import channel_tables
 from simulator.analyses.budget.terms import RANGE_COLUMNS, with_range_intervals
 from simulator.analyses.budget.text_tables import TEXTBOOK, answer_table, budget_tables, overview_table
 from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats
@@ -36,6 +37,7 @@ def summarise(results: Results) -> Summary:
         answers=service_answers(results, ((case, _verdict(case)) for case in cases), best, _limit_counts(results)),
         tables=[answer_table(cases)] if cases else [],
         overview=overview_table(budgets) if len(results.cases) > FEW_CASES and len(budgets) else None,
+        budget=list(channel_tables(cases[0])) if len(results.cases) == len(cases) == 1 else [],
         details=_details(results, cases) if not results.swept_keys and 0 < len(cases) <= FEW_CASES else [],
         caveats=[*service_caveats(results, budgets), *_earlier_textbook(results)],
     )
@@ -53,7 +55,7 @@ def _details(results: Results, cases: Sequence[FinishedCase]) -> list[TextTable]
 
 
 def _verdict(case: FinishedCase) -> str:
-    return f"{bottleneck(case.rows)} {verdict(case.rows)}{_worst_off(case)}".strip()
+    return verdict(case.rows) + _worst_off(case)
 
 
 def _worst_off(case: FinishedCase) -> str:
@@ -61,7 +63,9 @@ def _worst_off(case: FinishedCase) -> str:
         return ""
     row = min(case.rows, key=lambda row: row["mapl_db"])
     fewer = 1 - row["worst_class_served_share"] > NOTABLY_FEWER * (1 - row["service_reliability"])
-    return f" There it serves only {worst_class_text(row)}." if fewer and len(class_shares(case.study)) > 1 else ""
+    return (
+        f" At that range it serves only {worst_class_text(row)}." if fewer and len(class_shares(case.study)) > 1 else ""
+    )
 
 
 def _limit_counts(results: Results) -> dict[str, str]:

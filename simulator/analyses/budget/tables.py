@@ -63,6 +63,19 @@ BUDGETS = TableSchema(
         "p0_dbm": Column("dBm", "The uplink's P0 per 180 kHz. Empty under the published rule."),
         "alpha": Column("", "The share of the coupling loss that the uplink's power control makes up for."),
         "target_dbm": Column("dBm", "The power control target in the service's blocks. Empty at full power."),
+        "min_rsrp_dbm": Column("dBm", "The RSRP at the MCL: the threshold for a drive test."),
+        "mean_penetration_loss_db": Column(
+            "dB", 'With `margin_form = "split"`: the mean over the users whom the reliability is about.'
+        ),
+        "fading_margin_db": Column(
+            "dB", "Split: the margin on the nearest site without line of sight, beyond that mean."
+        ),
+        "handover_gain_db": Column("dB", "Split: what the choice of cell gains."),
+        "los_gain_db": Column("dB", "Split: what line of sight gains on top of that."),
+        "margin_rest_db": Column("dB", "Split: what is left, as the edge users are chosen by SINR and not by loss."),
+        "fading_sigma_db": Column(
+            "dB", "Split: the sigma of NLoS shadowing and penetration loss together, over those users."
+        ),
     },
     upgrade=completed_budgets,
 )
@@ -82,4 +95,10 @@ CURVES = TableSchema(
         "scattering_loss_db": _SCATTERING,
     },
     most_csv_rows=1_000_000,  # about what a spreadsheet opens
+)
+
+
+CHANNEL_CURVES = TableSchema(
+    {"direction": DIRECTION_COLUMN, "service": BUDGETS.columns["service"], **CURVES.columns},
+    most_csv_rows=CURVES.most_csv_rows,
 )

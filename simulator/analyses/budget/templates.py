@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from linkmodels.sheets.forms.filled_template import Channel, Direction, Head, fill_template
+from linkmodels.sheets.forms.filled_margins import MarginParts
+from linkmodels.sheets.forms.filled_template import Channel, Direction, Head, Limit, fill_template
 from linkmodels.sheets.output.text import text_view
 from linkmodels.sheets.result import Budget
-from simulator.analyses.budget.bottleneck import Pair, has_named_channels, pairs_of
+from simulator.analyses.budget.bottleneck import Pair, has_named_channels, limiting_channel, pairs_of
+from simulator.analyses.budget.terms import SPLIT_TERMS, is_split
 from simulator.results.cases import FinishedCase, Row
 from simulator.results.setting import (
     antenna_texts,
@@ -17,7 +19,7 @@ from simulator.results.setting import (
     worst_class_text,
 )
 from simulator.results.text_table import Line, TextTable, number
-from simulator.results.wording import DIRECTION_NAMES
+from simulator.results.wording import DIRECTION_NAMES, channel_name, service_name
 from simulator.study import channel_keys, radio, schema
 from simulator.study.population import class_shares
 from simulator.study.services import CONTROL, EXAMPLE
@@ -86,6 +88,8 @@ def _head(case: FinishedCase, budgets: Sequence[Row]) -> Head:
     # What the peak gain has above one element's is the array's. A file gives only the whole.
     above_db = _bs_gain_dbi(case.rows[0]) - study.antenna.gain_dbi
     tilts = [(row, number(row["tilt_deg"], 1)) for row in budgets if not math.isnan(row["tilt_deg"])]
+    limiting = limiting_channel(case.rows)
+    limit = Limit(channel_name(limiting), DIRECTION_NAMES[limiting["direction"]], limiting["range_m"])
     return Head(
         carrier_ghz=study.carrier_ghz,
         bs_height_m=study.bs.height_m,
@@ -104,6 +108,7 @@ def _head(case: FinishedCase, budgets: Sequence[Row]) -> Head:
         array_name="beam" if radio.has_panel(study) else Head.array_name,
         power_control_note=f"Simulated with {power_control_text(study)}.",
         caveats=study.caveats,
+        limit=None if any(row is limiting for row in budgets) else limit,
     )
 
 
@@ -120,7 +125,7 @@ def _served_note(case: FinishedCase, budgets: Sequence[Row]) -> str:
 
 
 def _by_channel(lead: str, texts: Sequence[tuple[Row, str]]) -> str:
-    parts = [f"{DIRECTION_NAMES[row['direction']]} {row['service']}, {text}" for row, text in texts]
+    parts = [f"{DIRECTION_NAMES[row['direction']]} {service_name(row)}, {text}" for row, text in texts]
     return f"{lead}: {'; '.join(parts)}." if parts else ""
 
 
@@ -146,7 +151,8 @@ def _channel(row: Row | None) -> Channel | None:
     if row is None:
         return None
     return Channel(
-        name=row["service"] if has_named_channels([row]) else "",
+        parts=MarginParts._make(row[key] for key in (*SPLIT_TERMS, "fading_sigma_db")) if is_split(row) else None,
+        name=service_name(row) if has_named_channels([row]) else "",
         reliability=row["service_reliability"],
         is_example=row["required_sinr_from"] == EXAMPLE,
         **{key: row[key] for key in _CHANNEL_KEYS},

@@ -6,19 +6,19 @@ from collections.abc import Callable, Iterator, Sequence
 import pandas as pd
 
 from simulator.analyses.budget.bottleneck import TOO_CLOSE, has_named_channels, pairs, reached
+from simulator.analyses.budget.channel_table import EXTRAPOLATED, SPLIT, half_width_db, range_text
 from simulator.analyses.budget.published import SOURCE, published_beside
-from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.analyses.budget.terms import is_split, margin_shift_db, shown_terms, with_shown_columns
 from simulator.analyses.common.service_summary import service_spans
 from simulator.results.cases import FinishedCase, Row
 from simulator.results.setting import penetration_text, served_text
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, decibels, number
-from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, metres
+from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, metres, service_name
 from simulator.study import Study
 from simulator.study.population import class_shares
 from simulator.study.services import EXAMPLE
 
 SERVICES_PER_TABLE = 4
-EXTRAPOLATED = "* Extrapolated: the range is outside the distances that the propagation model is stated for."
 TEXTBOOK = (
     "Textbook: the same budget with the area margin of a lone omni cell, for the same mix of users, reliability and "
     "path loss slope, and no handover gain. Sites are those it calls for, as a multiple of those simulated."
@@ -49,10 +49,7 @@ def answer_table(cases: Sequence[FinishedCase]) -> TextTable:
 def _reach_cells(row: Row | None) -> list[str]:
     if row is None or not reached(row):
         return [UNREACHABLE if row else MISSING, MISSING]
-    # Rounded up, so that the interval shown holds the one found.
-    half_db = math.ceil(100 * max(row["mapl_high_db"] - row["mapl_db"], row["mapl_db"] - row["mapl_low_db"])) / 100
-    mark = "*" if row["status"] == "extrapolated" else ""
-    return [f"{row['mapl_db']:.2f} {PLUS_MINUS}{half_db:.2f}", mark + metres(row["range_m"])]
+    return [f"{row['mapl_db']:.2f} {PLUS_MINUS}{half_width_db(row):.2f}", range_text(row)]
 
 
 def budget_tables(case: FinishedCase, *, published_terms: bool) -> Iterator[TextTable]:
@@ -63,7 +60,7 @@ def budget_tables(case: FinishedCase, *, published_terms: bool) -> Iterator[Text
     for direction in case.directions:
         published = published_beside(case, direction)
         title = f"{case.title}: {DIRECTION_NAMES[direction]} budget"
-        for rows in chunks(case.rows_of(direction), SERVICES_PER_TABLE):
+        for rows in chunks([with_shown_columns(row) for row in case.rows_of(direction)], SERVICES_PER_TABLE):
             yield _budget_table(title, rows, published, published if published_terms else {}, case.study)
 
 
@@ -75,7 +72,7 @@ def _budget_table(
 
     def term(label: str, unit: str, key: str, *, strong: bool = False) -> Line:
         def text(row: Row) -> str:
-            theirs = beside.get(row["service"], {}).get(key)
+            theirs = beside.get(row["service"], {}).get("antenna_gain_dbi" if key == "bs_antenna_gain_dbi" else key)
             return _value(row[key], unit) + ("" if theirs is None else f" ({_value(theirs, unit, 1)})")
 
         return line(label, unit, text, strong=strong)
@@ -83,14 +80,11 @@ def _budget_table(
     def published_db(row: Row) -> float:
         return float(published.get(row["service"], {}).get("mapl_db", math.nan))
 
+    split = any(map(is_split, rows))
     lines = [
         *(
-            term(
-                f"{' ' if key == 'tx_power_dbm' else '+' if declared.sign > 0 else '-'} {declared.label}",
-                declared.unit,
-                key,
-            )
-            for key, declared in BUDGET_TERMS.items()
+            term(declared.signed_label, declared.unit, key)
+            for key, declared in shown_terms(split=split).items()
             if not declared.optional or any(abs(row[key]) > 0 for row in rows)
         ),
         term("= MAPL", "dB", "mapl_db", strong=True),
@@ -100,6 +94,7 @@ def _budget_table(
         term("  Inter-site distance", "m", "isd_m"),
         term("  Maximum isotropic loss (MIL)", "dB", "mil_db"),
         term("  Maximum coupling loss (MCL)", "dB", "mcl_db"),
+        term("  Least RSRP", "dBm", "min_rsrp_dbm"),
         line("  Status", "", lambda row: row["status"]),
         line("  Bandwidth", "MHz", lambda row: f"{row['bandwidth_hz'] / 1e6:g}"),
     ]
@@ -121,7 +116,7 @@ def _budget_table(
         lines.append(line("  Best edge SINR", "dB", lambda row: "" if reached(row) else number(row["edge_sinr_db"])))
     if any(not math.isnan(row["textbook_margin_db"]) for row in rows):
         lines += [
-            term("  Textbook margin", "dB", "textbook_margin_db"),
+            line("  Textbook margin", "dB", lambda row: number(row["textbook_margin_db"] + margin_shift_db(row))),
             term("  Textbook range", "m", "textbook_range_m"),
             term("  Textbook sites / simulated", "", "textbook_site_ratio"),
         ]
@@ -134,10 +129,10 @@ def _budget_table(
     notes = [f"In brackets: {SOURCE}."] if beside else []
     if examples:
         notes.append(EXAMPLES)
-    if len(class_shares(study)) > 1:
-        notes.append(penetration_text(study))
+    if split or len(class_shares(study)) > 1:
+        notes.append(SPLIT if split else penetration_text(study))
     notes += [f"Known difference: {name} is {row['remark']}." for name, row in published.items() if row["remark"]]
-    return TextTable(title, ["Term", "Unit", *(row["service"] for row in rows)], "wl" + "r" * len(rows), lines, notes)
+    return TextTable(title, ["Term", "Unit", *map(service_name, rows)], "wl" + "r" * len(rows), lines, notes)
 
 
 def _worst_served(row: Row) -> str:

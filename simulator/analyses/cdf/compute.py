@@ -19,6 +19,7 @@ from simulator.study import Study, radio
 from simulator.study.conditions import Condition, condition
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import user_classes
+from simulator.study.rsrp import rsrp_at_no_loss_dbm
 from simulator.study.services import requirements
 
 LEAST_TARGET_BATCHES = 4
@@ -56,6 +57,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         columns["ul_target_dbm"] = np.full(len(PERCENTILES), conditions["ul"].target_dbm)
         if study.ul.p0_dbm is None:
             warnings += _low_target_warnings(sampler, conditions["ul"], columns["coupling_gain_db"])
+    if "dl" in conditions:
+        columns["rsrp_dbm"] = columns["coupling_gain_db"] + rsrp_at_no_loss_dbm(study)
     tables = {"cdf": CDF.from_columns({"percentile": PERCENTILES, **columns})}
     if job.per_user:
         tables["users"] = {name: np.concatenate([batch[name] for batch in terms]) for name in terms[0]}
@@ -84,7 +87,7 @@ def _low_target_warnings(sampler: Sampler, used: Condition, percentiles_db: Floa
         served = np.mean(tried.sinr_db >= service.threshold_db, axis=-1)
         if served.max() > served[0] + CLEARLY_MORE:
             yield (
-                f"Power control, not the grid, holds users below ul {service.name}: its target of "
+                f"Power control, not the grid, holds users below ul {service.label}: its target of "
                 f"{used.target_dbm:.1f} dBm serves {100 * served[0]:.0f} % of them, and "
                 f"ul.target_dbm = {targets_dbm[served.argmax()]:g} would serve {100 * served.max():.0f} %."
             )
@@ -111,4 +114,6 @@ def _user_table(study: Study, batch: Batch) -> Table:
     for direction, link in batch.links.items():
         columns[f"{direction}_tx_power_dbm"], columns[f"{direction}_iot_db"] = link.power_dbm[0], link.iot_db[0]
         columns[f"{direction}_noise_dbm"] = np.full(len(kind), radio.noise_dbm(study, direction))
+    if "dl" in batch.links:
+        columns["rsrp_dbm"] = floats(batch.coupling_gain_db) + rsrp_at_no_loss_dbm(study)
     return USERS.from_columns(columns)

@@ -35,7 +35,7 @@ def _percentile_tables(results: Results, cases: Sequence[FinishedCase]) -> Itera
         shown = [columns["percentile"].tolist().index(percentile) for percentile in PERCENTILES]
         lines = [
             Line([label, *map(number, columns[key][shown])])
-            for key, label in METRICS.items()
+            for key, label in (METRICS | {"rsrp_dbm": "RSRP, dBm"}).items()
             if key in columns and not all(map(math.isnan, columns[key]))
         ]
         notes = ["inf: no other cell is on."] if any("inf" in line.cells for line in lines) else []

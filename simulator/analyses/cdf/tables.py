@@ -18,6 +18,7 @@ METRICS = {
     "ul_sinr_db": "Uplink SINR",
 }
 
+_RSRP = Column("dBm", "RSRP: the cell's power per subcarrier, plus the coupling gain and the SSB's array gain.")
 MAIN_PERCENTILES = (5, 50, 95)
 
 CDF = TableSchema(
@@ -25,6 +26,7 @@ CDF = TableSchema(
         "percentile": Column("%", "Share of users below the values in this row.", np.int64),
         **SAMPLED,
         "ul_target_dbm": Column("dBm", "The power control target in use, the same in each of a case's rows."),
+        "rsrp_dbm": _RSRP,
     },
     sparse=True,
 )
@@ -55,6 +57,7 @@ USERS = TableSchema(
         "ue_loss_db": UE_LOSS_COLUMN,
         "scattering_loss_db": Column("dB", "Gain lost to scattering; negative where it fills a null."),
         "beam": Column("", "Serving beam, from 0.", np.int64),
+        "rsrp_dbm": _RSRP,
     },
     sparse=True,
 )

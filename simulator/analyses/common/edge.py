@@ -68,9 +68,9 @@ class Edge:
         """`groups` is (group, batch, figure)."""
         self.point, self.groups, self.lg_range = point, groups, point.lg_range
         self.group_sinr_db, self._group_sigmas_db = _mean_and_sigma(groups[..., SINR])
-        self._worst = int(self.group_sinr_db.argmin())
-        self._totals: list[float] = groups[self._worst].sum(axis=0).tolist()
-        self.sinr_db = float(self.group_sinr_db[self._worst])  # that the wanted share of users reaches
+        self.worst_group = int(self.group_sinr_db.argmin())
+        self._totals: list[float] = groups[self.worst_group].sum(axis=0).tolist()
+        self.sinr_db = float(self.group_sinr_db[self.worst_group])  # that the wanted share of users reaches
 
     def group_half_widths_db(self, confidence: float = CONFIDENCE) -> Floats:
         """The half-width of each group's confidence interval."""
@@ -79,7 +79,7 @@ class Edge:
     @property
     def half_width_db(self) -> float:
         """The half-width of the edge SINR's confidence interval."""
-        return float(self.group_half_widths_db()[self._worst])
+        return float(self.group_half_widths_db()[self.worst_group])
 
     @property
     def gain_db(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.analyses.question import Answer
-from simulator.results.cases import FEW_CASES, FinishedCase, first_studies, in_words, records
+from simulator.results.cases import FEW_CASES, FinishedCase, Row, first_studies, in_words, records
 from simulator.results.messages import caveat_lines
 from simulator.results.results import Results
 from simulator.results.setting import setting_text
@@ -15,6 +15,7 @@ from simulator.results.text_table import Line, span
 from simulator.results.wording import UNREACHABLE, channel_name, counted, swept_text
 from simulator.study.services import EXAMPLE
 
+MOST_TIED = 4
 MOST_LINES = 60  # of an environment's services, when they are swept themselves
 
 
@@ -55,19 +56,29 @@ def best_cases(
         if best[score] == -np.inf:
             sentence = "No case is the best, as each has a service that no range or power would meet."
         else:
-            values = ", ".join(f"{key} = {swept_text(best[key])}" for key in results.swept_keys)
             result = describe(best[score]) + (", extrapolated" if best["status"] == "extrapolated" else "")
-            sentence = f"The best of {counted(len(weakest), 'case')} is case {best['case']}, {values}: "
-            sentence += f"{result}, and {channel_name(best)} limits."
-            if overlapping := int((weakest[high] >= best[low]).sum()) - 1:
-                sentence += f" The intervals of {counted(overlapping, 'other case')} overlap its own."
+            tied = weakest[(weakest[high] >= best[low]) | (weakest["case"] == best["case"])].sort_values("case")
+            sentence = f"{_winners(results, records(tied), len(weakest))}: {result}, and {channel_name(best)} limits."
         sentences[str(environment)] = sentence
     return sentences
 
 
+def _winners(results: Results, tied: Sequence[Row], count: int) -> str:
+    """Names the best case only if its interval is clear of every other's."""
+    values = [", ".join(f"{key} = {swept_text(row[key])}" for key in results.swept_keys) for row in tied]
+    if len(tied) == 1:
+        return f"The best of {counted(count, 'case')} is case {tied[0]['case']}, {values[0]}"
+    if len(tied) == count:
+        return f"All {counted(count, 'case')} tie, within their intervals"
+    named = "; ".join(values[:MOST_TIED] + (["..."] if len(tied) > MOST_TIED else []))
+    return f"{len(tied):,} of {counted(count, 'case')} tie for the best, within their intervals ({named})"
+
+
 def service_caveats(results: Results, rows: pd.DataFrame) -> list[str]:
     """The studies' caveats, and the services among these rows whose required SINR is only an example."""
-    examples = rows[rows["required_sinr_from"] == EXAMPLE].drop_duplicates(["environment", "direction", "service"])
+    examples, keys = rows[rows["required_sinr_from"] == EXAMPLE], ["environment", "direction", "service"]
+    one_rate = examples.groupby(keys, observed=True)["rate_mbps"].transform("nunique") == 1
+    examples = examples.assign(rate_mbps=examples["rate_mbps"].where(one_rate)).drop_duplicates(keys)
     several, channels = results.cases["environment"].nunique() > 1, dict[str, list[str]]()
     for row in records(examples):
         channels.setdefault(f"{row['environment']}: " if several else "", []).append(channel_name(row))
@@ -79,14 +90,16 @@ def service_caveats(results: Results, rows: pd.DataFrame) -> list[str]:
 
 def service_spans(table: pd.DataFrame, texts: Mapping[str, Callable[[float], str]]) -> list[Line]:
     """The lines of an overview: each service's least and greatest value in these columns, and its counts of cases."""
-    lines, columns = [], ["environment", "direction", "service", "status", *texts]
+    lines, columns = [], ["environment", "direction", "service", "status", "rate_mbps", *texts]
     for environment, environment_rows in table[columns].groupby("environment", sort=False, observed=True):
         lines.append(Line([str(environment)], "heading"))
         services = environment_rows.groupby(["direction", "service"], sort=False, observed=True)
         for (direction, service), rows in itertools.islice(services, MOST_LINES):
             counts = (f"{(rows['status'] == status).sum():,}" for status in ("extrapolated", UNREACHABLE))
             spans = (span(rows[column], text) for column, text in texts.items())
-            lines.append(Line([f"{str(direction).upper()} {service}", *spans, f"{len(rows):,}", *counts]))
+            rate_mbps = rows["rate_mbps"].iloc[0] if rows["rate_mbps"].nunique() == 1 else None
+            name = channel_name({"direction": direction, "service": service, "rate_mbps": rate_mbps})
+            lines.append(Line([name, *spans, f"{len(rows):,}", *counts]))
         if services.ngroups > MOST_LINES:
             lines.append(Line([f"and {services.ngroups - MOST_LINES:,} more", *[""] * 5]))
     return lines

@@ -4,7 +4,7 @@ import math
 from collections.abc import Set
 from typing import Any, NamedTuple
 
-from simulator.analyses.budget.terms import BUDGET_TERMS, Term
+from simulator.analyses.budget.terms import BUDGET_TERMS, SPLIT_TERMS, Term, is_split
 from simulator.results.cases import Row
 
 HIGHER, LOWER, WITHIN, SAME, NO_FIGURE = "higher", "lower", "within its interval", "same", "no figure"
@@ -12,7 +12,9 @@ MET, NOT_MET, AT_LIMIT = "yes", "no", "at its limit"
 
 _TERMS = BUDGET_TERMS | {"path_loss_db": Term(-1, "Path loss", "dB")}
 TERM_COLUMNS = {f"from_{column.rpartition('_')[0]}_db": column for column in _TERMS}
-TERM_LABELS = {name: _TERMS[column].label for name, column in TERM_COLUMNS.items()}
+# Where both margins are split, these add up to `from_penetration_loss_db` and `from_margin_db`.
+SPLIT_COLUMNS = {f"split_{column}": column for column in SPLIT_TERMS}
+TERM_LABELS = {name: (_TERMS | SPLIT_TERMS)[column].label for name, column in (TERM_COLUMNS | SPLIT_COLUMNS).items()}
 
 
 class Estimate(NamedTuple):
@@ -48,7 +50,10 @@ def budget_change(a: Row, b: Row, differing_keys: Set[str]) -> dict[str, Any]:
     first, second = (Estimate(row["mapl_db"], row["mapl_low_db"], row["mapl_high_db"]) for row in (a, b))
     same_sample = "seed" not in differing_keys and first == second and not math.isnan(first.value)
     change = difference(first, second, same_sample=same_sample)
-    return _sides(a, b, "mapl_db") | _in_db(change) | _sides(a, b, "range_m", "isd_m") | _terms(a, b, change)
+    row = _sides(a, b, "mapl_db") | _in_db(change) | _sides(a, b, "range_m", "isd_m") | _terms(a, b, change)
+    if is_split(a) and is_split(b):
+        row |= {name: SPLIT_TERMS[key].sign * (b[key] - a[key]) + 0.0 for name, key in SPLIT_COLUMNS.items()}
+    return row
 
 
 def coverage_change(a: Row, b: Row, differing_keys: Set[str]) -> dict[str, Any]:

@@ -1,14 +1,17 @@
 """What `simulator.compare` gives."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
 
 from linkmodels.notebook import MOST_ROWS, html_table
-from simulator.analyses.compare.changes import TERM_LABELS, WITHIN
+from simulator.analyses.budget.terms import COMBINED_TERMS
+from simulator.analyses.compare.changes import SPLIT_COLUMNS, TERM_LABELS, WITHIN
 from simulator.results.cases import Row, records
 from simulator.results.columns import ALL
+from simulator.study.services import service_label
 
 SMALLEST_DB = 0.005  # a smaller term would be shown as 0.00
 
@@ -90,13 +93,18 @@ def without_duplicates(rows: list[Row]) -> list[Row]:
 
 
 def acting_terms(rows: list[Row]) -> list[str]:
-    """The columns of the terms that move in any of the rows."""
-    return [name for name in TERM_LABELS if any(abs(row.get(name, 0)) >= SMALLEST_DB for row in rows)]
+    """The columns of the terms that move in any of the rows. If all have a split margin, its parts stand for it."""
+    compared = [row for row in rows if not math.isnan(row["change_db"])]
+    split = all(not math.isnan(row.get("split_fading_margin_db", math.nan)) for row in compared)
+    left_out = [f"from_{key}" for key in COMBINED_TERMS] if split else SPLIT_COLUMNS
+    names = (name for name in TERM_LABELS if name not in left_out)
+    return [name for name in names if any(abs(row.get(name, 0)) >= SMALLEST_DB for row in rows)]
 
 
 def row_name(row: Row) -> str:
-    """Such as "UL PUSCH", "DL 1.0 Mbit/s to 5.0 Mbit/s" or "UL PUSCH, in a car"."""
-    name = f"{row['direction'].upper()} {' to '.join(dict.fromkeys((row['service'], row['b_service'])))}"
+    """Such as "UL PUSCH (1 Mbit/s)", "DL 1.0 Mbit/s to 5.0 Mbit/s" or "UL PRACH, car"."""
+    labels = service_label(row["service"], row["a_rate_mbps"]), service_label(row["b_service"], row["b_rate_mbps"])
+    name = f"{row['direction'].upper()} {' to '.join(dict.fromkeys(labels))}"
     return name if of_all_users(row) else f"{name}, {row['user_class']}"
 
 

@@ -31,7 +31,11 @@ def comparison_of(a: Side, b: Side) -> Comparison:
     """Raises an InputError that says what each side holds, if they have nothing in common."""
     kind = a.results.kind
     if kind != b.results.kind or kind not in MEASURES:
-        raise _refusal(a, b, "compare takes two results of `imtsim run`, or two of `imtsim coverage`")
+        raise InputError(
+            f"A is from `imtsim {kind}` and B from `imtsim {b.results.kind}`, but compare takes two results of `imtsim "
+            f"run`, or two of `imtsim coverage`. Ask the same question of both studies. "
+            f"A, {_holding(a)} B, {_holding(b)}"
+        )
     measure = MEASURES[kind]
     tables = compared_tables(a.results, b.results, measure)
     if tables.changes.empty:

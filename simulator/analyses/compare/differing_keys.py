@@ -9,6 +9,10 @@ from simulator.study.record import dotted_values, stored_study, study_record
 from simulator.study.sections import Tag
 
 UNSET = "unset"
+DIRECTION_KEYS = {
+    "dl": ("dl.", "bs.power_dbm", "ue.noise_figure_db"),
+    "ul": ("ul.", "ue.power_dbm", "bs.noise_figure_db"),
+}
 _FILE_LABELS = ("name", "notes")
 
 Keys = dict[str, Any]
@@ -30,9 +34,13 @@ def study_keys(record: Mapping[str, Any]) -> Keys:
 
 
 def differences(a: Keys, b: Keys) -> list[Difference]:
-    """Files differ by their content, and are shown by their names."""
-    found = []
+    """Files differ by their content, and are shown by their names. A direction that neither has is left out."""
+    found, simulated = [], {*a["directions"], *b["directions"]}
+    unused = tuple(prefix for direction in {"dl", "ul"} - simulated for prefix in DIRECTION_KEYS[direction])
+    uses_carrier = a["ul.edge_mcs"] is not None or b["ul.edge_mcs"] is not None
     for key in a | b:
+        if key.startswith(unused) and not (uses_carrier and key == "dl.resource_blocks"):
+            continue
         if _content(a.get(key)) != _content(b.get(key)):
             first, second = value_text(a.get(key)), value_text(b.get(key))
             found.append(Difference(key, first, f"{second} (other content)" if first == second else second))

@@ -84,4 +84,5 @@ def compared_tables(a: Results, b: Results, measure: Measure) -> Tables:
 
 def _change(measure: Measure, a: Row, b: Row, differing: set[str]) -> dict[str, Any]:
     row = {"direction": a["direction"], "service": a["service"], **measure.change(a, b, differing)}
-    return row | {"b_service": b["service"], "a_status": a["status"], "b_status": b["status"]}
+    row |= {"b_service": b["service"], "a_status": a["status"], "b_status": b["status"]}
+    return row | {"a_rate_mbps": a["rate_mbps"], "b_rate_mbps": b["rate_mbps"]}

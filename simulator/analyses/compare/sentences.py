@@ -9,12 +9,13 @@ import pandas as pd
 from simulator.analyses.compare.changes import AT_LIMIT, HIGHER, LOWER, MET, NO_FIGURE, SAME, TERM_LABELS, WITHIN
 from simulator.analyses.compare.comparison import Pair, acting_terms, of_all_users, row_name, status_text
 from simulator.results.cases import Row, records
-from simulator.results.wording import DIRECTION_NAMES, metres
+from simulator.results.wording import DIRECTION_NAMES, joined, metres
 from simulator.study.keys import has_tag
 from simulator.study.sections import Tag
 
 FEW_PAIRS = 10
 MOST_LISTED = 20
+NOTABLE_SHARE = 0.1  # of the change
 
 PairAnswer = Callable[[Pair, Sequence[Row], str], str]  # from the rows of all users, and the word for the services
 
@@ -125,14 +126,23 @@ def _change(row: Row, quantity: str) -> str:
     interval = f"{row['change_low_db']:+z.2f} to {row['change_high_db']:+z.2f}"
     if row["verdict"] == WITHIN:
         return f"the change in {quantity}, {row['change_db']:+z.2f} dB, is {WITHIN} ({interval})"
-    largest = sorted(acting_terms([row]), key=lambda name: -abs(row[name]))[:2]
-    terms = " and ".join(f"{_in_a_sentence(TERM_LABELS[name])} ({row[name]:+.2f} dB)" for name in largest)
-    text = f"the {quantity} is {abs(row['change_db']):.2f} dB {row['verdict']} ({interval})"
-    return text + ("", f", through {terms}", f"; the largest terms are {terms}")[len(largest)]
+    return f"the {quantity} is {abs(row['change_db']):.2f} dB {row['verdict']} ({interval}){_causes(row)}"
+
+
+def _causes(row: Row) -> str:
+    """Every term that matters beside the change, as the largest two may cancel."""
+    least_db = NOTABLE_SHARE * abs(row["change_db"])
+    names = sorted(
+        (name for name in acting_terms([row]) if abs(row[name]) >= least_db), key=lambda name: -abs(row[name])
+    )
+    texts = {name: f"{_in_a_sentence(TERM_LABELS[name])} ({row[name]:+.2f} dB)" for name in names}
+    causes = [texts[name] for name in names if row[name] * row["change_db"] > 0]
+    offsets = [texts[name] for name in names if row[name] * row["change_db"] < 0]
+    return (f", through {joined(causes)}" if causes else "") + (f", despite {joined(offsets)}" if offsets else "")
 
 
 def _in_a_sentence(label: str) -> str:
-    words = label.partition(" (")[0].replace("Margin", "Fading margin")
+    words = label.partition(" (")[0]
     return words if words[:2].isupper() else words[0].lower() + words[1:]
 
 

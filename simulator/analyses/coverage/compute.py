@@ -27,7 +27,7 @@ from simulator.study.checks import LEAST_EDGE_USERS
 from simulator.study.conditions import Condition, condition
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import class_shares, mean_penetration_db, street_exposure, user_classes
-from simulator.study.services import Requirement, rate_mbps, requirements
+from simulator.study.services import Requirement, requirements, service_rates_mbps
 
 SEARCH_SHARE = 0.33  # the users on whom the uplink's targets are sought, over those who are reported
 SEARCH_USERS = (16_000, 2**19)
@@ -119,8 +119,9 @@ def _rows(study: Study, groups: Groups, service: _Service, found: Floats) -> Ite
         if counts.min() == 0 or (name != ALL and counts.sum() * tail < LEAST_EDGE_USERS):
             yield row | {"status": "too few users"}
             continue
-        row["edge_sinr_db"] = float(found[0, deciding, SINR_DB].mean(axis=-1).min())
-        row["edge_rate_mbps"] = _rate_mbps(study, direction, requirement, row["edge_sinr_db"])
+        edges_db = min(found[0, deciding, SINR_DB], key=np.mean)
+        row["edge_sinr_db"], row["edge_sinr_half_width_db"] = float(edges_db.mean()), float(half_width(edges_db))
+        [row["edge_rate_mbps"]] = service_rates_mbps(study, direction, requirement, [row["edge_sinr_db"]])
         if spare is None:
             yield row | {"status": "unreachable"}
             continue
@@ -170,13 +171,3 @@ def _spare(row: dict[str, Any], group_figures: Floats, target: SpareTarget) -> d
     terms = row | measured | {"margin_db": 0.0}
     margin_db = sum(term.sign * terms[key] for key, term in BUDGET_TERMS.items()) - row["path_loss_db"] - spare_db
     return measured | {"spare_db": spare_db, "spare_low_db": low_db, "spare_high_db": high_db, "margin_db": margin_db}
-
-
-def _rate_mbps(study: Study, direction: Direction, requirement: Requirement, sinr_db: float) -> float | None:
-    """By the direction's rate formula or curve, if the service's own rate lies on it."""
-    at_threshold, at_edge = rate_mbps(
-        study, direction, [requirement.threshold_db, sinr_db], requirement.resources
-    ).tolist()
-    return (
-        at_edge if requirement.rate_mbps and math.isclose(at_threshold, requirement.rate_mbps, rel_tol=1e-6) else None
-    )

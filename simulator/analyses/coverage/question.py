@@ -40,7 +40,7 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
     shares = tuple(f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul")))
     yield radio.adapts_target(study), "`coverage` takes the target that serves most users", shares
     yield True, "`coverage` takes its sample size from `users`", ("precision_db",)
-    yield True, "`coverage` fills no template", ("template",)
+    yield True, "`coverage` fills no template", ("template", "margin_form")
     yield from service_rules(study, throughput_directions(study))
 
 
@@ -55,6 +55,7 @@ COVERAGE_AT_ISD = Question(
     folder_suffix="-coverage",
     tables={"coverage": COVERAGE, "throughput": THROUGHPUT},
     use=StudyUse("coverage", check_service_samples, service_warnings, _idle_rules),
+    finds_best_target=True,
     users=coverage_users,
     effort=lambda study: effort(study, 1, 2 * len(study.directions) * coverage_users(study)),
     compute=imported_later("coverage.compute:compute"),

@@ -1,24 +1,28 @@
 """What each service gets on a given grid, in sentences and tables."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
 from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats, service_spans
 from simulator.analyses.coverage.question import all_users_rows
 from simulator.analyses.coverage.tables import SPARE_COLUMNS
-from simulator.analyses.coverage.throughput_table import missing_throughput, throughput_tables
+from simulator.analyses.coverage.throughput_table import NO_UPLINK, missing_uplink, throughput_tables
 from simulator.analyses.question import Summary
-from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
+from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases, records
 from simulator.results.columns import ALL
 from simulator.results.results import Results
 from simulator.results.setting import NOTABLY_FEWER, class_text, served_text
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
 from simulator.results.wording import UNREACHABLE, channel_name, counted, metres, percent
+from simulator.study import radio
 
 MOST_NAMED = 3
+INTERFERENCE_LIMITED_DB = 10.0  # the edge users' interference is then about ten times their noise
 SPARE = (
-    "SINR (dB, at one antenna) is what the wanted share (%) of users reaches. Target is in dBm. "
+    "SINR is what the wanted share (%) of users reaches, with the array and HARQ gains and less the implementation "
+    "margin. Needs is the required SINR. Target is the power control's, in dBm. "
     f"Spare is the extra loss on every link that the service could bear; negative is a shortfall. "
     f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."
 )
@@ -27,13 +31,31 @@ SPARE = (
 def summarise(results: Results) -> Summary:
     """A table and a verdict for each case, and an overview if there are many."""
     rows, cases = all_users_rows(results), listed_cases(results, "coverage")
-    verdicts, best = ((case, _verdict(case)) for case in cases), best_cases(results, rows, SPARE_COLUMNS, _spare_text)
+    verdicts, best = ((case, _verdict(case)) for case in cases), _best(results, rows)
+    many = len(results.cases) > FEW_CASES
     return Summary(
         answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True),
         tables=[table for case in cases for table in (_coverage_table(case), *throughput_tables(results, case))],
-        overview=_coverage_spans(rows) if len(results.cases) > FEW_CASES and len(rows) else None,
-        caveats=[*service_caveats(results, rows), *missing_throughput(results)],
+        overview=_coverage_spans(rows) if many and len(rows) else None,
+        caveats=[*service_caveats(results, rows), *([NO_UPLINK] if many and missing_uplink(records(rows)) else [])],
     )
+
+
+def _best(results: Results, rows: pd.DataFrame) -> dict[str, str]:
+    """Where interference limits every case of an environment, its best case is that with most SINR in hand."""
+    in_hand_db, half_db = rows["edge_sinr_db"] - rows["threshold_sinr_db"], rows["edge_sinr_half_width_db"].fillna(0)
+    rows = rows.assign(in_hand_db=in_hand_db, low_db=in_hand_db - half_db, high_db=in_hand_db + half_db)
+    measured = rows[(rows["direction"] == "dl") | rows["p0_dbm"].notna()]
+    by_case = ["environment", "case"]
+    gaps_db = rows.groupby(by_case)["spare_db"].min() - measured.groupby(by_case)["in_hand_db"].min()
+    limited = (gaps_db > INTERFERENCE_LIMITED_DB).groupby(level=0).all()
+    measured = measured[measured["environment"].isin(limited.index[limited])]
+    by_sinr = best_cases(results, measured, ("in_hand_db", "low_db", "high_db"), _in_hand_text)
+    return best_cases(results, rows, SPARE_COLUMNS, _spare_text) | by_sinr
+
+
+def _in_hand_text(in_hand_db: float) -> str:
+    return f"under interference, every service has {in_hand_db:.1f} dB or more of SINR in hand"
 
 
 def _spare_text(spare_db: float) -> str:
@@ -61,10 +83,28 @@ def _verdict(case: FinishedCase) -> str:
         answer = f"{len(missed)} of {counted(len(rows), 'service')} {verb} not met: {named}."
     elif tightest["spare_low_db"] < 0:
         answer = f"{channel_name(tightest)} is just at its limit, and no service is clearly short."
+    elif limited := _interference_limited(case, rows):
+        spare = f"More power would gain little, and {tightest['spare_db']:.0f} dB more loss could be tolerated."
+        in_hand = f"{channel_name(limited)} has only {_in_hand_db(limited):.1f} dB of SINR in hand"
+        answer = f"every service is met, but interference limits: {in_hand}. {spare}"
     else:
         spare = f"{tightest['spare_db']:.1f} dB to spare"
         answer = f"every service is met. The tightest is {channel_name(tightest)}, with {spare}."
     return f"{grid}, {answer}{_worst_off(case, tightest)}"
+
+
+def _in_hand_db(row: Row) -> float:
+    return float(row["edge_sinr_db"] - row["threshold_sinr_db"])
+
+
+def _interference_limited(case: FinishedCase, rows: Sequence[Row]) -> Row | None:
+    """The service with the least SINR in hand, if every service has far more loss to spare than that.
+
+    A target that is found for a service leaves it just at its required SINR, so such a service is left out.
+    """
+    measured = [row for row in rows if row["direction"] == "dl" or not radio.adapts_target(case.study)]
+    least = min(measured, key=_in_hand_db, default=None)
+    return least if least and min(map(_least_spare_db, rows)) > _in_hand_db(least) + INTERFERENCE_LIMITED_DB else None
 
 
 def _least_spare_db(row: Row) -> float:
@@ -101,6 +141,8 @@ def _coverage_table(case: FinishedCase) -> TextTable:
         notes.append("None: no power would do, as interference or the power control target limits.")
     if any(row["status"] == "extrapolated" for row in case.rows):
         notes.append("Extrapolated: the cell range is outside the distances that the propagation model is stated for.")
+    if missing_uplink(case.rows):
+        notes.append(NO_UPLINK)
     title = f"{case.heading}: at an inter-site distance of {metres(case.study.layout.isd_m)} m"
     return TextTable(title, header, "w" + "r" * 7, lines, notes)
 
@@ -110,10 +152,10 @@ def _line(row: Row, mixed: bool) -> Line:
     spare = _with_interval(row["spare_db"], row["spare_low_db"], row["spare_high_db"], decimals=1)
     spare = {UNREACHABLE: "none", "too few users": "too few"}.get(row["status"], spare)
     blocks = MISSING if math.isnan(row["resource_blocks"]) else f"{row['resource_blocks']:.4g}"
-    cells = [served, spare, number(row["edge_sinr_db"], 1)]
+    cells = [served, spare, number(row["required_sinr_db"] + _in_hand_db(row), 1)]
     if row["user_class"] != ALL:
         return Line([f" {row['user_class']}", "", *cells, "", "", ""])
-    wanted, needs = f"{100 * row['service_reliability']:.6g}", number(row["threshold_sinr_db"], 1)
+    wanted, needs = f"{100 * row['service_reliability']:.6g}", number(row["required_sinr_db"], 1)
     return Line(
         [channel_name(row), wanted, *cells, needs, blocks, number(row["target_dbm"], 1)], "strong" if mixed else "plain"
     )

@@ -45,6 +45,7 @@ COVERAGE = TableSchema(
         "iot_db": Column("dB", "The edge users' mean noise rise, with the spare loss on every link."),
         **{key: _AS_IN_BUDGETS[key] for key in ("implementation_margin_db", "harq_gain_db", "scattering_loss_db")},
         **{key: _AS_IN_BUDGETS[key] for key in ("resource_blocks", "p0_dbm", "alpha")},
+        "edge_sinr_half_width_db": Column("dB", "Half-width of the edge SINR's 95 % confidence interval."),
     }
 )
 

@@ -1,6 +1,7 @@
 """The users' throughput as a text table."""
 
 import math
+from collections.abc import Iterable
 
 from simulator.analyses.coverage.question import throughput_directions
 from simulator.results.cases import FinishedCase, Row, of_case, records
@@ -28,10 +29,9 @@ def throughput_tables(results: Results, case: FinishedCase) -> list[TextTable]:
     return [TextTable(title, ["Users", "Edge", "Median", "Mean", "No data, %"], "wrrrr", lines, [" ".join(notes)])]
 
 
-def missing_throughput(results: Results) -> list[str]:
-    """A caveat if some case has an uplink without throughput."""
-    uplink = results.coverage[results.coverage["direction"] == "ul"]
-    return [NO_UPLINK] if uplink["p0_dbm"].isna().any() else []
+def missing_uplink(coverage: Iterable[Row]) -> bool:
+    """Whether these rows of the coverage have an uplink without throughput."""
+    return any(row["direction"] == "ul" and math.isnan(row["p0_dbm"]) for row in coverage)
 
 
 def _model_text(study: Study, direction: Direction) -> str:
@@ -40,7 +40,8 @@ def _model_text(study: Study, direction: Direction) -> str:
         return f"{direction.upper()} by {channel.link_curve.name}"
     bits = channel.max_bits_per_element
     ceiling = f"of at most {bits:g} bits an element" if bits else f"with no ceiling ({direction}.max_bits_per_element)"
-    return f"{direction.upper()} on {counted(channel.layers, 'layer')} {ceiling}"
+    ideal = ", ignoring interference between layers" if channel.layers > 1 else ""
+    return f"{direction.upper()} on {counted(channel.layers, 'layer')} {ceiling}{ideal}"
 
 
 def _line(row: Row, mixed: bool) -> Line:

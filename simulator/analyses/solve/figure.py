@@ -32,7 +32,7 @@ from simulator.plot_tools.panels import (
 from simulator.plot_tools.style import INK
 from simulator.results.cases import records
 from simulator.results.results import Results
-from simulator.results.wording import channel_name, metres
+from simulator.results.wording import metres
 
 UNMET = "No range meets every service"
 _UNMET_COLOUR = "#d9d9d9"
@@ -70,7 +70,7 @@ def _curve(axes: Axes, found: Solution) -> Legend:
     scanned, closer = found.searched[in_scan], found.searched[~in_scan]
     axes.plot(scanned[varied.key], scanned["range_m"], color="#999999")
     met, unmet = scanned.dropna(subset="range_m"), scanned[scanned["range_m"].isna()]
-    names = np.array([channel_name(row) for row in records(met)])
+    names = np.array([found.channel_name(row) for row in records(met)])
     for place, name in enumerate(dict.fromkeys(names)):
         look: Look = line_look(place) | {"linestyle": "none"}
         axes.plot(met[varied.key][names == name], met["range_m"][names == name], **look)

@@ -12,8 +12,9 @@ from simulator.errors import RunError
 from simulator.parallel.threads import ONE_BLAS_THREAD, Workers
 from simulator.results.columns import Table
 from simulator.results.outcome import Outcome
-from simulator.results.wording import channel_name, metres
+from simulator.results.wording import metres
 from simulator.study import Study
+from simulator.study.services import requirements
 
 POINTS_PER_WORKER = 4  # between two reports of progress
 
@@ -78,4 +79,10 @@ def _shortfall(problem: Problem, study: Study, count: int, range_m: float) -> st
     clearly_short = spare.db + 3 * max(spare.half_width_db, study.precision_db) < 0
     if not clearly_short:
         return ""
-    return f"{channel_name(spare._asdict())} is {-spare.db:.1f} dB short at {metres(range_m)} m"
+    labels: dict[tuple[str, str], str] = {
+        (direction, service.name): service.label
+        for direction in study.directions
+        for service in requirements(study, direction)
+    }
+    name = f"{spare.direction.upper()} {labels[spare.direction, spare.service]}"
+    return f"{name} is {-spare.db:.1f} dB short at {metres(range_m)} m"

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from simulator.analyses.solve.problem import number_text
 from simulator.analyses.solve.tables import Solution, solution_of
 from simulator.results.cases import Row, records
 from simulator.results.results import Results
-from simulator.results.wording import channel_name, metres
+from simulator.results.wording import channel_name, joined, metres
 from simulator.study.keys import has_tag
 from simulator.study.sections import Tag
 
@@ -25,9 +25,9 @@ OFF_TARGET = 0.02
 
 
 def summarise(results: Results) -> Summary:
-    """The summary of the winner's run, led by the solution, and without the budget tables."""
+    """The summary of the winner's run, led by the solution."""
     source = "The results below are the winner's, and winner.toml is its study."
-    return replace(RUN.summarise(results), lead=[*solution_lines(results), source], details=[])
+    return replace(RUN.summarise(results), lead=[*solution_lines(results), source], budget=[])
 
 
 def solution_lines(results: Results) -> list[str]:
@@ -40,15 +40,11 @@ def solution_lines(results: Results) -> list[str]:
         lines += _optimum_notes(solution)
     scanned = solution.searched[solution.searched["stage"] == SCAN]
     if 0 < len(unmet := scanned[scanned["range_m"].isna()]) < len(scanned):
-        names = ", ".join(dict.fromkeys(map(channel_name, records(unmet))))
+        names = ", ".join(dict.fromkeys(map(solution.channel_name, records(unmet))))
         lines.append(f"At {len(unmet)} of the {len(scanned)} points scanned, no range meets every service ({names}).")
     if moving := [key for key in solution.keys if has_tag(key, Tag.PATH_LOSS)]:
-        lines.append(f"Compare ranges here, not MAPL: the path loss at a given range changes with {_joined(moving)}.")
+        lines.append(f"Compare ranges here, not MAPL: the path loss at a given range changes with {joined(moving)}.")
     return lines
-
-
-def _joined(texts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
 def _span(low: float, high: float) -> str:
@@ -56,7 +52,7 @@ def _span(low: float, high: float) -> str:
 
 
 def _answer(solution: Solution, results: Results) -> str:
-    values = _joined(
+    values = joined(
         [f"{key} = {number_text(value)}" for key, value in zip(solution.keys, solution.values, strict=True)]
     )
     if math.isnan(solution.range_m):
@@ -82,7 +78,7 @@ def _answer(solution: Solution, results: Results) -> str:
 
 def _no_range(solution: Solution, results: Results, values: str) -> str:
     rows = [row for row in records(results.budgets) if not reached(row)]
-    unmet = _joined([f"{channel_name(row)} is {_short_db(row):.1f} dB short" for row in rows]) if rows else ""
+    unmet = joined([f"{channel_name(row)} is {_short_db(row):.1f} dB short" for row in rows]) if rows else ""
     unmet = unmet or "the services are never met at one range"
     if solution.searched[solution.searched["stage"] == CLOSER]["range_m"].notna().any():
         return (
@@ -104,7 +100,7 @@ def _reaching_values(solution: Solution, wanted_m: float) -> Iterator[str]:
     met |= {row[key]: row["range_m"] >= wanted_m for row in closer}
     runs = [list(run) for enough, run in itertools.groupby(sorted(met), met.__getitem__) if enough]
     least = "least" if any(run[0] == value for run in runs) and value > axis[0] else "most"
-    spans = _joined([_span(run[0], run[-1]) for run in runs])
+    spans = joined([_span(run[0], run[-1]) for run in runs])
     yield f"That is the {least} that will do{' nearby' if len(runs) > 1 else ''}: the values tried reach it {spans}."
 
 

@@ -11,9 +11,10 @@ import pandas as pd
 from linkmodels.units import Floats, floats
 from simulator.analyses.solve.optimiser import SCAN, Reach, Winner
 from simulator.analyses.solve.problem import MOST_KEYS, Problem, Values, Varied
-from simulator.results.cases import records
+from simulator.results.cases import Row, records
 from simulator.results.columns import DIRECTION_COLUMN, Column, Table, TableSchema
 from simulator.results.results import Results
+from simulator.results.wording import channel_name
 
 Searched = dict[tuple[str, Values], Reach]  # by stage and values
 
@@ -81,6 +82,11 @@ class Solution:
     wanted_m: float | None
     verdict: str
     searched: pd.DataFrame  # with a column for each key, by its name
+    rates_mbps: Mapping[tuple[str, str], float]  # by direction and service; empty if a rate is varied
+
+    def channel_name(self, point: Row) -> str:
+        """The service that limits a searched point."""
+        return channel_name({**point, "rate_mbps": self.rates_mbps.get((point["direction"], point["service"]))})
 
     @property
     def keys(self) -> list[str]:
@@ -99,6 +105,7 @@ def solution_of(results: Results) -> Solution:
     rows = records(results.solution)
     keys, first = [row["key"] for row in rows], rows[0]
     searched = results.searched[[*VALUE_COLUMNS[: len(keys)], *Reach._fields, "stage"]]
+    budgets = [] if any(key.endswith("rate_mbps") for key in keys) else records(results.budgets)
     return Solution(
         tuple(Varied(row["key"], row["low"], row["high"]) for row in rows),
         tuple(row["value"] for row in rows),
@@ -106,4 +113,5 @@ def solution_of(results: Results) -> Solution:
         None if math.isnan(first["wanted_range_m"]) else first["wanted_range_m"],
         first["verdict"],
         searched.rename(columns=dict(zip(VALUE_COLUMNS, keys, strict=False))),
+        {(row["direction"], row["service"]): row["rate_mbps"] for row in budgets},
     )

@@ -1,0 +1,87 @@
+"""One budget table with all the channels of a case."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from simulator.analyses.budget.bottleneck import reached
+from simulator.analyses.budget.terms import is_split, shown_terms, with_shown_columns
+from simulator.results.cases import FinishedCase, Row
+from simulator.results.setting import penetration_text
+from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, number
+from simulator.results.wording import metres
+from simulator.study.services import EXAMPLE, is_rate_name
+
+CHANNELS_PER_TABLE = 7
+EXTRAPOLATED = "* Extrapolated: the range is outside the distances that the propagation model is stated for."
+SPLIT = (
+    "Fading margin: for shadowing, walls and place, on the nearest site without line of sight. Rest: the edge users "
+    "are chosen by SINR, and not by loss."
+)
+
+
+def channel_tables(case: FinishedCase) -> Iterator[TextTable]:
+    """The terms that add up to each channel's MAPL. Many channels take several tables."""
+    split = any(map(is_split, case.rows))
+    for rows in chunks(case.rows, CHANNELS_PER_TABLE):
+        header = ["", "", *map(_short_name, rows)]
+        lines = [*_demand_lines(rows), *_term_lines(rows, split=split), *_result_lines(rows)]
+        mapl = "MAPL is the maximum allowed path loss: the model's median without line of sight, at the cell range."
+        notes = [f"{mapl} {SPLIT if split else penetration_text(case.study)}".strip()]
+        if any(row["required_sinr_from"] == EXAMPLE for row in rows):
+            notes.append("An e marks a required SINR that is only an example: give your own sinr_db or link_curve.")
+        if any(row["status"] == "extrapolated" for row in rows):
+            notes.append(EXTRAPOLATED)
+        yield TextTable("Link budget, each channel at its own range", header, "wl" + "r" * len(rows), lines, notes)
+
+
+def half_width_db(row: Row) -> float:
+    """The longer side of the MAPL's interval, rounded up so that the interval shown holds the one found."""
+    return float(math.ceil(100 * max(row["mapl_high_db"] - row["mapl_db"], row["mapl_db"] - row["mapl_low_db"])) / 100)
+
+
+def range_text(row: Row) -> str:
+    """The cell range, with a star if it is extrapolated."""
+    return f"{'*' if row['status'] == 'extrapolated' else ''}{metres(row['range_m'])}" if reached(row) else MISSING
+
+
+def _short_name(row: Row) -> str:
+    """The table has a line for the rate."""
+    return f"{row['direction'].upper()} {'data' if is_rate_name(row['service']) else row['service']}"
+
+
+def _line(label: str, unit: str, rows: Sequence[Row], text: Callable[[Row], str], *, strong: bool = False) -> Line:
+    return Line([label, unit, *map(text, rows)], "strong" if strong else "plain")
+
+
+def _demand_lines(rows: Sequence[Row]) -> Iterator[Line]:
+    unit, scale = ("kbit/s", 1e3) if any(row["rate_mbps"] < 0.1 for row in rows) else ("Mbit/s", 1.0)
+    yield _line(
+        "  Bit rate", unit, rows, lambda row: f"{scale * row['rate_mbps']:g}" if row["rate_mbps"] > 0 else MISSING
+    )
+    yield _line("  Bandwidth", "MHz", rows, lambda row: f"{row['bandwidth_hz'] / 1e6:.4g}")
+    yield _line("  Users to be served", "%", rows, lambda row: f"{100 * row['service_reliability']:.6g}")
+
+
+def _term_lines(rows: Sequence[Row], *, split: bool) -> Iterator[Line]:
+    shown = [with_shown_columns(row) for row in rows]
+    for key, term in shown_terms(split=split).items():
+        if term.optional and not any(abs(row[key]) > 0 for row in shown):
+            continue
+        cells = [number(row[key]) for row in shown]
+        if key == "required_sinr_db":
+            marks = ("e " if row["required_sinr_from"] == EXAMPLE else "" for row in shown)
+            cells = [mark + cell for mark, cell in zip(marks, cells, strict=True)]
+        yield Line([term.signed_label, term.unit, *cells])
+
+
+def _result_lines(rows: Sequence[Row]) -> Iterator[Line]:
+    yield _line("= MAPL", "dB", rows, lambda row: number(row["mapl_db"]) if reached(row) else "none", strong=True)
+    yield _line(
+        "  95 % confidence",
+        "dB",
+        rows,
+        lambda row: f"{PLUS_MINUS}{half_width_db(row):.2f}" if reached(row) else MISSING,
+    )
+    yield _line("  Cell range", "m", rows, range_text, strong=True)
+    if any(not math.isnan(row["min_rsrp_dbm"]) for row in rows):
+        yield _line("  Least RSRP for it", "dBm", rows, lambda row: number(row["min_rsrp_dbm"], 1))
