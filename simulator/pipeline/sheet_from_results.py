@@ -15,7 +15,7 @@ from linkmodels.sheets.keys import Entry, given_values
 from linkmodels.sheets.load import SIMULATION, Sheet, load_sheet, warn
 from linkmodels.sheets.result import Budget
 from linkmodels.sheets.rows import COMMON, DOWNLINK, UPLINK, Given
-from simulator.analyses.budget.bottleneck import reached
+from simulator.analyses.budget.bottleneck import limiting_channel, reached
 from simulator.analyses.budget.terms import margin_shift_db
 from simulator.results.results import Results
 from simulator.results.wording import channel_name, service_name

@@ -70,8 +70,8 @@ def limiting_channel(budgets: Sequence[Row]) -> Row:
     return min(budgets, key=_mapl_db)
 
 
-def verdict(budgets: Sequence[Row]) -> str:
-    """In words, how far a case carries all its services, and what limits it."""
+def verdict(budgets: Sequence[Row], users: str) -> str:
+    """In words, how far a case carries all its services, and what limits it. `users` says for whom."""
     if unmet := [channel_name(row) for row in budgets if not reached(row)]:
         limiting = {"both": "Both directions limit", "": "No range meets every service"}
         lead = limiting.get(weakest(budgets).limiting, f"The {weakest(budgets).limiting} limits")
@@ -83,7 +83,7 @@ def verdict(budgets: Sequence[Row]) -> str:
     lead = {"": f"Only the {word} was simulated", TOO_CLOSE: "Too close to call"}.get(
         limiting_word, f"The {word} limits"
     )
-    text = f"Every service is met {text} {lead}: the bottleneck is {channel_name(first)}"
+    text = f"Every service is met for {users} {text} {lead}: the bottleneck is {channel_name(first)}"
     text += f", at a MAPL of {first['mapl_db']:.1f} dB"
     if limiting_word == TOO_CLOSE or (limiting_word and not has_named_channels(budgets)):
         others = [row for row in others if row["direction"] != first["direction"]]
@@ -91,7 +91,7 @@ def verdict(budgets: Sequence[Row]) -> str:
         return f"{text}."
     if _overlap(first, others[0]):
         return f"{text}, but its interval overlaps that of {channel_name(others[0])}."
-    return f"{text}, {others[0]['mapl_db'] - first['mapl_db']:.1f} dB short of {channel_name(others[0])}."
+    return f"{text}, {others[0]['mapl_db'] - first['mapl_db']:.1f} dB below that of {channel_name(others[0])}."
 
 
 def has_named_channels(budgets: Sequence[Row]) -> bool:

@@ -13,9 +13,13 @@ from simulator.study.services import EXAMPLE, is_rate_name
 
 CHANNELS_PER_TABLE = 7
 EXTRAPOLATED = "* Extrapolated: the range is outside the distances that the propagation model is stated for."
+MAPL = (
+    "MAPL is the maximum allowed path loss: the median without line of sight at the cell range, which is from a site "
+    "to its farthest corner. Power and noise are those in the allocated bandwidth."
+)
 SPLIT = (
-    "Fading margin: for shadowing, walls and place, on the nearest site without line of sight. Rest: the edge users "
-    "are chosen by SINR, and not by loss."
+    "The fading margin covers shadowing, walls and place, on the nearest site without line of sight. The rest arises "
+    "as the edge users are those of lowest SINR, and not of highest loss."
 )
 
 
@@ -25,10 +29,9 @@ def channel_tables(case: FinishedCase) -> Iterator[TextTable]:
     for rows in chunks(case.rows, CHANNELS_PER_TABLE):
         header = ["", "", *map(_short_name, rows)]
         lines = [*_demand_lines(rows), *_term_lines(rows, split=split), *_result_lines(rows)]
-        mapl = "MAPL is the maximum allowed path loss: the model's median without line of sight, at the cell range."
-        notes = [f"{mapl} {SPLIT if split else penetration_text(case.study)}".strip()]
+        notes = [f"{MAPL} {SPLIT if split else penetration_text(case.study)}".strip()]
         if any(row["required_sinr_from"] == EXAMPLE for row in rows):
-            notes.append("An e marks a required SINR that is only an example: give your own sinr_db or link_curve.")
+            notes.append("Where the required SINR is only an example, give your own sinr_db or link_curve.")
         if any(row["status"] == "extrapolated" for row in rows):
             notes.append(EXTRAPOLATED)
         yield TextTable("Link budget, each channel at its own range", header, "wl" + "r" * len(rows), lines, notes)
@@ -56,10 +59,15 @@ def _line(label: str, unit: str, rows: Sequence[Row], text: Callable[[Row], str]
 def _demand_lines(rows: Sequence[Row]) -> Iterator[Line]:
     unit, scale = ("kbit/s", 1e3) if any(row["rate_mbps"] < 0.1 for row in rows) else ("Mbit/s", 1.0)
     yield _line(
-        "  Bit rate", unit, rows, lambda row: f"{scale * row['rate_mbps']:g}" if row["rate_mbps"] > 0 else MISSING
+        "  Bit rate at the edge",
+        unit,
+        rows,
+        lambda row: f"{scale * row['rate_mbps']:g}" if row["rate_mbps"] > 0 else MISSING,
     )
-    yield _line("  Bandwidth", "MHz", rows, lambda row: f"{row['bandwidth_hz'] / 1e6:.4g}")
+    yield _line("  Allocated bandwidth", "MHz", rows, lambda row: f"{row['bandwidth_hz'] / 1e6:.4g}")
     yield _line("  Users to be served", "%", rows, lambda row: f"{100 * row['service_reliability']:.6g}")
+    if any(row["required_sinr_from"] == EXAMPLE for row in rows):
+        yield _line("  Required SINR is", "", rows, lambda row: row["required_sinr_from"].replace("study", "given"))
 
 
 def _term_lines(rows: Sequence[Row], *, split: bool) -> Iterator[Line]:
@@ -67,21 +75,17 @@ def _term_lines(rows: Sequence[Row], *, split: bool) -> Iterator[Line]:
     for key, term in shown_terms(split=split).items():
         if term.optional and not any(abs(row[key]) > 0 for row in shown):
             continue
-        cells = [number(row[key]) for row in shown]
-        if key == "required_sinr_db":
-            marks = ("e " if row["required_sinr_from"] == EXAMPLE else "" for row in shown)
-            cells = [mark + cell for mark, cell in zip(marks, cells, strict=True)]
-        yield Line([term.signed_label, term.unit, *cells])
+        yield Line([term.signed_label, term.unit, *(number(row[key]) for row in shown)])
 
 
 def _result_lines(rows: Sequence[Row]) -> Iterator[Line]:
     yield _line("= MAPL", "dB", rows, lambda row: number(row["mapl_db"]) if reached(row) else "none", strong=True)
     yield _line(
-        "  95 % confidence",
+        "  Sampling error, 95 %",
         "dB",
         rows,
         lambda row: f"{PLUS_MINUS}{half_width_db(row):.2f}" if reached(row) else MISSING,
     )
     yield _line("  Cell range", "m", rows, range_text, strong=True)
     if any(not math.isnan(row["min_rsrp_dbm"]) for row in rows):
-        yield _line("  Least RSRP for it", "dBm", rows, lambda row: number(row["min_rsrp_dbm"], 1))
+        yield _line("  RSRP threshold", "dBm", rows, lambda row: number(row["min_rsrp_dbm"], 1))

@@ -14,7 +14,7 @@ from simulator.analyses.common.service_summary import best_cases, service_answer
 from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, first_studies, listed_cases
 from simulator.results.results import Results
-from simulator.results.setting import NOTABLY_FEWER, worst_class_text
+from simulator.results.setting import NOTABLY_FEWER, reliability_text, worst_class_text
 from simulator.results.text_table import TextTable
 from simulator.results.wording import UNREACHABLE, counted, metres
 from simulator.study.population import class_shares
@@ -55,7 +55,7 @@ def _details(results: Results, cases: Sequence[FinishedCase]) -> list[TextTable]
 
 
 def _verdict(case: FinishedCase) -> str:
-    return verdict(case.rows) + _worst_off(case)
+    return verdict(case.rows, reliability_text(case.study)) + _worst_off(case)
 
 
 def _worst_off(case: FinishedCase) -> str:

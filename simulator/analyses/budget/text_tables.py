@@ -94,7 +94,7 @@ def _budget_table(
         term("  Inter-site distance", "m", "isd_m"),
         term("  Maximum isotropic loss (MIL)", "dB", "mil_db"),
         term("  Maximum coupling loss (MCL)", "dB", "mcl_db"),
-        term("  Least RSRP", "dBm", "min_rsrp_dbm"),
+        term("  RSRP threshold", "dBm", "min_rsrp_dbm"),
         line("  Status", "", lambda row: row["status"]),
         line("  Bandwidth", "MHz", lambda row: f"{row['bandwidth_hz'] / 1e6:g}"),
     ]

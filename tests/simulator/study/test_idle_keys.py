@@ -90,7 +90,7 @@ VALUES = {
 }
 BY_NAME = {"subcarrier_khz": 30, "subcarriers": 6, "time_share": 0.5, "edge_mcs": 9, "branches": 8}
 BY_NAME |= {"max_bits_per_element": 5}
-WORDS = ("environment", "description", "caveats", "template")  # these are there to be shown
+WORDS = ("environment", "description", "caveats", "template", "margin_form")  # these are there to be shown
 WORDS += tuple(key for key in KEYS if key.endswith(("NAME.kind", "control.kind", ".example", ".sinr_source")))
 CHOICES = ("_column", "_rows", "_sheet", "_unit", "file_entry", "file_gain_dbi")  # idle without their file
 LABELS = ("speeds_kmh", "_antennas", "error_rate", "control.rate_mbps", "control.time_share")
