@@ -77,7 +77,10 @@ def with_results(
         found |= {"control_": by_service.get(CONTROL, controls[0])} if template and controls else {}
         taken[direction] = found
         entries += _entries(sheet, study, direction, found, given)
-    checks = partial(_differences, study, taken, given, template), partial(_other_range, limiting_channel(rows))
+    needed = [row for found in taken.values() for row in found.values()] + [
+        row for row in rows if row["kind"] == CONTROL
+    ]
+    checks = partial(_differences, study, taken, given, template), partial(_other_range, limiting_channel(needed))
     return replace(
         sheet.plus(entries), checks=(*sheet.checks, *checks), checked_keys=("reliability",) if template else ()
     )
@@ -170,7 +173,7 @@ def _other_range(limiting: Record, budget: Budget) -> Iterator[str]:
         yield f"In the run {channel_name(limiting)} is unreachable, so no number of sites meets all its services."
     elif ranges_m and abs((sites_ratio := (limiting["range_m"] / min(ranges_m)) ** 2) - 1) > SITES_TOLERANCE:
         yield (
-            f"This is the sheet's radio, and not the run's. The run's cell range is {limiting['range_m']:.0f} m, for "
+            f"This is the sheet's radio, and not the run's. The run reaches {limiting['range_m']:.0f} m, for "
             f"{channel_name(limiting)}; the sheet's {min(ranges_m):.0f} m takes {sites_ratio:.2f} times as many sites. "
             "The run's templates.xlsx has the whole simulated budget."
         )

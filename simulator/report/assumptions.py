@@ -10,7 +10,7 @@ from simulator.results.cases import MOST_VALUES, sample_studies
 from simulator.results.results import Results
 from simulator.results.setting import model_defaults
 from simulator.results.text_table import MISSING, Line, TextTable, chunks
-from simulator.results.wording import swept_text
+from simulator.results.wording import value_text
 from simulator.study import Study, radio, study_record
 from simulator.study.idle import idle_keys
 from simulator.study.keys import find_key, has_tag
@@ -78,7 +78,7 @@ def _text(value: Any) -> str:
         return _file_text(value)
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value)) or "none"
-    return swept_text(value).removesuffix(".0" if isinstance(value, float) else "")
+    return value_text(value)
 
 
 def _file_text(content: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ from simulator.results.setting import (
     power_control_text,
     radio_texts,
     setting_text,
+    walls_text,
 )
 from simulator.results.wording import counted, percent
 from simulator.study import Study
@@ -46,6 +47,7 @@ def _subjects(study: Study, *, best_target: bool) -> dict[str, list[str]]:
     place = "on a hexagonal grid" if layout.kind == "hexagonal" else "on one floor"
     ports = [counted(study.antenna.ports, "port")] if study.antenna.ports else []
     file = [f"antenna {study.antenna.file.name}"] if study.antenna.file else []
+    walls = ["Release 19's walls"] if walls_text(study) else []
     subjects = {
         "Carrier": radio_texts(study),
         "Network": [
@@ -64,7 +66,7 @@ def _subjects(study: Study, *, best_target: bool) -> dict[str, list[str]]:
             f"{100 * share:.3g} % {class_text(name).removeprefix('users ')}"
             for name, share in class_shares(study).items()
         ],
-        "Propagation": [f"path loss of {model_text_of(study)}", *antenna_texts(study)],
+        "Propagation": [f"path loss of {model_text_of(study)}", *walls, *antenna_texts(study)],
         "Uplink": [power_control_text(study, best_target=best_target)] if "ul" in study.directions else [],
     }
     return {subject: parts for subject, parts in subjects.items() if parts}

@@ -15,6 +15,7 @@ from simulator.study.population import class_shares, worst_class
 from simulator.study.sections import Tag
 from simulator.study.services import reliabilities, requirements
 
+INTERFERENCE_LIMITED_DB = 10.0  # of noise rise: the edge users' interference is then about ten times their noise
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
 _DIRECTION_WORDS = {"dl": "down", "ul": "up"}
 _CLASSES = {
@@ -139,6 +140,11 @@ def worst_class_text(row: Row) -> str:
     return f"{served_text(row['worst_class_served_share'])} % of the {class_text(row['worst_class'])}"
 
 
+def walls_text(study: Study) -> str:
+    """Empty unless the walls are Release 19's."""
+    return "The walls are Release 19's." if _has_new_walls(study) else ""
+
+
 def penetration_text(study: Study) -> str:
     """Whose loss a budget's penetration loss is, where classes differ or the walls are Release 19's."""
     shares, model = class_shares(study), radio.stored_model(study) or FreeSpace()  # no wall depends on the model
@@ -147,7 +153,7 @@ def penetration_text(study: Study) -> str:
         f"The penetration loss is the mean of the class that has the most: {class_text(name)}, who are "
         f"{100 * shares[name]:.3g} % of all. The margin makes up for the other classes."
     )
-    walls = "The walls are Release 19's." if _has_new_walls(study) else ""
+    walls = walls_text(study)
     return f"{whose} {walls}".strip() if len(shares) > 1 else walls
 
 

@@ -37,6 +37,13 @@ def swept_text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
 
 
+def value_text(value: Any) -> str:
+    """A key's value, the same for 1 and 1.0. A derived number, with all its digits, is rounded."""
+    if isinstance(value, float) and len(repr(value)) > 14:
+        return f"{value:.6g}"
+    return swept_text(value).removesuffix(".0" if isinstance(value, float) else "")
+
+
 def counted(count: int, noun: str) -> str:
     """Such as "1 case" or "1,200 cases"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -105,8 +105,8 @@ def campaign_folder():
     return SCRATCH / "campaign"
 
 
-def printed(found, *, width=80, encoding="utf-8"):
+def printed(found, *, width=80, encoding="utf-8", details=True):
     stream = io.TextIOWrapper(io.BytesIO(), encoding=encoding)
-    print_summary(found, Console(file=stream, width=width))
+    print_summary(found, Console(file=stream, width=width), details=details)
     stream.seek(0)
     return stream.read()

@@ -36,7 +36,7 @@ class MarginParts(NamedTuple):
 
 
 def shared_margins(parts: MarginParts | None, scattering_loss_db: float, column: str) -> dict[str, Given]:
-    """Rows 26 and 28 and, if the margin is split, row 27."""
+    """Rows 26 and 28."""
     if parts is None:
         scattering = Given(-scattering_loss_db, SCATTERED, depends=SETTING) if scattering_loss_db else Given(0.0)
         return {"diversity_gain_db": Given(0.0, COMBINED), "other_gain_db": scattering}
@@ -47,7 +47,6 @@ def shared_margins(parts: MarginParts | None, scattering_loss_db: float, column:
     )
     return {
         "diversity_gain_db": Given(parts.handover_gain_db, HANDOVER, depends=SETTING),
-        "penetration_loss_db": Given(parts.penetration_loss_db, MEAN_PENETRATION),
         "other_gain_db": Given(parts.los_gain_db - parts.rest_db - scattering_loss_db, note, depends=SETTING),
     }
 

@@ -9,7 +9,7 @@ from linkmodels.errors import InputError
 from linkmodels.propagation import MODELS, make_model
 from linkmodels.sheets.cells import Line
 from linkmodels.sheets.evaluate import Evaluation, Place
-from linkmodels.sheets.forms.filled_margins import SETTING, MarginParts, fade_margin, shared_margins
+from linkmodels.sheets.forms.filled_margins import MEAN_PENETRATION, SETTING, MarginParts, fade_margin, shared_margins
 from linkmodels.sheets.forms.template import IMT2020, ITU
 from linkmodels.sheets.output.text import model_text
 from linkmodels.sheets.result import Budget
@@ -193,7 +193,11 @@ def _direction(link: Direction, head: Head, column: str, *, receive_array: bool)
         values["control_reliability"] = _reliability(control, head)
     given = {key: _given(value) for key, value in values.items()}
     given |= _gains(link, head, column, main_channel.array_gain_db, receive_array=receive_array)
-    given["penetration_loss_db"] = _given(link.penetration_loss_db, head.penetration_note)
+    given["penetration_loss_db"] = (
+        _given(shared.parts.penetration_loss_db, _joined(MEAN_PENETRATION, head.penetration_note))
+        if shared.parts
+        else _given(link.penetration_loss_db, head.penetration_note)
+    )
     given |= shared_margins(shared.parts, scattering_db, column)
     given["implementation_margin_db"] = _snr_adjustment(main_channel.implementation_margin_db)
     more_array_db = control.array_gain_db - main_channel.array_gain_db if column == DOWNLINK else 0.0

@@ -61,6 +61,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         "curves": CURVES.from_rows(curves),
         "channel_curves": CHANNEL_CURVES.from_rows(channel_curves),
     }
+    if not apart:
+        del tables["channel_curves"]
     return with_maps(Outcome(tables, tuple(warnings)), study, job, workers)
 
 

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from simulator.analyses.budget.bottleneck import TOO_CLOSE, reached, verdict, weakest
+from simulator.analyses.budget.bottleneck import TOO_CLOSE, limiting_channel, reached, verdict, weakest
 from simulator.analyses.budget.channel_table import channel_tables
 from simulator.analyses.budget.terms import RANGE_COLUMNS, with_range_intervals
 from simulator.analyses.budget.text_tables import TEXTBOOK, answer_table, budget_tables, overview_table
@@ -14,7 +14,7 @@ from simulator.analyses.common.service_summary import best_cases, service_answer
 from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, first_studies, listed_cases
 from simulator.results.results import Results
-from simulator.results.setting import NOTABLY_FEWER, reliability_text, worst_class_text
+from simulator.results.setting import INTERFERENCE_LIMITED_DB, NOTABLY_FEWER, reliability_text, worst_class_text
 from simulator.results.text_table import TextTable
 from simulator.results.wording import UNREACHABLE, counted, metres
 from simulator.study.population import class_shares
@@ -55,13 +55,18 @@ def _details(results: Results, cases: Sequence[FinishedCase]) -> list[TextTable]
 
 
 def _verdict(case: FinishedCase) -> str:
-    return verdict(case.rows, reliability_text(case.study)) + _worst_off(case)
+    return verdict(case.rows, reliability_text(case.study)) + _interference(case) + _worst_off(case)
+
+
+def _interference(case: FinishedCase) -> str:
+    iot_db = limiting_channel(case.rows)["iot_db"]
+    return f" Interference limits it, with {iot_db:.0f} dB of noise rise." if iot_db > INTERFERENCE_LIMITED_DB else ""
 
 
 def _worst_off(case: FinishedCase) -> str:
     if not all(map(reached, case.rows)):
         return ""
-    row = min(case.rows, key=lambda row: row["mapl_db"])
+    row = limiting_channel(case.rows)
     fewer = 1 - row["worst_class_served_share"] > NOTABLY_FEWER * (1 - row["service_reliability"])
     return (
         f" At that range it serves only {worst_class_text(row)}." if fewer and len(class_shares(case.study)) > 1 else ""

@@ -16,6 +16,7 @@ from simulator.results.setting import (
     penetration_text,
     power_control_text,
     reliability_text,
+    walls_text,
     worst_class_text,
 )
 from simulator.results.text_table import Line, TextTable, number
@@ -104,7 +105,7 @@ def _head(case: FinishedCase, budgets: Sequence[Row]) -> Head:
         service_area_km2=None if on_floor else Head.service_area_km2,
         reliability_note=_served_note(case, budgets),
         tilt_note=_tilt_note(study, tilts),
-        penetration_note=penetration_text(study),
+        penetration_note=walls_text(study) if any(map(is_split, budgets)) else penetration_text(study),
         array_name="beam" if radio.has_panel(study) else Head.array_name,
         power_control_note=f"Simulated with {power_control_text(study)}.",
         caveats=study.caveats,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from simulator.results.wording import swept_text
+from simulator.results import wording
 from simulator.study.keys import has_tag
 from simulator.study.record import dotted_values, stored_study, study_record
 from simulator.study.sections import Tag
@@ -59,4 +59,4 @@ def value_text(value: Any) -> str:
         return f"{value['name']} (the user's own)" if "values_sha256" in value else str(value["name"])
     if isinstance(value, list):
         return ", ".join(map(value_text, value)) or "none"
-    return UNSET if value is None else swept_text(value).removesuffix(".0" if isinstance(value, float) else "")
+    return UNSET if value is None else wording.value_text(value)

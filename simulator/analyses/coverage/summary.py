@@ -13,13 +13,12 @@ from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases, records
 from simulator.results.columns import ALL
 from simulator.results.results import Results
-from simulator.results.setting import NOTABLY_FEWER, class_text, served_text
+from simulator.results.setting import INTERFERENCE_LIMITED_DB, NOTABLY_FEWER, class_text, served_text
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
 from simulator.results.wording import UNREACHABLE, channel_name, counted, metres, percent
 from simulator.study import radio
 
 MOST_NAMED = 3
-INTERFERENCE_LIMITED_DB = 10.0  # the edge users' interference is then about ten times their noise
 SPARE = (
     "SINR is what the wanted share (%) of users reaches, with the array and HARQ gains and less the implementation "
     "margin. Needs is the required SINR. Target is the power control's, in dBm. "

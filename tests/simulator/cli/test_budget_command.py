@@ -152,7 +152,9 @@ def test_handover_is_not_counted_twice_and_differences_are_named(run_folder):
     up = json.loads(done.stdout)["uplink"]
     assert (up["interference_margin_db"], up["handover_gain_db"]) == (row.iot_db, 0)
     assert up["shadow_margin_db"] == pytest.approx(row.margin_db + 24 - row.tx_power_dbm)
-    assert all(words in done.stderr for words in ("penetration_loss_db is 8, not 9", "NLoS model", "OFDMA"))
+    assert up["penetration_loss_db"] == 9 and all(words in done.stderr for words in ("NLoS model", "OFDMA"))
+    walled = simulator.budget_from_results("itu", run_folder, "penetration_loss_db=8")
+    assert "penetration_loss_db is 8, not 9" in " ".join(walled.warnings)
     assert any(
         "twice" in text for text in simulator.budget_from_results("itu", run_folder, "diversity_gain_db=3").warnings
     )

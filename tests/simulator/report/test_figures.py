@@ -93,15 +93,16 @@ def test_four_panels_show_the_curves_and_the_operating_points():
         assert low_db < budgets["mapl_db"].min() < budgets["mapl_db"].max() < high_db < low_db + 45
 
 
-def test_the_legend_says_which_services_are_off_which_curves():
+def test_services_with_their_own_blocks_or_gains_have_their_own_curves():
     services = {"gained": {"rate_mbps": 0.2, "array_gain_db": 3}, "narrow": {"rate_mbps": 0.1, "resource_blocks": 1}}
     keys = {"users": 2000, "directions": ["ul"], "ul.rates_mbps": [0.1], "ul": {"services": services}}
-    assert {text for text in legend(plot.curves(simulator.run("uma", keys))) if "Load" not in text and text} == {
-        "0.1 Mbit/s",
-        "gained (off the bit rate curve)",
-        "narrow (in 0.18 MHz: off the curves)",
-        "control",
-    }
+    found = simulator.run("uma", keys)
+    names = ["0.1 Mbit/s", "gained (0.2 Mbit/s)", "narrow (0.1 Mbit/s)", "control"]
+    assert set(filter(None, legend(plot.curves(found)))) == {f"{name}, for 95 %" for name in names}
+    earlier = dataclasses.replace(found, channel_curves=found.channel_curves[:0])  # as an earlier release stored it
+    assert {f"{names[1]} (off the bit rate curve)", f"{names[2]} (in 0.18 MHz: off the curves)"} < set(
+        legend(plot.curves(earlier))
+    )
 
 
 def test_the_range_axis_puts_each_range_above_its_path_loss():
@@ -117,15 +118,17 @@ def test_unreachable_services_and_missing_rates_are_said():
     figure = next(figure for stem, figure in shown.items() if stem.endswith("-dl"))
     assert r"Unreachable: @<b>\$x\$" in legend(figure)
     assert [40, 40] in [list(one.get_ydata()) for one in figure.axes[0].lines]
-    assert figures("own files")["uma-dl"].axes[1].texts[0].get_text() == "The link curve gives no bit rate."
+    assert figures("own files")["uma-dl"].axes[1].texts[0].get_text() == "No channel's bit rate follows from its SINR."
     assert "unreachable" in [text.get_text() for text in shown["ranges"].axes[0].texts]
 
 
 def test_ranges_are_bars_and_the_line_of_every_service_is_listed_only_if_drawn():
     figure, range_m = figures("presets")["ranges"], results("presets").budgets.query("case == 1")["range_m"]
     assert [bar.get_width() for bar in figure.axes[1].patches] == range_m.tolist()
-    assert figure.axes[1].lines[0].get_xdata()[0] == range_m.min() and "Every service is met" in legend(figure)
-    assert "Every service is met" not in legend(figures("awkward")["ranges"])
+    assert figure.axes[1].lines[0].get_xdata()[0] == range_m.min() and "Every service is met up to here" in legend(
+        figure
+    )
+    assert "Every service is met up to here" not in legend(figures("awkward")["ranges"])
 
 
 def test_a_direction_with_no_reachable_service_still_has_its_figure():
@@ -211,9 +214,8 @@ def test_long_names_on_an_axis_are_numbered_and_listed_in_full():
 
 def test_swept_bit_rates_make_one_line():
     found = campaign({"dl.rates_mbps": ["1.0, 2.0", "1.0, 3.0"]})
-    found.budgets.loc[(found.budgets["case"] == 1) & (found.budgets["service"] == "2.0 Mbit/s"), "service"] = (
-        "3.0 Mbit/s"
-    )
+    changed = (found.budgets["case"] == 1) & (found.budgets["service"] == "2.0 Mbit/s")
+    found.budgets.loc[changed, ["service", "rate_mbps"]] = "3.0 Mbit/s", 3.0
     axes = pictures(found)["sweep-dl.rates_mbps-uma"].draw().axes[0]
     assert [one.get_label() for one in axes.lines] == ["1.0 Mbit/s", "Data service 2", "control"]
     assert np.isfinite(line(axes, "Data service 2").get_ydata()).all()

@@ -88,6 +88,11 @@ def test_coverage_leads_with_interference_only_where_that_limits():
     assert "to spare" in wide and "interference" not in wide
 
 
+def test_run_says_so_where_interference_limits_its_bottleneck(n78):
+    [dense] = simulator.run("uma", QUICK | {"directions": ["dl"], "load": 1, "dl.control.sinr_db": -3}).answer
+    assert "Interference limits it" in dense and "Interference" not in n78.answer[0]
+
+
 def test_a_sweep_names_no_best_case_in_a_tie():
     keys = QUICK | {"sweep.bs.power_dbm": [45, 46, 47]}  # the uplink limits, so the cell's power changes nothing
     assert "All 3 cases tie" in simulator.run("uma", keys).answer[0]
@@ -120,5 +125,5 @@ def test_the_first_printed_page_holds_the_whole_answer(n78, folder, tmp_path):
     )
     text = subprocess.run(["pdftotext", tmp_path / "a.pdf", "-"], capture_output=True, text=True, check=True).stdout
     first, second, *_ = text.split("\f")
-    assert all(part in first for part in ("bottleneck", "Fading margin", "shortest bar", "alpha = 0.8"))
+    assert all(part in first for part in ("bottleneck", "Fading margin", "RSRP threshold", "alpha = 0.8"))
     assert second.startswith("Standing caveats")

@@ -53,7 +53,7 @@ def chromium(tmp_path, *words):
 
 def test_the_answer_comes_first_and_the_assumptions_last():
     text, budgets = page(folder("presets")), results("presets").budgets
-    order = ["answer", "budgets", "figures", "network", "templates", "warnings", "assumptions"]
+    order = ["answer", "caveats", "budgets", "figures", "network", "templates", "warnings", "assumptions"]
     assert re.findall('<section id="(.*?)"', text) == order
     answers = [row for row in rows(text, "answer") if row]
     for column, direction in ((1, "dl"), (3, "ul")):
@@ -68,13 +68,15 @@ def test_the_answer_comes_first_and_the_assumptions_last():
 
 def test_the_answer_says_in_words_what_it_holds_for():
     text = html.unescape(page(folder("imt2020"))).replace("\u00a0", " ")
-    answer = re.search(r'<section id="answer">(.*?)</section>', text, re.DOTALL)[1]
+    answer = re.search(r'<section id="answer".*?>(.*?)</section>', text, re.DOTALL)[1]
     assert "Rural eMBB (imt2020-rural)" in answer and answer.count("<img") == 1
-    assert "0.7 GHz; 9 MHz down and 0.9 MHz up; 50 % load; 95 % of all users served" in answer
+    assert all(
+        part in answer for part in ("0.7 GHz; 9 MHz down and 0.9 MHz up", "on 50 % of the time", "95 % of all users")
+    )
     share = results("imt2020").budgets["worst_class_served_share"][0]
-    for shown in (answer, *(path.read_text() for path in folder("imt2020").glob("templates/*"))):
+    for shown in (text, *(path.read_text() for path in folder("imt2020").glob("templates/*"))):
         assert "are LTE examples" in shown
-        assert shown is answer or "Served in the worst-off class: downlink" in shown
+        assert shown is text or "Served in the worst-off class: downlink" in shown
     assert f"1.0 Mbit/s, {100 * share:.1f} % of the users" in text and "Downtilt in degrees" in text
 
 

@@ -34,6 +34,7 @@ PROMISED = (
 
 def budget(direction, service, mapl_db=None):
     reach = {"mapl_db": mapl_db or math.nan, "status": "ok" if mapl_db else "unreachable", "range_m": 1234.0}
+    reach["isd_m"] = 2137.0
     ends = {"mapl_low_db": reach["mapl_db"] - 0.1, "mapl_high_db": reach["mapl_db"] + 0.1}
     return {"direction": direction, "service": service, **reach, **ends}
 
@@ -60,7 +61,14 @@ def test_an_unreachable_budget_has_empty_cells_and_names_are_not_formulas():
 
 def test_cdf_csv_has_what_was_simulated():
     read = pd.read_csv(folder("cdf") / "cdf.csv")
-    assert list(read.columns[:5]) == ["percentile", "coupling_gain_db", "dl_sinr_db", "dl_sir_db", "environment"]
+    assert list(read.columns[:6]) == [
+        "percentile",
+        "coupling_gain_db",
+        "dl_sinr_db",
+        "dl_sir_db",
+        "rsrp_dbm",
+        "environment",
+    ]
     assert read["percentile"].tolist() == [*range(1, 100)] * 2
     assert np.isposinf(read["dl_sir_db"][read["load"] == 0]).all()
 
@@ -148,11 +156,12 @@ def test_services_pair_by_name_and_then_by_order():
 
 def test_the_verdict_compares_each_directions_weakest_service():
     rows = [budget("dl", "a", 150), budget("dl", "control", 137), budget("ul", "a", 140), budget("ul", "control", 145)]
-    assert (
-        verdict(rows) == "The downlink limits: control reaches 1,234 m (MAPL 137.0 dB), 3.0 dB short of the uplink's a."
+    assert verdict(rows, "most") == (
+        "Every service is met for most out to 1,234 m, with sites 2,137 m apart. The downlink limits: the bottleneck "
+        "is DL control, at a MAPL of 137.0 dB, 3.0 dB below that of UL a."
     )
-    assert verdict(rows[2:]) == "Only the uplink was simulated: a reaches 1,234 m (MAPL 140.0 dB)."
-    assert verdict([*rows, budget("ul", "b")]) == "The uplink limits: b is unreachable."
+    assert "Only the uplink was simulated: the bottleneck is UL a, at a MAPL of 140.0 dB" in verdict(rows[2:], "most")
+    assert verdict([*rows, budget("ul", "b")], "most") == "The uplink limits: UL b is unreachable."
 
 
 def test_published_values_stand_only_beside_an_unchanged_preset():
@@ -176,7 +185,7 @@ def test_the_terminal_shows_every_budget_within_80_ascii_columns():
     for label, column in (("= MAPL", "mapl_db"), ("  Textbook margin", "textbook_margin_db")):
         shown = [float(word) for line in text.splitlines() if line.startswith(label) for word in line.split()[-3:]]
         assert shown == pytest.approx(results("presets").budgets[column].tolist(), abs=0.0051)
-    assert "(uma): The uplink limits: 0.2 Mbit/s" in text and "Published MAPL" in text
+    assert "the bottleneck is UL 0.2 Mbit/s" in " ".join(text.split()) and "Published MAPL" in text
 
 
 def test_the_terminal_keeps_names_as_text_in_any_encoding():
@@ -188,7 +197,7 @@ def test_a_long_name_is_folded_and_not_cut():
     found = results("presets")
     services = found.budgets["service"].replace("2.0 Mbit/s", "東" * 70)
     text = printed(dataclasses.replace(found, budgets=found.budgets.assign(service=services)))
-    assert text.partition("inh: uplink budget")[0].count("東") == 70
+    assert text.partition("inh: downlink budget")[2].partition("inh: uplink budget")[0].count("東") == 70
     assert max(map(cell_len, text.splitlines())) <= 80
 
 
@@ -200,11 +209,14 @@ def test_the_terminal_shows_percentiles():
 
 
 def test_a_large_campaign_prints_a_few_lines():
-    text = printed(campaign({"seed": range(2000)}, failed=[0, 1]))
+    text = printed(campaign({"seed": range(2000)}, failed=[0, 1]), width=100, details=False)
     first_db = results("presets").budgets.query("case == 1")["mapl_db"].iloc[0]
-    assert len(text.splitlines()) <= 20
+    assert len(text.splitlines()) < 20
     assert f"{first_db + 0.2:.1f} to {first_db + 199.9:.1f}" in text
-    assert "Of 1,998 cases, the uplink limits in 1,998." in text and "Failed: uma, 2 cases: It broke" in text
+    assert (
+        "Of 1,998 cases, the uplink limits in 1,998." in " ".join(text.split())
+        and "Failed: uma, 2 cases: It broke" in text
+    )
 
 
 def test_latex_escapes():

@@ -149,7 +149,7 @@ def test_a_misspelt_kind_is_warned_of():
 
 
 def test_a_budget_and_its_template_say_whose_penetration_loss_they_hold():
-    keys = PLAIN | {"users": 2000, "directions": ["dl"]}
+    keys = PLAIN | {"users": 2000, "directions": ["dl"], "margin_form": "combined"}
     [case] = finished_cases(simulator.run("nr-7ghz-sma", keys, workers=1), "budgets")
     row_27 = next(case_templates(case)).budget.cells()["downlink.penetration_loss_db"][1]
     # Low-loss A at 7 GHz, and a third of 25 m at 0.5 dB. A tenth of the 80 % indoors are there.

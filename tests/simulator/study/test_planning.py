@@ -112,7 +112,7 @@ def test_a_low_downlink_rate_stays_at_mcs_0():
     [
         (
             {"bandwidth_mhz": 40, "ul.resource_blocks": 200},
-            "ul PUSCH has 200 resource blocks (72 MHz), but the carrier",
+            "has 200 resource blocks (72 MHz), but the carrier has 106",
         ),
         ({"bandwidth_mhz": 10}, "dl PDCCH has 48 resource blocks (17.28 MHz), but the carrier has 24"),
         ({"antenna.ssb_beams": 16}, "NR allows 8"),
@@ -143,7 +143,7 @@ def test_a_caveat_goes_with_what_it_is_about(tmp_path):
         return " ".join(load_study(preset, keys).caveats)
 
     curve = {"ul.services.NPUSCH-F1.link_curve": saved(tmp_path, "a.csv", PUSCH_CURVE), "ul.error_rate": 0.1}
-    assert "for UL NPUSCH-F1, UL NPUSCH-F2." in caveats("nb-iot", {})
+    assert "for UL NPUSCH-F1 (22 bit/s), UL NPUSCH-F2." in caveats("nb-iot", {})
     assert "TS 36.104 at 16 repetitions for UL NPUSCH-F2." in caveats("nb-iot", curve)
     assert "36.104" not in caveats("nb-iot", curve | {"ul.services.NPUSCH-F2.sinr_db": -8})
     assert "line of sight" in caveats("umi", {}) and caveats("umi", {"building.los": True}) == ""

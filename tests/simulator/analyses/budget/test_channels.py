@@ -174,7 +174,8 @@ def test_a_sheet_takes_the_loss_to_scattering_with_the_margin(results):
         ul_service=results.budgets.query("direction == 'ul'").service.iloc[0],
     )
     assert down.scattering_loss_db != 0
-    assert sheet.downlink["data_shadow_margin_db"] == pytest.approx(down.margin_db + down.scattering_loss_db)
+    taken_db = sheet.downlink["data_shadow_margin_db"] + sheet.downlink["penetration_loss_db"]
+    assert taken_db == pytest.approx(down.margin_db + down.scattering_loss_db + down.penetration_loss_db)
 
 
 def test_the_setting_names_the_antennas_and_a_reliability_that_is_only_wanted():
@@ -191,9 +192,11 @@ def test_the_answer_names_the_bottleneck_and_the_examples():
     assert results.budgets["service"].tolist() == ["PDSCH", "PDCCH", "SSB", "PUSCH", "PUCCH", "PRACH", "Msg3"]
     assert (results.budgets["status"] == "ok").all()
     (answer,) = summarise(results).answers
-    assert answer.sentence.startswith("The bottleneck is UL PUSCH, ")
+    assert "the bottleneck is UL PUSCH (1 Mbit/s), " in answer.sentence
     assert "77.1 % down and 20 % up of the time" in answer.setting and "90 % to 95 % of all users" in answer.setting
-    assert "only an example for DL PDSCH, UL PUSCH, UL Msg3." in " ".join(summarise(results).caveats)
+    assert "only an example for DL PDSCH (50 Mbit/s), UL PUSCH (1 Mbit/s), UL Msg3." in " ".join(
+        summarise(results).caveats
+    )
     for axes, column in zip(plot.channels(results).axes, ("mapl_db", "mil_db", "mcl_db"), strict=True):
         drawn = [line.get_xdata()[0] for line in axes.lines if line.get_marker() == "o"]
         assert drawn == results.budgets[column].tolist()

@@ -60,7 +60,7 @@ def test_a_higher_uplink_rate_takes_more_blocks_and_is_reached():
 
 def test_the_published_rule_leaves_the_uplink_out_and_a_swept_load_is_one_column(tmp_path):
     results = simulator.coverage("uma", FEW | {"sweep.load": [0.2, 1]}, out=tmp_path)
-    assert set(results.throughput["direction"]) == {"dl"} and "ul.p0_dbm" in summarise(results).caveats[-1]
+    assert set(results.throughput["direction"]) == {"dl"} and "ul.p0_dbm" in summarise(results).tables[0].notes[-1]
     assert (tmp_path / "throughput.csv").read_text().splitlines()[0].split(",").count("load") == 1
     lighter, heavier = results.throughput.query("user_class == 'all'")["mean_mbps"]
     assert lighter > heavier
