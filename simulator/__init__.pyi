@@ -3,6 +3,7 @@ from .analyses.compare.comparison import Comparison as Comparison
 from .api import InputError as InputError
 from .api import cdf as cdf
 from .api import coverage as coverage
+from .api import dimension as dimension
 from .api import rebuild_report as rebuild_report
 from .api import run as run
 from .api import solve as solve

@@ -100,6 +100,28 @@ def coverage(
     return _call(Job("coverage"), study, overrides, machines, output)
 
 
+def dimension(
+    study: Source,
+    overrides: Overrides | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    wait_s: float = DEFAULT_WAIT_S,
+    figure_formats: str | Iterable[str] = ("png",),
+    case_figures: bool | None = None,
+) -> Results:
+    """The sites that carry the study's traffic and meet every service, in `Results.dimension`.
+
+    `Results.coverage`, `throughput` and `loads` are those of that grid. The arguments are as for `run`.
+    """
+    machines = checked_machines(workers, scheduler, client, wait_s)
+    output = checked_output(out, overwrite, figure_formats, case_figures)
+    return _call(Job("dimension"), study, overrides, machines, output)
+
+
 def solve(
     study: Source,
     overrides: Overrides | None = None,

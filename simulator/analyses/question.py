@@ -54,6 +54,7 @@ class Question:
 
     use: StudyUse
     finds_best_target: bool = False  # under the published rule, each uplink service has the target that serves most
+    uses_traffic: bool = False  # any traffic of the study sets the loads
     users: Callable[[Study], int | None]  # the sample size, or None if a precision decides it
     effort: Callable[[Study], float]  # for estimates of time: see common/effort.py
     compute: Callable[[Study, Job, Workers], Outcome]  # gives the same bits on any number of workers

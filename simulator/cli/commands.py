@@ -85,6 +85,30 @@ def coverage(
 
 
 @app.command()
+def dimension(
+    study: parameters.Study,
+    overrides: parameters.Overrides = None,
+    out: parameters.Out = None,
+    overwrite: parameters.Overwrite = False,
+    workers: parameters.WorkerCount = None,
+    dry_run: parameters.DryRun = False,
+    scheduler: parameters.Scheduler = None,
+    wait_s: parameters.Wait = DEFAULT_WAIT_S,
+    figure_formats: parameters.FigureFormats = None,
+    case_figures: parameters.CaseFigures = None,
+    details: parameters.Details = False,
+) -> None:
+    """Find the sites that carry the study's traffic and meet every service."""
+    from simulator.cli.simulate import simulate
+    from simulator.pipeline.settings import checked_machines, checked_output
+    from simulator.results.outcome import Job
+
+    machines = checked_machines(workers, scheduler, None, wait_s)
+    output = checked_output(out, overwrite, figure_formats or (), case_figures)
+    simulate(Job("dimension"), study, overrides, machines, output, dry_run=dry_run, details=details)
+
+
+@app.command()
 def solve(
     study: parameters.Study,
     vary: Annotated[

@@ -13,7 +13,7 @@ from simulator.cli.ending import say
 _KINDS = ("studies", "sheets")
 # By heading: the kind of preset, and patterns of names in the order of the list.
 _PURPOSES = {
-    "Plan a network, with `imtsim run`, `coverage` or `solve`:": (
+    "Plan a network, with `imtsim run`, `coverage`, `dimension` or `solve`:": (
         "studies",
         ("nr-n78-*", "nr-n*", "fwa", "factory", "nb-iot"),
     ),

@@ -13,6 +13,7 @@ from simulator.analyses.cdf.figures import cdf
 from simulator.analyses.common.network_figure import network
 from simulator.analyses.compare.figure import comparison
 from simulator.analyses.coverage.figures import coverage
+from simulator.analyses.dimension.figures import sites
 from simulator.analyses.solve.figure import solution
 from simulator.plot.budget_waterfall import waterfall
 from simulator.plot.sweep_figure import sweep
@@ -27,6 +28,7 @@ __all__ = [
     "curves",
     "network",
     "ranges",
+    "sites",
     "solution",
     "sweep",
     "waterfall",

@@ -1,11 +1,14 @@
 """The few assumptions that a reader must see beside the answer."""
 
+from simulator.analyses.question import Question
 from simulator.analyses.registry import question_of
 from simulator.results.cases import first_studies, sample_studies
 from simulator.results.results import Results
 from simulator.results.setting import (
     antenna_texts,
+    area_text,
     class_text,
+    load_text,
     model_text_of,
     power_control_text,
     radio_texts,
@@ -13,9 +16,10 @@ from simulator.results.setting import (
     walls_text,
 )
 from simulator.results.wording import counted, percent
-from simulator.study import Study
+from simulator.study import Study, radio
 from simulator.study.geometry import geometry
 from simulator.study.population import class_shares
+from simulator.study.traffic import traffic_mbps_per_km2
 
 
 def key_assumptions(results: Results) -> dict[str, str]:
@@ -25,12 +29,10 @@ def key_assumptions(results: Results) -> dict[str, str]:
         wanted = question.finds_best_target
         budgets = "service" in question.tables[question.main_table].columns
         return {
-            name: setting_text(study, results.swept_keys, budgets=budgets, wanted=wanted)
+            name: setting_text(study, results.swept_keys, budgets=budgets, wanted=wanted, traffic=question.uses_traffic)
             for name, study in studies.items()
         }
-    first, *others = (
-        _subjects(study, best_target=question.finds_best_target) for study in sample_studies(results, *studies)
-    )
+    first, *others = (_subjects(study, question) for study in sample_studies(results, *studies))
     return {
         subject: "; ".join(
             part if all(part in other.get(subject, ()) for other in others) else f"{part} in the first case"
@@ -41,19 +43,21 @@ def key_assumptions(results: Results) -> dict[str, str]:
     }
 
 
-def _subjects(study: Study, *, best_target: bool) -> dict[str, list[str]]:
+def _subjects(study: Study, question: Question) -> dict[str, list[str]]:
     bs, ue, layout = study.bs, study.ue, study.layout
     sites = counted(len(geometry(layout, layout.isd_m).sites_m), "site")
     place = "on a hexagonal grid" if layout.kind == "hexagonal" else "on one floor"
     ports = [counted(study.antenna.ports, "port")] if study.antenna.ports else []
     file = [f"antenna {study.antenna.file.name}"] if study.antenna.file else []
     walls = ["Release 19's walls"] if walls_text(study) else []
+    traffic = question.uses_traffic and bool(traffic_mbps_per_km2(study))
     subjects = {
         "Carrier": radio_texts(study),
         "Network": [
             f"{sites} of {counted(layout.sectors, 'cell')} {place}",
-            f"each other cell is on {percent(study.load)} of the time",
+            _load_text(study, traffic=traffic),
         ],
+        "Traffic": _subscriber_texts(study) if traffic else [],
         "Base station": [
             f"{bs.height_m:g} m high",
             f"{bs.power_dbm:g} dBm a cell",
@@ -67,9 +71,32 @@ def _subjects(study: Study, *, best_target: bool) -> dict[str, list[str]]:
             for name, share in class_shares(study).items()
         ],
         "Propagation": [f"path loss of {model_text_of(study)}", *walls, *antenna_texts(study)],
-        "Uplink": [power_control_text(study, best_target=best_target)] if "ul" in study.directions else [],
+        "Uplink": [power_control_text(study, best_target=question.finds_best_target)]
+        if "ul" in study.directions
+        else [],
     }
     return {subject: parts for subject, parts in subjects.items() if parts}
+
+
+def _load_text(study: Study, *, traffic: bool) -> str:
+    if traffic:
+        return f"in the busy hour, {load_text(study, traffic=True)}"
+    loads = {radio.load(study, direction) for direction in study.directions}
+    return (
+        f"each other cell is on {percent(*loads)} of the time" if len(loads) == 1 else load_text(study, traffic=False)
+    )
+
+
+def _subscriber_texts(study: Study) -> list[str]:
+    keys = study.traffic
+    if keys.subscribers is None:
+        return []
+    return [
+        f"{keys.subscribers:,.0f} subscribers in {area_text(study)}",
+        f"{keys.gb_per_month:g} GB a month each",
+        f"{percent(keys.busy_hour_share)} of a day's traffic in the busy hour",
+        f"{percent(keys.uplink_share)} in the uplink",
+    ]
 
 
 def _noise(noise_figure_db: float) -> str:

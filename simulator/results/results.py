@@ -15,7 +15,7 @@ class Results:
     A table that the command does not make is empty. `docs/outputs.md` lists the columns.
     """
 
-    kind: str  # "run", "cdf" or "coverage"; the results of `solve` are a "run"
+    kind: str  # "run", "cdf", "coverage" or "dimension"; the results of `solve` are a "run"
     name: str
     command: str  # repeats the run
     version: str  # of the package that made it
@@ -33,6 +33,9 @@ class Results:
     coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
     channel_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     throughput: pd.DataFrame = field(default_factory=pd.DataFrame)
+    loads: pd.DataFrame = field(default_factory=pd.DataFrame)
+    dimension: pd.DataFrame = field(default_factory=pd.DataFrame)
+    site_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     solution: pd.DataFrame = field(default_factory=pd.DataFrame)  # these three are from `solve`
     searched: pd.DataFrame = field(default_factory=pd.DataFrame)
     study_file: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -14,6 +14,7 @@ from simulator.study.keys import keys_tagged
 from simulator.study.population import class_shares, worst_class
 from simulator.study.sections import Tag
 from simulator.study.services import reliabilities, requirements
+from simulator.study.traffic import traffic_mbps_per_km2
 
 INTERFERENCE_LIMITED_DB = 10.0  # of noise rise: the edge users' interference is then about ten times their noise
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
@@ -27,10 +28,13 @@ _CLASSES = {
 }
 
 
-def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = True, wanted: bool = False) -> str:
+def setting_text(
+    study: Study, swept: Collection[str] = (), *, budgets: bool = True, wanted: bool = False, traffic: bool = False
+) -> str:
     """Carrier, bandwidth, load, reliability, power control, model and antennas. What is `swept` is only said to vary.
 
-    On a given grid the reliability is only `wanted`: fewer or more users may be served.
+    On a given grid the reliability is only `wanted`: fewer or more users may be served. With `traffic`, any traffic
+    sets the loads.
     """
     share = f"a wanted reliability of {reliability_text(study)}" if wanted else f"{reliability_text(study)} served"
     fixed_floor = study.layout.kind == "floor" and (wanted or not budgets)
@@ -42,7 +46,7 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         ("time share", _time_text(study) if budgets else "", ("tdd_", "dl.time_share", "ul.time_share")),
         ("ports", ports, ("antenna.ports",)),
         ("floor", _floor_text(study), keys_tagged(Tag.FLOOR_SIZE)) if fixed_floor else None,
-        ("load", f"{percent(study.load)} load", ("load",)),
+        _load_part(study, traffic=traffic),
         ("reliability", share, ("reliability", "dl.reliability", "ul.reliability")) if budgets else None,
         ("power control", power_control, keys_tagged(Tag.POWER_CONTROL)),
         ("model", f"path loss of {model_text_of(study)}", ("propagation.",)),
@@ -54,6 +58,31 @@ def setting_text(study: Study, swept: Collection[str] = (), *, budgets: bool = T
         for name, text, keys in filter(None, parts)
     )
     return f"{'; '.join(filter(None, texts))}."
+
+
+def _load_part(study: Study, *, traffic: bool) -> tuple[str, str, tuple[str, ...]]:
+    if traffic and traffic_mbps_per_km2(study):
+        return "traffic", load_text(study, traffic=True), ("traffic.", "load", "dl.load", "ul.load")
+    return "load", load_text(study, traffic=False), ("load", "dl.load", "ul.load")
+
+
+def load_text(study: Study, *, traffic: bool) -> str:
+    """Each direction's load or, if that follows from it, its traffic."""
+    densities = traffic_mbps_per_km2(study) if traffic else {}
+    texts = {
+        direction: f"{densities[direction]:.4g} Mbit/s/km2"
+        if direction in densities
+        else f"{percent(radio.load(study, direction))} load"
+        for direction in study.directions
+    }
+    if not densities and len(set(texts.values())) == 1:
+        return texts[study.directions[0]]
+    return " and ".join(f"{text} {_DIRECTION_WORDS[direction]}" for direction, text in texts.items())
+
+
+def area_text(study: Study) -> str:
+    """Such as "200 km2"."""
+    return f"{study.traffic.area_km2:,.10g} km2"
 
 
 def radio_texts(study: Study) -> list[str]:

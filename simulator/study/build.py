@@ -72,7 +72,9 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
         raise _refusal(settings, ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]["msg"]) from None
     except KeyedError as error:
         given = [key for blamed in error.keys for key in settings if f"{key}.".startswith(f"{blamed}.")]
-        key = min(given or settings, key=lambda key: is_from_preset(settings[key]))
+        if not given:  # the fault is a key that is missing
+            raise InputError(f"{settings['environment'].value}: {error}") from None
+        key = min(given, key=lambda key: is_from_preset(settings[key]))
         raise _shown(settings[key]).error(key, str(error)) from None
     return study.model_copy(update={"caveats": (*study.caveats, *derived_caveats(study))})
 

@@ -96,6 +96,7 @@ class Channel(Link):
         None, "This direction's subcarrier spacing. Default: the study's.", *SUBCARRIERS_KHZ, tags=[Tag.BANDWIDTH]
     )
     reliability: float | None = key(None, "This direction's reliability. Default: the study's.", *RELIABILITIES)
+    load: float | None = key(None, "This direction's load. Default: the study's.", 0, 1)
     time_share: float = key(
         1.0, "This direction's share of the time in TDD. It scales the bit rate, not the power.", 1e-4, 1
     )

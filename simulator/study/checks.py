@@ -15,6 +15,7 @@ from simulator.study.resources import resources
 from simulator.study.scattering import lacks_spreads
 from simulator.study.schema import MOST_BEAMS, Building, BuildingKind, Layout, Study
 from simulator.study.services import CONTROL, KeyedError, requirements, service_keys
+from simulator.study.traffic import check_traffic
 
 LEAST_FREE_SHARE = 0.05
 LEAST_EDGE_USERS = 20
@@ -31,6 +32,7 @@ def check_study(study: Study) -> None:
     _check_beams(study)
     _check_spreads(study)
     _check_services(study)
+    check_traffic(study)
 
 
 def _check_shares(study: Study) -> None:

@@ -32,8 +32,10 @@ def condition(study: Study, direction: Direction, allocation: Resources | None =
     """The condition of a service with this allocation. Default: the direction's allocation."""
     allocation, ul = allocation or resources(study, direction), study.ul
     if direction == "dl":  # fewer blocks have less power and less noise, and so the same SINR
-        return Condition("dl", study.load, radio.noise_dbm(study, "dl"), allocation.reliability)
-    full_power = Condition("ul", study.load, radio.noise_dbm(study, "ul", allocation.blocks), allocation.reliability)
+        return Condition("dl", radio.load(study, "dl"), radio.noise_dbm(study, "dl"), allocation.reliability)
+    full_power = Condition(
+        "ul", radio.load(study, "ul"), radio.noise_dbm(study, "ul", allocation.blocks), allocation.reliability
+    )
     if not ul.power_control:
         return full_power
     if ul.p0_dbm is not None:
@@ -48,7 +50,7 @@ def open_loop_condition(study: Study, allocation: Resources, p0_dbm: float) -> C
     target_dbm = open_loop_target_dbm(p0_dbm, radio.bandwidth_hz(study, "ul", allocation.blocks))
     return Condition(
         "ul",
-        study.load,
+        radio.load(study, "ul"),
         radio.noise_dbm(study, "ul", allocation.blocks),
         allocation.reliability,
         target_dbm=math.inf if allocation.is_control else target_dbm,

@@ -32,6 +32,12 @@ def geometry(layout: Layout, isd_m: float) -> Geometry:
     return Geometry(isd_m * _xy(sites), isd_m * _xy(shifts), isd_m * _xy(tiles), azimuths_deg)
 
 
+def area_per_site_km2(layout: Layout, isd_m: float) -> float:
+    """A site's hexagon, or its share of the floor."""
+    plan = geometry(layout, isd_m)
+    return float(np.abs(np.linalg.det(plan.tiles_m[:, 1:])).sum()) / len(plan.sites_m) / 1e6
+
+
 def nearest_sites(layout: Layout) -> NDArray[np.intp]:
     """For each tile, all sites by their distance from a point in it. The order is the same at any size."""
     plan = geometry(layout, 1.0)

@@ -73,8 +73,20 @@ def _network(study: Study) -> Iterator[Rule]:
     yield layout.kind == "floor", "the layout is a floor", ("layout.rings", "layout.wrap_around")
     yield layout.kind != "floor", "the layout is hexagonal", ("layout.floor_*",)
     yield one_site, "there is one site", ("shadowing.site_correlation",)
-    yield one_site and layout.sectors == 1, "there is one cell", ("load", "load_model", "handover_margin_db")
-    yield study.load in (0, 1), f"load is {study.load:g}", ("load_model",)
+    yield (
+        one_site and layout.sectors == 1,
+        "there is one cell",
+        ("load", "dl.load", "ul.load", "load_model", "handover_margin_db"),
+    )
+    overridden = all(study.channel(direction).load is not None for direction in study.directions)
+    yield overridden, "each direction has its own load", ("load",)
+    loads = {radio.load(study, direction) for direction in study.directions}
+    has_traffic = any(value is not None for name, value in study.traffic if name.endswith(("subscribers", "per_km2")))
+    yield (
+        loads <= {0, 1} and not has_traffic,
+        f"load is {' or '.join(f'{load:g}' for load in sorted(loads))}",
+        ("load_model",),
+    )
 
 
 def _antenna(study: Study) -> Iterator[Rule]:

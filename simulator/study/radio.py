@@ -135,6 +135,12 @@ def carrier_blocks(study: Study, direction: Direction) -> int:
     return max(int(study.dl.resource_blocks * block_khz(study, "dl") / block_khz(study, direction) + 1e-9), 1)
 
 
+def load(study: Study, direction: Direction) -> float:
+    """The load that the study gives this direction."""
+    given = study.channel(direction).load
+    return study.load if given is None else given
+
+
 def open_loop_p0_dbm(study: Study) -> float | None:
     """P0, if the uplink has open-loop power control. None under the published rule, or with no power control."""
     return study.ul.p0_dbm if study.ul.power_control else None

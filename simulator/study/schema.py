@@ -175,6 +175,21 @@ class Building(Section):
     kinds: Mapping[str, BuildingKind] = key({}, "Kinds of building, by name.", max_length=6)
 
 
+class Traffic(Section):
+    area_km2: float | None = key(None, "The area to serve. Alone, it gives `run` its number of sites.", 1e-6, 1e8)
+    subscribers: float | None = key(None, "Subscribers in that area.", 0, 1e11)
+    gb_per_month: float | None = key(
+        None, "Each one's traffic, up and down. A GB is 10^9 bytes, and a month 30 days.", 0, 1e6
+    )
+    busy_hour_share: float = key(0.08, "The busy hour's share of a day's traffic.", 0.04, 1)
+    uplink_share: float = key(0.1, "The uplink's share of all traffic.", 0, 1)
+    dl_mbps_per_km2: float | None = key(
+        None, "Downlink traffic in the busy hour, in place of the four keys above.", 0, 1e9
+    )
+    ul_mbps_per_km2: float | None = key(None, "Uplink traffic in the busy hour, likewise.", 0, 1e9)
+    max_load: float = key(0.7, "The highest load that `dimension` allows in each direction.", 0.01, 1)
+
+
 class Study(Section):
     """All that decides the numbers of one case."""
 
@@ -247,6 +262,7 @@ class Study(Section):
     building: Building = key(Building(), "Users in buildings.")
     dl: Channel = key(Channel(), "The downlink and its services.")
     ul: Uplink = key(Uplink(), "The uplink and its services.")
+    traffic: Traffic = key(Traffic(), "The traffic, from which `coverage` and `dimension` find the loads.")
     control_channels: ControlDefaults = key(
         ControlDefaults(), "What each control channel takes, unless it has the key itself."
     )

@@ -14,7 +14,7 @@ from simulator.analyses.common.edge_sampler import EdgeSampler
 from simulator.analyses.common.maps import with_maps
 from simulator.parallel.threads import Workers
 from simulator.results.outcome import Job, Outcome
-from simulator.study import Study
+from simulator.study import Study, radio
 from simulator.study.conditions import Condition, condition
 from simulator.study.services import CONTROL, Requirement, rate_mbps, requirements
 
@@ -24,8 +24,11 @@ CURVE_LOADS = (0.1, 0.5, 1.0)
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """A budget for each service, and the curves at the usual loads and the study's."""
     directions = [direction for direction in sorted(study.directions) if requirements(study, direction)]
-    loads = sorted({*CURVE_LOADS, study.load})
-    curve_conditions = [condition(study, direction)._replace(load=load) for direction in directions for load in loads]
+    curve_conditions = [
+        condition(study, direction)._replace(load=load)
+        for direction in directions
+        for load in sorted({*CURVE_LOADS, radio.load(study, direction)})
+    ]
     services = [
         (requirement, condition(study, direction, requirement.resources))
         for direction in directions

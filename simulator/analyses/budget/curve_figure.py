@@ -62,10 +62,11 @@ def curves(
     direction = choose_directions(direction, chosen.directions)[0]
     budgets, by_channel = chosen.rows_of(direction), _rows_of(results.channel_curves, chosen, direction)
     table = _rows_of(results.curves, chosen, direction)
-    at_study_load = table[table["curve_load"] == chosen.study.load]
+    study_load = _load(chosen, direction)
+    at_study_load = table[table["curve_load"] == study_load]
     legends: tuple[Legend, Legend]
     if by_channel.empty:
-        looks = _load_looks(sorted(set(table["curve_load"])), chosen.study.load)
+        looks = _load_looks(sorted(set(table["curve_load"])), study_load)
         lines = [(table[table["curve_load"] == load], look) for load, look in looks.items()]
         marks = [_service_look(budgets, row) for row in budgets]
         legends = {look["label"]: sample(**look) for look in looks.values()}, _service_legend(chosen, budgets)
@@ -124,8 +125,12 @@ def _channel_legend(budgets: list[Row]) -> dict[str, Artist]:
 def curves_title(results: Results, case: FinishedCase, direction: str) -> str:
     """Such as "uma: downlink at 95 % reliability"."""
     if len(_rows_of(results.channel_curves, case, direction)):
-        return f"{case.title}: {DIRECTION_NAMES[direction]} channels at {percent(case.study.load)} load"
+        return f"{case.title}: {DIRECTION_NAMES[direction]} channels at {percent(_load(case, direction))} load"
     return f"{case.title}: {DIRECTION_NAMES[direction]} at {percent(_curves_reliability(case, direction))} reliability"
+
+
+def _load(case: FinishedCase, direction: str) -> float:
+    return radio.load(case.study, "dl" if direction == "dl" else "ul")
 
 
 def _curves_reliability(case: FinishedCase, direction: str) -> float:

@@ -12,6 +12,7 @@ from simulator.study.checks import check_service_samples
 from simulator.study.idle import Rule
 from simulator.study.idle_services import service_rules
 from simulator.study.resources import outage
+from simulator.study.schema import Traffic
 from simulator.study.service_warnings import service_warnings
 from simulator.study.services import reliabilities, requirements
 from simulator.study.use import StudyUse
@@ -35,6 +36,8 @@ _TAIL_USERS_AT_ONE_DB, _LEAST_TAIL_USERS = 12, 800
 
 def _idle_rules(study: Study) -> Iterator[Rule]:
     yield True, "`run` finds its own inter-site distance: `imtsim coverage` takes this one", ("layout.isd_m",)
+    traffic = tuple(f"traffic.{name}" for name in Traffic.model_fields if name != "area_km2")
+    yield True, "`run` takes the load as given: `imtsim dimension` finds it from the traffic", traffic
     yield from service_rules(study)
 
 

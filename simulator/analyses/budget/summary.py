@@ -14,10 +14,17 @@ from simulator.analyses.common.service_summary import best_cases, service_answer
 from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, first_studies, listed_cases
 from simulator.results.results import Results
-from simulator.results.setting import INTERFERENCE_LIMITED_DB, NOTABLY_FEWER, reliability_text, worst_class_text
+from simulator.results.setting import (
+    INTERFERENCE_LIMITED_DB,
+    NOTABLY_FEWER,
+    area_text,
+    reliability_text,
+    worst_class_text,
+)
 from simulator.results.text_table import TextTable
 from simulator.results.wording import UNREACHABLE, counted, metres
 from simulator.study.population import class_shares
+from simulator.study.traffic import sites_for
 
 _LIMIT_COLUMNS = ("case", "environment", "direction", "status", "mapl_db", "mapl_low_db", "mapl_high_db")
 _LIMIT_WORDS = {
@@ -55,7 +62,12 @@ def _details(results: Results, cases: Sequence[FinishedCase]) -> list[TextTable]
 
 
 def _verdict(case: FinishedCase) -> str:
-    return verdict(case.rows, reliability_text(case.study)) + _interference(case) + _worst_off(case)
+    return verdict(case.rows, reliability_text(case.study)) + _interference(case) + _worst_off(case) + _sites(case)
+
+
+def _sites(case: FinishedCase) -> str:
+    sites = sites_for(case.study, limiting_channel(case.rows)["isd_m"])
+    return "" if math.isnan(sites) else f" {area_text(case.study)} take {counted(int(sites), 'site')}."
 
 
 def _interference(case: FinishedCase) -> str:

@@ -102,7 +102,7 @@ def _head(case: FinishedCase, budgets: Sequence[Row]) -> Head:
         array_gain_db=0.0 if study.antenna.file else round(above_db, 9),
         noise_density_dbm_hz=study.noise_density_dbm_hz,
         site_shape=None if on_floor else Head.site_shape,
-        service_area_km2=None if on_floor else Head.service_area_km2,
+        service_area_km2=None if on_floor else study.traffic.area_km2 or Head.service_area_km2,
         reliability_note=_served_note(case, budgets),
         tilt_note=_tilt_note(study, tilts),
         penetration_note=walls_text(study) if any(map(is_split, budgets)) else penetration_text(study),

@@ -30,7 +30,15 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
     names += ["max_bits_per_element", "layers", "edge_mcs", "min_sinr_db", "branches", "array_loss_db"]
     names += ["transmit_antennas", "receive_antennas", "control.*"]
     keys = ["precision_db", "max_users", "edge_band", "template", "margin_form", "reliability_of", "ue.speeds_kmh"]
-    keys += ["dl.reliability", "tdd_*", "antenna.ports", "antenna.ssb_beams", "control_channels.*", "ul.services.*"]
+    keys += [
+        "dl.reliability",
+        "tdd_*",
+        "antenna.ports",
+        "antenna.ssb_beams",
+        "control_channels.*",
+        "traffic.*",
+        "ul.services.*",
+    ]
     keys += [f"{direction}.{name}" for direction in ("dl", "ul") for name in names]
     keys += [f"dl.services.{name}.{field}" for name in study.dl.services for field in Service.model_fields]
     ul, reason, in_rsrp = study.ul, "`cdf` makes no budgets", _rsrp_keys(study)

@@ -42,7 +42,7 @@ class EdgeSampler:
 
     def __init__(self, study: Study, workers: Workers) -> None:
         self.study, self._workers, builder = study, workers, NetworkBuilder(study)
-        self._sampler_at = lru_cache(KEPT_RANGES)(
+        self.sampler_at = lru_cache(KEPT_RANGES)(
             lambda lg_range: Sampler(study, 10**lg_range * isd_per_range(study.layout), builder)
         )
         self._kinds, model = len(class_shares(study)), radio.path_loss_model(study)
@@ -70,7 +70,7 @@ class EdgeSampler:
         dl, ul = by_direction(conditions)
         tasks = []
         for point in points:
-            sampler = self._sampler_at(point.lg_range)
+            sampler = self.sampler_at(point.lg_range)
             step = max(1, TASK_SAMPLES // (point.batch_users * point.draws * (1 + len(conditions))))
             for first in range(0, len(point.batches), step):
                 tasks.append(partial(self._figures, sampler, point._replace(batches=point.batches[first:][:step])))

@@ -84,7 +84,7 @@ def edge_percent(case: FinishedCase) -> str:
 
 def network_title(case: FinishedCase) -> str:
     """Such as "uma: the network at 50 % load"."""
-    return f"{case.title}: the network at {percent(case.study.load)} load"
+    return f"{case.title}: the network at {percent(radio.load(case.study, 'dl'))} load"
 
 
 def _map(axes: Axes, cells: pd.DataFrame, pixels: pd.DataFrame, edge: pd.DataFrame, *, shrink: float) -> None:

@@ -26,17 +26,21 @@ def service_answers(
     counts: Mapping[str, str],
     *,
     wanted: bool = False,
+    traffic: bool = False,
 ) -> list[Answer]:
     """The best case of each environment, and then each case's verdict or, of many cases, the environment's counts."""
     studies = first_studies(results)
 
     def of_environment(name: str, sentence: str) -> Answer:
-        setting = setting_text(studies[name], results.swept_keys, wanted=wanted)
+        setting = setting_text(studies[name], results.swept_keys, wanted=wanted, traffic=traffic)
         return Answer(in_words(studies[name], name), setting, sentence)
 
     if len(results.cases) > FEW_CASES:
         return [of_environment(name, f"{best.get(name, '')} {sentence}".strip()) for name, sentence in counts.items()]
-    of_cases = [Answer(case.heading, setting_text(case.study, wanted=wanted), sentence) for case, sentence in verdicts]
+    of_cases = [
+        Answer(case.heading, setting_text(case.study, wanted=wanted, traffic=traffic), sentence)
+        for case, sentence in verdicts
+    ]
     return [*itertools.starmap(of_environment, best.items()), *of_cases]
 
 

@@ -10,11 +10,12 @@ from scipy.special import stdtrit
 from linkmodels.units import Floats, floats, to_db
 from simulator.analyses.budget.rows import BudgetTerms
 from simulator.analyses.budget.terms import BUDGET_TERMS
+from simulator.analyses.common.cell_load import load_couplings
 from simulator.analyses.common.edge import CONFIDENCE, half_width
 from simulator.analyses.common.edge_sampler import batching
 from simulator.analyses.coverage.question import coverage_users
 from simulator.analyses.coverage.served import IOT_DB, LOST_DB, SERVED, SINR_DB, TOLERABLE, USERS, Groups, figures
-from simulator.analyses.coverage.tables import COVERAGE, THROUGHPUT
+from simulator.analyses.coverage.tables import COVERAGE, LOADS, THROUGHPUT
 from simulator.analyses.coverage.throughput import throughput_rows
 from simulator.analyses.coverage.uplink_targets import SpareTarget, Targets, at_target, uplink_targets
 from simulator.engine.batches import by_direction
@@ -27,11 +28,13 @@ from simulator.study.checks import LEAST_EDGE_USERS
 from simulator.study.conditions import Condition, condition
 from simulator.study.geometry import isd_per_range
 from simulator.study.population import class_shares, mean_penetration_db, street_exposure, user_classes
-from simulator.study.services import Requirement, requirements, service_rates_mbps
+from simulator.study.services import Requirement, reliabilities, requirements, service_rates_mbps
+from simulator.study.traffic import traffic_mbps_per_km2, with_loads
 
 SEARCH_SHARE = 0.33  # the users on whom the uplink's targets are sought, over those who are reported
 SEARCH_USERS = (16_000, 2**19)
 THINNEST_BATCHED = 0.1  # a smaller class must not cost the others their batches
+NOTABLE_NO_DATA = 0.05
 FEW_USERS = 100  # fewer unserved, or served, users do not show how they cluster
 
 
@@ -46,6 +49,7 @@ class _Service(NamedTuple):
 
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """A row for each service, for all users and then for each class."""
+    study, loads = _with_traffic_loads(study, workers)
     sampler, groups, users = Sampler(study, study.layout.isd_m), Groups(study), coverage_users(study)
     wanted = [
         (direction, requirement)
@@ -55,8 +59,7 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     searched = min(max(round(SEARCH_SHARE * users), SEARCH_USERS[0]), SEARCH_USERS[1])
     services = workers.map(lambda pair: _service(sampler, groups, *pair, searched), wanted)
     dl, ul = by_direction(list(dict.fromkeys(row for service in services for row in service.rows.values())))
-    tail = min(min(row.reliability, 1 - row.reliability) for row in dl + ul)
-    numbers, size = batching(users, tail * max(min(class_shares(study).values()), THINNEST_BATCHED))
+    numbers, size = coverage_batches(study)
 
     def measure(number: int) -> list[Floats]:
         batch = sampler.batch(number, size, dl + ul)
@@ -76,7 +79,36 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         for row in _rows(study, groups, service, np.stack(batches, axis=-1))
     ]
     throughput = THROUGHPUT.from_rows(throughput_rows(sampler, groups, workers))
-    return Outcome({"coverage": COVERAGE.from_rows(rows), "throughput": throughput})
+    tables = {"coverage": COVERAGE.from_rows(rows), "throughput": throughput}
+    return Outcome(tables | {"loads": LOADS.from_rows(loads)} if loads else tables, tuple(_load_warnings(loads)))
+
+
+def coverage_batches(study: Study) -> tuple[range, int]:
+    """The numbers and the size of the batches on which the services are measured."""
+    tail = min(min(reliability, 1 - reliability) for reliability in reliabilities(study))
+    return batching(coverage_users(study), tail * max(min(class_shares(study).values()), THINNEST_BATCHED))
+
+
+def _with_traffic_loads(study: Study, workers: Workers) -> tuple[Study, list[dict[str, Any]]]:
+    """The study at the loads that its traffic causes, and a row for each of those."""
+    if not (traffic := traffic_mbps_per_km2(study)):
+        return study, []
+    couplings = load_couplings(Sampler(study, study.layout.isd_m), study.layout.isd_m, workers)
+    found = {direction: coupling.solve(traffic[direction]) for direction, coupling in couplings.items()}
+    rows = [
+        {"direction": direction, "traffic_mbps_per_km2": traffic[direction], **cell._asdict()}
+        for direction, cell in found.items()
+    ]
+    return with_loads(study, {direction: cell.load for direction, cell in found.items()}), rows
+
+
+def _load_warnings(loads: list[dict[str, Any]]) -> Iterator[str]:
+    for row in loads:
+        if row["no_data_share"] > NOTABLE_NO_DATA:
+            yield (
+                f"{100 * row['no_data_share']:.0f} % of users are below {row['direction']}.min_sinr_db. "
+                "They get no data, and their traffic is not in the load."
+            )
 
 
 def _service(

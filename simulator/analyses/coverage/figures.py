@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from linkmodels.errors import InputError
 from simulator.analyses.common.service_sweep import Quantity, ServiceSweep, draw_services, sweep_pictures
 from simulator.analyses.coverage.question import all_users_rows
 from simulator.analyses.coverage.tables import SPARE_COLUMNS
@@ -36,7 +37,10 @@ def coverage(
 
     Bars are for all users, and markers for each class.
     """
-    (chosen,) = choose_cases(results, "coverage", "coverage", environment, case)
+    kind = None if len(getattr(results, "coverage", ())) else "coverage"  # `dimension` has the coverage of its grid
+    (chosen,) = choose_cases(results, kind, "coverage", environment, case)
+    if not chosen.rows:
+        raise InputError(f"{chosen.title} has no grid, and so no coverage to draw.")
     directions = choose_directions(direction, (row["direction"] for row in chosen.rows))
     rows = [row for row in chosen.rows if row["direction"] in directions]
     services = [row for row in rows if row["user_class"] == ALL]
@@ -75,7 +79,7 @@ def coverage(
 
 def coverage_title(case: FinishedCase) -> str:
     """Such as "uma: coverage at an inter-site distance of 500 m"."""
-    return f"{case.title}: coverage at an inter-site distance of {metres(case.study.layout.isd_m)} m"
+    return f"{case.title}: coverage at an inter-site distance of {metres(case.rows[0]['isd_m'])} m"
 
 
 def _class_look(place: int) -> Look:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from simulator.analyses.common.effort import effort
-from simulator.analyses.coverage.tables import COVERAGE, THROUGHPUT
+from simulator.analyses.coverage.tables import COVERAGE, LOADS, THROUGHPUT
 from simulator.analyses.question import Question, imported_later
 from simulator.results.columns import ALL
 from simulator.results.results import Results
@@ -16,6 +16,7 @@ from simulator.study.idle_services import service_rules
 from simulator.study.population import tail_share
 from simulator.study.service_warnings import service_warnings
 from simulator.study.services import reliabilities, service_keys
+from simulator.study.traffic import traffic_mbps_per_km2, traffic_rules, traffic_warnings
 from simulator.study.use import StudyUse
 
 _NOTEBOOK = ["direction", "service", "user_class", "served_share", "spare_db", "target_dbm", "status"]
@@ -36,12 +37,26 @@ def throughput_directions(study: Study) -> list[Direction]:
     return [direction for direction in sorted(study.directions) if direction == "dl" or open_loop]
 
 
+def rated_directions(study: Study) -> set[Direction]:
+    """The directions in which users' rates give a throughput or a load."""
+    return {*throughput_directions(study), *traffic_mbps_per_km2(study)}
+
+
+def warnings(study: Study) -> Iterator[str]:
+    """Those about the services, and about the traffic."""
+    yield from service_warnings(study)
+    yield from traffic_warnings(study)
+
+
 def _idle_rules(study: Study) -> Iterator[Rule]:
     shares = tuple(f"{table}.full_power_share" for table in ("ul", *service_keys(study, "ul")))
     yield radio.adapts_target(study), "`coverage` takes the target that serves most users", shares
     yield True, "`coverage` takes its sample size from `users`", ("precision_db",)
     yield True, "`coverage` fills no template", ("template", "margin_form")
-    yield from service_rules(study, throughput_directions(study))
+    yield study.traffic.subscribers is None, "traffic.subscribers is not set", ("traffic.area_km2",)
+    yield not traffic_mbps_per_km2(study), "there is no traffic", ("traffic.max_load",)
+    yield from traffic_rules(study)
+    yield from service_rules(study, rated_directions(study))
 
 
 def all_users_rows(results: Results) -> pd.DataFrame:
@@ -53,8 +68,9 @@ COVERAGE_AT_ISD = Question(
     name="coverage",
     title="Coverage",
     folder_suffix="-coverage",
-    tables={"coverage": COVERAGE, "throughput": THROUGHPUT},
-    use=StudyUse("coverage", check_service_samples, service_warnings, _idle_rules),
+    tables={"coverage": COVERAGE, "throughput": THROUGHPUT, "loads": LOADS},
+    use=StudyUse("coverage", check_service_samples, warnings, _idle_rules),
+    uses_traffic=True,
     finds_best_target=True,
     users=coverage_users,
     effort=lambda study: effort(study, 1, 2 * len(study.directions) * coverage_users(study)),

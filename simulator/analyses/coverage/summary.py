@@ -10,12 +10,12 @@ from simulator.analyses.coverage.question import all_users_rows
 from simulator.analyses.coverage.tables import SPARE_COLUMNS
 from simulator.analyses.coverage.throughput_table import NO_UPLINK, missing_uplink, throughput_tables
 from simulator.analyses.question import Summary
-from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases, records
+from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases, of_case, records
 from simulator.results.columns import ALL
 from simulator.results.results import Results
 from simulator.results.setting import INTERFERENCE_LIMITED_DB, NOTABLY_FEWER, class_text, served_text
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
-from simulator.results.wording import UNREACHABLE, channel_name, counted, metres, percent
+from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name, counted, joined, metres, percent
 from simulator.study import radio
 
 MOST_NAMED = 3
@@ -30,14 +30,32 @@ SPARE = (
 def summarise(results: Results) -> Summary:
     """A table and a verdict for each case, and an overview if there are many."""
     rows, cases = all_users_rows(results), listed_cases(results, "coverage")
-    verdicts, best = ((case, _verdict(case)) for case in cases), _best(results, rows)
+    verdicts, best = ((case, _verdict(case, _load_texts(results, case))) for case in cases), _best(results, rows)
     many = len(results.cases) > FEW_CASES
     return Summary(
-        answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True),
-        tables=[table for case in cases for table in (_coverage_table(case), *throughput_tables(results, case))],
+        answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True, traffic=True),
+        tables=[table for case in cases for table in grid_tables(results, case)],
         overview=_coverage_spans(rows) if many and len(rows) else None,
         caveats=[*service_caveats(results, rows), *([NO_UPLINK] if many and missing_uplink(records(rows)) else [])],
     )
+
+
+def grid_tables(results: Results, case: FinishedCase) -> list[TextTable]:
+    """A case's coverage and throughput."""
+    return [_coverage_table(case), *throughput_tables(results, case)]
+
+
+def _load_texts(results: Results, case: FinishedCase) -> tuple[str, str]:
+    """A sentence on any overload, which leads the answer, and one on the other loads that the traffic causes."""
+    overloads, loads, most = [], [], case.study.traffic.max_load
+    for row in records(of_case(results.loads, case.index)):
+        word = DIRECTION_NAMES[row["direction"]]
+        if row["offered_load"] > 1:
+            overloads.append(f"The {word} is overloaded: its traffic is {row['offered_load']:.2f} times its capacity. ")
+        else:
+            above = f" (above the limit of {percent(most)})" if row["load"] > most else ""
+            loads.append(f"the {word} to {100 * row['load']:.1f} %{above}")
+    return "".join(overloads), f" The traffic loads {joined(loads)}." if loads else ""
 
 
 def _best(results: Results, rows: pd.DataFrame) -> dict[str, str]:
@@ -71,7 +89,7 @@ def _met_counts(rows: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _verdict(case: FinishedCase) -> str:
+def _verdict(case: FinishedCase, load_texts: tuple[str, str]) -> str:
     """Whether the grid carries every service, and which is the tightest."""
     rows = sorted((row for row in case.rows if row["user_class"] == ALL), key=_least_spare_db)
     grid, tightest = f"At an inter-site distance of {metres(case.study.layout.isd_m)} m", rows[0]
@@ -89,7 +107,7 @@ def _verdict(case: FinishedCase) -> str:
     else:
         spare = f"{tightest['spare_db']:.1f} dB to spare"
         answer = f"every service is met. The tightest is {channel_name(tightest)}, with {spare}."
-    return f"{grid}, {answer}{_worst_off(case, tightest)}"
+    return f"{load_texts[0]}{grid}, {answer}{_worst_off(case, tightest)}{load_texts[1]}"
 
 
 def _in_hand_db(row: Row) -> float:
@@ -142,7 +160,7 @@ def _coverage_table(case: FinishedCase) -> TextTable:
         notes.append("Extrapolated: the cell range is outside the distances that the propagation model is stated for.")
     if missing_uplink(case.rows):
         notes.append(NO_UPLINK)
-    title = f"{case.heading}: at an inter-site distance of {metres(case.study.layout.isd_m)} m"
+    title = f"{case.heading}: at an inter-site distance of {metres(case.rows[0]['isd_m'])} m"
     return TextTable(title, header, "w" + "r" * 7, lines, notes)
 
 

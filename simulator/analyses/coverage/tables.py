@@ -66,3 +66,16 @@ THROUGHPUT = TableSchema(
         "sample_users": COVERAGE.columns["sample_users"],
     }
 )
+
+
+LOADS = TableSchema(
+    {
+        "direction": _AS_IN_BUDGETS["direction"],
+        "traffic_mbps_per_km2": Column("Mbit/s/km2", "The busy hour's traffic."),
+        "cell_traffic_mbps": Column("Mbit/s", "That of one cell."),
+        "load": Column("", "The load that it causes, up to 1. Coverage and throughput are at this load."),
+        "offered_load": Column("", "The same, or above 1 if the cell cannot carry its traffic."),
+        "offered_half_width": Column("", "Half-width of its 95 % confidence interval."),
+        "no_data_share": Column("", "The share of users below `min_sinr_db`, whose traffic is not in the load."),
+    }
+)

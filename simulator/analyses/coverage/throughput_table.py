@@ -25,7 +25,9 @@ def throughput_tables(results: Results, case: FinishedCase) -> list[TextTable]:
     notes = [f"Each user is alone in its cell. The edge is what {percent(study.reliability)} of users reach. {models}."]
     if "dl" in study.directions:
         notes.append("The downlink's mean is the cell's throughput under round robin.")
-    title = f"{case.title}: user throughput in Mbit/s, at {percent(study.load)} load"
+    loads = dict.fromkeys(f"{100 * row['load']:.3g} %" for row in rows)
+    title = f"{case.title}: user throughput in Mbit/s, at {' load down and '.join(loads)} load"
+    title += " up" if len(loads) > 1 else ""
     return [TextTable(title, ["Users", "Edge", "Median", "Mean", "No data, %"], "wrrrr", lines, [" ".join(notes)])]
 
 
