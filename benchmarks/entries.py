@@ -115,6 +115,7 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         ringed = job(keys={"layout.rings": rings}, cells=cells)
         found.append(Entry(f"cells-{cells}", "cells", f"{cells} cells", ringed))
     found += [Entry(f"memory-{count}", "memory", f"{count:,} users", job(count)) for count in sizes.memory_users]
+    traffic = ("area_km2=200", "subscribers=300000", "gb_per_month=20")
     run = ("run", *sizes.run_study, *sizes.flags)
     return [
         *found,
@@ -124,6 +125,7 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         command("run-uma", "run", "uma"),
         command("run-nr", "run", "nr-n78-uma"),
         command("coverage", "coverage", "uma"),
+        command("dimension", "dimension", "nr-n78-uma", *(f"--set=traffic.{value}" for value in traffic)),
         command("solve", "solve", "uma", "--vary", "ue.power_dbm=10..40", "--range-m", "1500"),
         Entry("help", "commands", "imtsim --help", arguments=("--help",)),
         Entry("budget", "commands", "imtsim budget lte", arguments=("budget", "lte")),

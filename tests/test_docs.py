@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-SIMULATION = re.compile(r"(imtsim |simulator\.)(run|cdf|coverage|solve|validate)")
+SIMULATION = re.compile(r"(imtsim |simulator\.)(run|cdf|coverage|dimension|solve|validate)")
 
 
 def blocks(page):

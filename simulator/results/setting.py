@@ -70,7 +70,7 @@ def load_text(study: Study, *, traffic: bool) -> str:
     """Each direction's load or, if that follows from it, its traffic."""
     densities = traffic_mbps_per_km2(study) if traffic else {}
     texts = {
-        direction: f"{densities[direction]:.4g} Mbit/s/km2"
+        direction: f"{float(f'{densities[direction]:.4g}'):,.10g} Mbit/s/km2"
         if direction in densities
         else f"{percent(radio.load(study, direction))} load"
         for direction in study.directions

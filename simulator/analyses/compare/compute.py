@@ -31,10 +31,10 @@ def comparison_of(a: Side, b: Side) -> Comparison:
     """Raises an InputError that says what each side holds, if they have nothing in common."""
     kind = a.results.kind
     if kind != b.results.kind or kind not in MEASURES:
+        advice = "Ask the same question of both studies. " if kind != b.results.kind else ""
         raise InputError(
             f"A is from `imtsim {kind}` and B from `imtsim {b.results.kind}`, but compare takes two results of `imtsim "
-            f"run`, or two of `imtsim coverage`. Ask the same question of both studies. "
-            f"A, {_holding(a)} B, {_holding(b)}"
+            f"run`, or two of `imtsim coverage`. {advice}A, {_holding(a)} B, {_holding(b)}"
         )
     measure = MEASURES[kind]
     tables = compared_tables(a.results, b.results, measure)

@@ -19,6 +19,10 @@ from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name
 from simulator.study import radio
 
 MOST_NAMED = 3
+SAFE_SIDE = (
+    "The loads err on the safe side. They have no scheduler gain or multi-user MIMO, and against simulated downloads "
+    "they understate the traffic that a cell carries by 5 to 8 % at a high load, and by up to 20 % at a low one."
+)
 SPARE = (
     "SINR is what the wanted share (%) of users reaches, with the array and HARQ gains and less the implementation "
     "margin. Needs is the required SINR. Target is the power control's, in dBm. "
@@ -36,7 +40,11 @@ def summarise(results: Results) -> Summary:
         answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True, traffic=True),
         tables=[table for case in cases for table in grid_tables(results, case)],
         overview=_coverage_spans(rows) if many and len(rows) else None,
-        caveats=[*service_caveats(results, rows), *([NO_UPLINK] if many and missing_uplink(records(rows)) else [])],
+        caveats=[
+            *([SAFE_SIDE] if len(results.loads) else []),
+            *service_caveats(results, rows),
+            *([NO_UPLINK] if many and missing_uplink(records(rows)) else []),
+        ],
     )
 
 
@@ -107,7 +115,7 @@ def _verdict(case: FinishedCase, load_texts: tuple[str, str]) -> str:
     else:
         spare = f"{tightest['spare_db']:.1f} dB to spare"
         answer = f"every service is met. The tightest is {channel_name(tightest)}, with {spare}."
-    return f"{load_texts[0]}{grid}, {answer}{_worst_off(case, tightest)}{load_texts[1]}"
+    return f"{load_texts[0]}{grid}, {answer}{worst_off_text(case, tightest)}{load_texts[1]}"
 
 
 def _in_hand_db(row: Row) -> float:
@@ -139,7 +147,8 @@ def _shortfall(row: Row) -> str:
     return f"{served}, {-row['spare_db']:.1f} dB short of {wanted}"
 
 
-def _worst_off(case: FinishedCase, service: Row) -> str:
+def worst_off_text(case: FinishedCase, service: Row) -> str:
+    """A sentence on the class of users that this service serves notably less, if there is one."""
     rows = [row for row in case.rows if channel_name(row) == channel_name(service) and row["served_share"] >= 0]
     worst = min(rows, key=lambda row: row["served_share"])
     if 1 - worst["served_share"] <= NOTABLY_FEWER * (1 - min(service["served_share"], service["service_reliability"])):

@@ -14,7 +14,8 @@ from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
 from simulator.study.traffic import sites_for
 
-TRAFFIC_FACTORS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0)
+TRAFFIC_FACTORS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
+USUAL_LAST_FACTOR = 10.0  # the curves go on only until the capacity line has crossed the coverage floor
 
 
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
@@ -55,15 +56,22 @@ def _sites(study: Study, lg_range: float) -> float:
 
 def _curve_rows(study: Study, search: GridSearch, capacity: Limit, services: Limit) -> Iterator[dict[str, float]]:
     """From small samples, shifted to pass through the answer."""
-    by_capacity, by_services, farthest = {}, {}, None
+    capacity_shift = _shift(capacity, search.capacity(rough=True))
+    services_shift, farthest = _shift(services, search.services(rough=True)), None
     for factor in TRAFFIC_FACTORS:
-        by_capacity[factor] = search.capacity(factor, rough=True).lg_range
-        by_services[factor] = lg_range = search.services(factor, rough=True, farthest=farthest).lg_range
+        by_capacity = search.capacity(factor, rough=True).lg_range + capacity_shift
+        lg_range = search.services(factor, rough=True, farthest=farthest).lg_range
         farthest = None if math.isnan(lg_range) else math.floor(lg_range / FINE_STEP) + 1
-    curves = {"capacity_sites": (by_capacity, capacity), "coverage_sites": (by_services, services)}
-    for factor in TRAFFIC_FACTORS:
-        row = {"traffic_factor": factor}
-        for name, (lg_ranges, exact) in curves.items():
-            shift = exact.lg_range - lg_ranges[1.0]
-            row[name] = _sites(study, lg_ranges[factor] + (shift if math.isfinite(shift) else 0.0))
-        yield row
+        by_services = lg_range + services_shift
+        yield {
+            "traffic_factor": factor,
+            "coverage_sites": _sites(study, by_services),
+            "capacity_sites": _sites(study, by_capacity),
+        }
+        if factor >= USUAL_LAST_FACTOR and not by_services < by_capacity:
+            return
+
+
+def _shift(exact: Limit, rough: Limit) -> float:
+    shift = exact.lg_range - rough.lg_range
+    return shift if math.isfinite(shift) else 0.0

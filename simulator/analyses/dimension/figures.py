@@ -114,7 +114,10 @@ def report(results: Results, cases: Sequence[FinishedCase]) -> Report:
     grid = Section(
         "grid", "The grid", "Coverage and throughput on that grid", "", sections, starts_open=len(grids) == 1
     )
-    return Report(pictures=pictures, sweeps=_sweep_pictures(results), sections=[grid])
+    sweeps = _sweep_pictures(results)
+    if len(results.swept_keys) == 1 and results.cases["environment"].nunique() == 1:  # a forecast is the answer
+        return Report(pictures=list(sweeps), sections=[grid])
+    return Report(pictures=pictures, sweeps=sweeps, sections=[grid])
 
 
 def _sweep_pictures(results: Results) -> Iterator[Picture]:

@@ -1,36 +1,44 @@
 """The number of sites, in sentences and tables."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
 import pandas as pd
 
+from simulator.analyses.budget.search import FINE_STEP
 from simulator.analyses.common.service_summary import service_answers, service_caveats
-from simulator.analyses.coverage.summary import grid_tables
+from simulator.analyses.coverage.summary import SAFE_SIDE, grid_tables, worst_off_text
 from simulator.analyses.dimension.tables import CAPACITY
 from simulator.analyses.question import Summary
+from simulator.analyses.solve.range_finder import shortest_step
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
+from simulator.results.columns import ALL
 from simulator.results.results import Results
 from simulator.results.setting import area_text
 from simulator.results.text_table import MISSING, Line, TextTable, number, span
-from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, counted, joined, metres, percent
+from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, counted, joined, metres, percent, swept_text
 from simulator.study import Direction, Study
+from simulator.study.geometry import isd_per_range
 from simulator.study.services import named_services, service_label
 
-SAFE_SIDE = "The load model has every other cell on at its mean power. That errs on the safe side, by up to about 12 %."
 ALONE = "Coverage and capacity are the sites that the services alone, and the load limit alone, would need."
 
 
 def summarise(results: Results) -> Summary:
-    """A sentence and a line for each case. The details are the coverage and throughput of each grid."""
-    table, cases = results.dimension, listed_cases(results, "dimension")
-    verdicts, many = ((case, _verdict(case)) for case in cases), len(results.cases) > FEW_CASES
-    grids = [] if many else [case for case in listed_cases(results, "coverage") if case.rows]
+    """A sentence for each case or, in a sweep, for each environment. The details are the tables of `coverage`."""
+    table, cases, many = results.dimension, listed_cases(results, "dimension"), len(results.cases) > FEW_CASES
+    grids = {} if many else {case.index: case for case in listed_cases(results, "coverage") if case.rows}
+    if results.swept_keys:
+        answers = service_answers(results, [], {} if many else _spans(table), _spans(table), traffic=True)
+    else:
+        verdicts = ((case, _verdict(case) + _worst_off(case, grids.get(case.index))) for case in cases)
+        answers = service_answers(results, verdicts, {}, _spans(table), traffic=True)
     return Summary(
-        answers=service_answers(results, verdicts, {}, _spans(table), traffic=True),
-        tables=[_sites_table(cases)] if cases else [],
+        answers=answers,
+        tables=[_sites_table(results, cases)] if cases else [],
         overview=_overview(table) if many and len(table) else None,
-        details=[text_table for case in grids for text_table in grid_tables(results, case)],
+        details=[text_table for case in grids.values() for text_table in grid_tables(results, case)],
         caveats=[SAFE_SIDE, *service_caveats(results, results.coverage)],
     )
 
@@ -52,7 +60,9 @@ def _verdict(case: FinishedCase) -> str:
     [row], study = case.rows, case.study
     name, by_capacity = limit_name(study, row["limited_by"]), row["limited_by"].endswith(f" {CAPACITY}")
     if row["status"] == UNREACHABLE and by_capacity:
-        return f"No grid carries this traffic: even on the densest, {name} is short at {_most(study)} load."
+        densest_m = 10 ** (shortest_step(study) * FINE_STEP) * isd_per_range(study.layout)
+        load = f"the {name.removesuffix(CAPACITY)}load is over {_most(study)}"
+        return f"No grid carries this traffic: even with sites {metres(densest_m)} m apart, {load}."
     if row["status"] == UNREACHABLE:
         return (
             f"No grid meets {name} at the load that this traffic causes: at best it is {row['short_db']:.1f} dB short."
@@ -75,10 +85,37 @@ def _most(study: Study) -> str:
     return percent(study.traffic.max_load)
 
 
-def _sites_table(cases: Sequence[FinishedCase]) -> TextTable:
-    header = ["Case", "Sites", "95 % interval", "ISD, m", "Limited by", "Coverage", "Capacity", "DL load", "UL load"]
-    lines = [Line([case.title, *_cells(case.study, *case.rows)]) for case in cases]
-    return TextTable("Sites for the traffic", header, "wrrrwrrrr", lines, [f"{ALONE} Loads are in %."])
+def _worst_off(case: FinishedCase, grid: FinishedCase | None) -> str:
+    """Of the service that limits, if one does."""
+    [row] = case.rows
+    everyone = [service for service in grid.rows if service["user_class"] == ALL] if grid else []
+    limiting = [service for service in everyone if f"{service['direction']} {service['service']}" == row["limited_by"]]
+    return worst_off_text(grid, limiting[0]) if grid and limiting else ""
+
+
+def _sites_table(results: Results, cases: Sequence[FinishedCase]) -> TextTable:
+    keys = results.swept_keys
+    header = ["Sites", "95 % interval", "ISD, m", "Limited by", "Coverage", "Capacity", "DL load", "UL load"]
+    lines = []
+    for environment, group in itertools.groupby(cases, lambda case: case.rows[0]["environment"]):
+        lines += [Line([environment], "heading")] if keys else []
+        for case in group:
+            [row] = case.rows
+            names = [swept_text(row[key]) for key in keys] or [environment]
+            lines.append(Line([*names, *_cells(case.study, row)]))
+    first = [key.removeprefix("traffic.") for key in keys] or ["Case"]
+    notes = [f"{ALONE} Loads are in %.", *_shares_text(cases)]
+    return TextTable("Sites for the traffic", [*first, *header], "w" * len(first) + "rrrwrrrr", lines, notes)
+
+
+def _shares_text(cases: Sequence[FinishedCase]) -> list[str]:
+    """The two defaults to which the loads are proportional, unless the table shows them."""
+    by_subscriber = [case.study.traffic for case in cases if case.study.traffic.subscribers is not None]
+    shares = {(keys.busy_hour_share, keys.uplink_share) for keys in by_subscriber}
+    if len(shares) != 1:
+        return []
+    [(busy_hour, uplink)] = shares
+    return [f"The busy hour has {percent(busy_hour)} of a day's traffic, and the uplink {percent(uplink)} of that."]
 
 
 def _cells(study: Study, row: Row) -> list[str]:
@@ -97,11 +134,16 @@ def _cells(study: Study, row: Row) -> list[str]:
 def _spans(table: pd.DataFrame) -> dict[str, str]:
     sentences = {}
     for environment, rows in table.groupby("environment", sort=False, observed=True):
-        by_capacity = int(rows["limited_by"].str.endswith(f" {CAPACITY}").sum())
-        by_coverage = len(rows) - by_capacity
-        text = f"Of {counted(len(rows), 'case')}, capacity limits {by_capacity:,} and coverage {by_coverage:,}."
-        sites = f" They take {span(rows['sites'], _count)} sites." if rows["sites"].notna().any() else ""
-        sentences[str(environment)] = text + sites
+        found = rows[rows["sites"].notna()]
+        by_capacity = int(found["limited_by"].str.endswith(f" {CAPACITY}").sum())
+        counts = {
+            "coverage limits {:,}": len(found) - by_capacity,
+            "capacity limits {:,}": by_capacity,
+            "no grid will do for {:,}": len(rows) - len(found),
+        }
+        limits = joined([text.format(count) for text, count in counts.items() if count])
+        sites = f"It takes {span(found['sites'], _count)} sites. " if len(found) else ""
+        sentences[str(environment)] = f"{sites}Of {counted(len(rows), 'case')}, {limits}."
     return sentences
 
 

@@ -85,6 +85,10 @@ def test_two_workers_give_the_local_bits_also_when_one_is_killed(tmp_path, proce
     assert run.returncode == 0, said
     assert_same_bits(simulator.load_results(tmp_path / "out"), local)
 
+    traffic = QUICK | {"traffic.area_km2": 1, "traffic.dl_mbps_per_km2": 100, "sweep.seed": [1, 2]}
+    sites = simulator.dimension("inh", traffic, client=processes.client).dimension
+    assert sites["sites"].min() > 1 and sites.equals(simulator.dimension("inh", traffic, workers=1).dimension)
+
     # The caller's own client stays open, and a model reaches a worker that cannot import its module.
     own = QUICK | {"sweep.propagation.model": [Slope(35.0)]}
     assert not any(processes.client.run(lambda: __import__("importlib.util").util.find_spec("own_model")).values())

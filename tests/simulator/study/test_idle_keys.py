@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from engine_tools import conditions, table
+from engine_tools import table
 from sample_files import planet_text, saved
 
 from linkmodels import InputError
@@ -13,6 +13,7 @@ from simulator.analyses.budget.question import RUN
 from simulator.analyses.cdf.question import DISTRIBUTIONS
 from simulator.engine.sampler import Sampler
 from simulator.study import load_plan, load_study, study_record
+from simulator.study.conditions import condition
 from simulator.study.keys import KEYS
 
 BUSY = {
@@ -46,12 +47,16 @@ NEEDS |= {"layout.kind": {"layout.min_distance_m": 3}, "reliability_of": {"users
 PORTS = {"antenna.ports": 64, "antenna.ssb_beams": 4}
 NEEDS |= {key: PORTS for key in KEYS if key.endswith(("branches", "array_loss_db", "common"))}
 NEEDS |= {"antenna.ssb": PORTS | {"ul.control.common": True}, "tdd_special": {"tdd_pattern": "DSU"}}
+SUBSCRIBERS = {"traffic.area_km2": 9, "traffic.subscribers": 9, "traffic.gb_per_month": 9}
+NEEDS |= dict.fromkeys(("traffic.subscribers", "traffic.gb_per_month"), SUBSCRIBERS)
 VALUES = {
     "bandwidth_mhz": 20,
     "tdd_pattern": "DDSUU",
     "tdd_special": [6, 4, 4],
     "antenna.ports": 8,
     "ul.p0_dbm": -90,
+    "dl.load": 0.7,
+    "ul.load": 0.7,
     "load_model": "scaled",
     "reliability": 0.9,
     "reliability_of": "each-class",
@@ -91,10 +96,12 @@ VALUES = {
 BY_NAME = {"subcarrier_khz": 30, "subcarriers": 6, "time_share": 0.5, "edge_mcs": 9, "branches": 8}
 BY_NAME |= {"max_bits_per_element": 5}
 WORDS = ("environment", "description", "caveats", "template", "margin_form")  # these are there to be shown
+WORDS += ("traffic.area_km2",)
 WORDS += tuple(key for key in KEYS if key.endswith(("NAME.kind", "control.kind", ".example", ".sinr_source")))
 CHOICES = ("_column", "_rows", "_sheet", "_unit", "file_entry", "file_gain_dbi")  # idle without their file
 LABELS = ("speeds_kmh", "_antennas", "error_rate", "control.rate_mbps", "control.time_share")
 LABELS += ("max_bits_per_element", "min_sinr_db")  # these count in the throughput of `coverage`
+LABELS += tuple(key for key in KEYS if key.startswith("traffic."))  # and these in its loads
 NUMBERS = ["required_sinr_db", "mapl_db", "mapl_low_db", "margin_db", "noise_dbm"]
 
 
@@ -177,5 +184,5 @@ def test_in_any_set_up_a_key_changes_the_distributions_or_is_warned_of(name):
 
 
 def sampled(study):
-    batch = Sampler(study, study.layout.isd_m).batch(0, 1000, conditions(study, [study.load]))
+    batch = Sampler(study, study.layout.isd_m).batch(0, 1000, [condition(study, way) for way in study.directions])
     return np.vstack([batch.coupling_gain_db, *(link.sinr_db for link in batch.links.values())])
