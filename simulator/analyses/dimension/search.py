@@ -84,7 +84,8 @@ class GridSearch:
             return Limit(math.nan, math.nan, cause, reach.short_db)
         lg_range = math.log10(reach.range_m)
         near, far = (walk.full(math.floor(lg_range / FINE_STEP) + ahead) for ahead in (0, 1))
-        return Limit(lg_range, far.half_width_db * FINE_STEP / max(near.db - far.db, 1e-3), cause)
+        half_width_db = (near.half_width_db + far.half_width_db) / 2
+        return Limit(lg_range, half_width_db * FINE_STEP / max(near.db - far.db, 1e-3), cause)
 
     def both(self, capacity: Limit, services: Limit) -> Limit:
         """The last range that meets both. The services need not be met at every range below their last."""

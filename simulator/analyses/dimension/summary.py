@@ -94,18 +94,21 @@ def _worst_off(case: FinishedCase, grid: FinishedCase | None) -> str:
 
 
 def _sites_table(results: Results, cases: Sequence[FinishedCase]) -> TextTable:
-    keys = results.swept_keys
-    header = ["Sites", "95 % interval", "ISD, m", "Limited by", "Coverage", "Capacity", "DL load", "UL load"]
+    """In a sweep, a line for each value of the last key, under a heading with the rest."""
+    *outer, last = results.swept_keys or ["environment"]
+
+    def heading(case: FinishedCase) -> str:
+        [row] = case.rows
+        return ", ".join([row["environment"], *(f"{key} = {swept_text(row[key])}" for key in outer)])
+
     lines = []
-    for environment, group in itertools.groupby(cases, lambda case: case.rows[0]["environment"]):
-        lines += [Line([environment], "heading")] if keys else []
-        for case in group:
-            [row] = case.rows
-            names = [swept_text(row[key]) for key in keys] or [environment]
-            lines.append(Line([*names, *_cells(case.study, row)]))
-    first = [key.removeprefix("traffic.") for key in keys] or ["Case"]
+    for text, group in itertools.groupby(cases, heading):
+        lines += [Line([text], "heading")] if results.swept_keys else []
+        lines += [Line([swept_text(case.rows[0][last]), *_cells(case.study, *case.rows)]) for case in group]
+    header = [last.removeprefix("traffic.") if results.swept_keys else "Case", "Sites", "95 % interval", "ISD, m"]
+    header += ["Limited by", "Coverage", "Capacity", "DL load", "UL load"]
     notes = [f"{ALONE} Loads are in %.", *_shares_text(cases)]
-    return TextTable("Sites for the traffic", [*first, *header], "w" * len(first) + "rrrwrrrr", lines, notes)
+    return TextTable("Sites for the traffic", header, "wrrrwrrrr", lines, notes)
 
 
 def _shares_text(cases: Sequence[FinishedCase]) -> list[str]:
