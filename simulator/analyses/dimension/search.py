@@ -14,6 +14,7 @@ from simulator.analyses.common.cell_load import LoadCoupling, load_couplings
 from simulator.analyses.common.edge import Point, half_width
 from simulator.analyses.common.edge_sampler import EdgeSampler
 from simulator.analyses.coverage.compute import coverage_batches
+from simulator.analyses.coverage.question import coverage_users
 from simulator.analyses.dimension.tables import CAPACITY
 from simulator.analyses.solve.range_finder import RangeWalk, Spare, shortest_step, tail_point, weakest_spare
 from simulator.parallel.threads import Workers
@@ -23,7 +24,7 @@ from simulator.study.traffic import traffic_mbps_per_km2, with_loads
 
 ROUGH_TAIL_USERS = 400
 # Both cover the error of interpolating between two steps, so that the answer is never just short.
-RESERVE_DB, RESERVE_LOAD_SHARE = 0.02, 0.002
+RESERVE_DB, RESERVE_LOAD_SHARE = 0.03, 0.002
 STEEPEST_LOAD = 4.0  # decades of load per decade of range: 2 for the area, and the rest for the lower rates
 MOST_STRIDE = 8
 NEARLY_NO_DATA = 0.9  # beyond this, a larger cell gains no users and so no load
@@ -52,6 +53,8 @@ class GridSearch:
     def __init__(self, study: Study, workers: Workers) -> None:
         self._study, self._workers, self._sampler = study, workers, EdgeSampler(study, workers)
         self._traffic = traffic_mbps_per_km2(study)
+        fewer = coverage_users(study.model_copy(update={"users": None})) / coverage_users(study)
+        self._reserve_db = RESERVE_DB * math.sqrt(max(fewer, 1))  # a small sample's curve is more ragged
         self._couplings, self._spare, self._excess = cache(self._dropped), cache(self._measured), cache(self._offered)
 
     def capacity(self, factor: float = 1.0, *, rough: bool = False) -> Limit:
@@ -121,4 +124,4 @@ class GridSearch:
         full = Point(lg_range, *coverage_batches(self._study))
         point = tail_point(self._sampler, lg_range, ROUGH_TAIL_USERS) if rough else full
         spare = weakest_spare(self._sampler, with_loads(self._study, loads), point)
-        return spare._replace(db=spare.db - RESERVE_DB)
+        return spare._replace(db=spare.db - self._reserve_db)

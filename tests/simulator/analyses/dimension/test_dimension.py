@@ -1,6 +1,7 @@
 """The sites for an area's traffic."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -170,3 +171,11 @@ def test_the_command_stores_resumes_and_reports_with_the_same_bits_on_two_worker
     names = {path.name for path in folder.rglob("*")}
     assert {"dimension.csv", "coverage.csv", "throughput.csv", "loads.csv", "uma-sites.png", "report.html"} <= names
     pd.testing.assert_frame_equal(simulator.load_results(folder).dimension, by_capacity.dimension)
+
+
+def test_the_results_of_release_0_5_open_and_give_a_report(tmp_path):
+    (tmp_path / "results.h5").write_bytes((Path(__file__).parents[2] / "data/0.5/dimension.h5").read_bytes())
+    simulator.rebuild_report(tmp_path)
+    results = simulator.load_results(tmp_path)
+    assert only_row(results)["sites"] == 197 and len(results.loads) == 2 and len(results.site_curves) == 7
+    assert (tmp_path / "figures/uma-sites.png").is_file()
