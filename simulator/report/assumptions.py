@@ -53,10 +53,9 @@ def _applying(results: Results, environment: str) -> dict[str, str]:
         texts = {key: _text(value) for key, value in dotted_values(study_record(study)) if value is not None}
         texts |= _defaults(study)
         idle = idle_keys(study, texts, radio.stored_model(study), question_of(results).use.idle_rules(study))
-        for key in (
-            key for key in texts if key not in idle
-        ):  # a derived key varies with the swept key that it follows from
-            found[key] = texts[key] if found.get(key, texts[key]) == texts[key] else VARIES
+        for key, text in texts.items():
+            if key not in idle:  # a derived key varies with the swept key that it follows from
+                found[key] = text if found.get(key, text) == text else VARIES
     return found
 
 

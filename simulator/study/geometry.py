@@ -32,6 +32,11 @@ def geometry(layout: Layout, isd_m: float) -> Geometry:
     return Geometry(isd_m * _xy(sites), isd_m * _xy(shifts), isd_m * _xy(tiles), azimuths_deg)
 
 
+def isd_at_m(layout: Layout, lg_range: float) -> float:
+    """The inter-site distance at a cell range of 10^lg_range metres."""
+    return float(10**lg_range * isd_per_range(layout))
+
+
 def area_per_site_km2(layout: Layout, isd_m: float) -> float:
     """A site's hexagon, or its share of the floor."""
     plan = geometry(layout, isd_m)

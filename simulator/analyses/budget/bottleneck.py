@@ -72,12 +72,13 @@ def limiting_channel(budgets: Sequence[Row]) -> Row:
 
 def verdict(budgets: Sequence[Row], users: str) -> str:
     """In words, how far a case carries all its services, and what limits it. `users` says for whom."""
+    limiting_word = weakest(budgets).limiting
     if unmet := [channel_name(row) for row in budgets if not reached(row)]:
         limiting = {"both": "Both directions limit", "": "No range meets every service"}
-        lead = limiting.get(weakest(budgets).limiting, f"The {weakest(budgets).limiting} limits")
+        lead = limiting.get(limiting_word, f"The {limiting_word} limits")
         return f"{lead}: {joined(unmet)} {'is' if len(unmet) == 1 else 'are'} unreachable."
     first, *others = sorted(budgets, key=_mapl_db)
-    word, limiting_word = DIRECTION_NAMES[first["direction"]], weakest(budgets).limiting
+    word = DIRECTION_NAMES[first["direction"]]
     remark = "" if first["status"] == "ok" else f" ({first['status']})"
     text = f"out to {metres(first['range_m'])} m{remark}, with sites {metres(first['isd_m'])} m apart."
     lead = {"": f"Only the {word} was simulated", TOO_CLOSE: "Too close to call"}.get(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from simulator.analyses.budget.bottleneck import reached
-from simulator.analyses.budget.terms import is_split, shown_terms, with_shown_columns
+from simulator.analyses.budget.terms import is_split, table_terms, with_shown_columns
 from simulator.results.cases import FinishedCase, Row
 from simulator.results.setting import penetration_text
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, number
@@ -72,9 +72,7 @@ def _demand_lines(rows: Sequence[Row]) -> Iterator[Line]:
 
 def _term_lines(rows: Sequence[Row], *, split: bool) -> Iterator[Line]:
     shown = [with_shown_columns(row) for row in rows]
-    for key, term in shown_terms(split=split).items():
-        if term.optional and not any(abs(row[key]) > 0 for row in shown):
-            continue
+    for key, term in table_terms(shown, split=split).items():
         yield Line([term.signed_label, term.unit, *(number(row[key]) for row in shown)])
 
 

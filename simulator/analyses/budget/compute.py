@@ -59,13 +59,9 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         if used.direction in apart
         for row in terms.channel_curve_rows(used, requirement, scanned[used])
     )
-    tables = {
-        "budgets": BUDGETS.from_rows(budgets),
-        "curves": CURVES.from_rows(curves),
-        "channel_curves": CHANNEL_CURVES.from_rows(channel_curves),
-    }
-    if not apart:
-        del tables["channel_curves"]
+    tables = {"budgets": BUDGETS.from_rows(budgets), "curves": CURVES.from_rows(curves)}
+    if apart:
+        tables["channel_curves"] = CHANNEL_CURVES.from_rows(channel_curves)
     return with_maps(Outcome(tables, tuple(warnings)), study, job, workers)
 
 

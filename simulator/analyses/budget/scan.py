@@ -42,14 +42,13 @@ def scan(sampler: EdgeSampler, thresholds_db: Mapping[Condition, Sequence[float]
     `thresholds_db` has the SINR of each service under a condition, and none for one that is only drawn as a curve.
     """
     study = sampler.study
-    tail = sampler.tail(thresholds_db)
+    tail = sampler.tail(condition.reliability for condition in thresholds_db)
     full = sampler.point(0.0, _refinement(study) * max(USERS / sampler.worth, TAIL_USERS / tail), tail)
     few = full._replace(batches=full.batches[: BATCHES[0]], draws=1)
     found: dict[Condition, list[Edge]] = {condition: [] for condition in thresholds_db}
     first = start = first_step(study)
-    strong = {
-        condition.direction: True for condition in thresholds_db
-    }  # by the directions that are still being scanned
+    # By the directions that are still being scanned.
+    strong = {condition.direction: True for condition in thresholds_db}
     while strong:
         if STEP * first > LONGEST_LG_RANGE:
             raise RuntimeError(f"Users are still served at {10**LONGEST_LG_RANGE:g} m: check the powers and the model.")

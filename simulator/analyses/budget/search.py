@@ -43,7 +43,7 @@ class Search:
     def __init__(self, sampler: EdgeSampler, condition: Condition, target_db: float, scanned: list[Edge]) -> None:
         self._sampler, self._condition, self._target_db, self._scanned = sampler, condition, target_db, scanned
         self._study = study = sampler.study
-        self._tail = sampler.tail([condition])
+        self._tail = sampler.tail([condition.reliability])
         self._street = street_exposure(study, radio.path_loss_model(study))
         self._confidence = CONFIDENCE if study.users else STOPPING_CONFIDENCE
         self._most = study.users or study.max_users
@@ -202,9 +202,8 @@ def _with_separate_users(points: Sequence[Point], taken: int = 0) -> list[Point]
 
 def _first_of_new(edges: Sequence[Edge]) -> Point:
     """The sample of one more close point."""
-    return _with_separate_users([edges[0].point._replace(batches=edges[0].point.batches[:FIRST_BATCHES])], len(edges))[
-        0
-    ]
+    point = edges[0].point
+    return _with_separate_users([point._replace(batches=point.batches[:FIRST_BATCHES])], len(edges))[0]
 
 
 def _is_fine(crossing: Crossing) -> bool:

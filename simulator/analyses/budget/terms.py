@@ -1,7 +1,7 @@
 """The terms of a simulated budget, and the losses that follow from its MAPL."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -67,6 +67,12 @@ def shown_terms(*, split: bool) -> dict[str, Term]:
         elif not (split and key in COMBINED_TERMS):
             terms[key] = term
     return terms
+
+
+def table_terms(rows: Sequence[Mapping[str, Any]], *, split: bool) -> dict[str, Term]:
+    """The shown terms of these rows, without the optional ones that are 0 in all of them."""
+    terms = shown_terms(split=split)
+    return {key: term for key, term in terms.items() if not term.optional or any(abs(row[key]) > 0 for row in rows)}
 
 
 def with_shown_columns(budget: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import pandas as pd
 from simulator.analyses.budget.bottleneck import TOO_CLOSE, has_named_channels, pairs, reached
 from simulator.analyses.budget.channel_table import EXTRAPOLATED, SPLIT, half_width_db, range_text
 from simulator.analyses.budget.published import SOURCE, published_beside
-from simulator.analyses.budget.terms import is_split, margin_shift_db, shown_terms, with_shown_columns
+from simulator.analyses.budget.terms import is_split, margin_shift_db, table_terms, with_shown_columns
 from simulator.analyses.common.service_summary import service_spans
 from simulator.results.cases import FinishedCase, Row
 from simulator.results.setting import penetration_text, served_text
@@ -82,11 +82,7 @@ def _budget_table(
 
     split = any(map(is_split, rows))
     lines = [
-        *(
-            term(declared.signed_label, declared.unit, key)
-            for key, declared in shown_terms(split=split).items()
-            if not declared.optional or any(abs(row[key]) > 0 for row in rows)
-        ),
+        *(term(declared.signed_label, declared.unit, key) for key, declared in table_terms(rows, split=split).items()),
         term("= MAPL", "dB", "mapl_db", strong=True),
         term("  95 % interval, from", "dB", "mapl_low_db"),
         term("  95 % interval, to", "dB", "mapl_high_db"),

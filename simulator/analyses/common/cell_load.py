@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from linkmodels.units import Floats, floats
+from linkmodels.units import Floats, floats, from_db, to_db
 from simulator.analyses.common.edge import half_width
 from simulator.analyses.common.user_rates import UserRates
 from simulator.engine.sampler import Sampler
@@ -42,7 +42,7 @@ class LoadCoupling:
         """`at_full_load` is (coupling gain, SINR or IoT; batch; user), in dB."""
         self._rates, self._carrier_blocks, self._cell_area_km2 = rates, carrier_blocks, cell_area_km2
         self._gain_db, sinr_db, iot_db = at_full_load
-        self._snr_db, self._inr = sinr_db + iot_db, 10 ** (iot_db / 10) - 1
+        self._snr_db, self._inr = sinr_db + iot_db, from_db(iot_db) - 1
 
     def offered_loads(self, mbps_per_km2: float, load: float) -> Floats:
         """By batch, the load that this traffic would cause if the other cells had `load`."""
@@ -76,7 +76,7 @@ class LoadCoupling:
         )
 
     def _block_rates_mbps(self, load: float) -> Floats:
-        iot_db = 10 * np.log10(1 + load * self._inr)
+        iot_db = to_db(1 + load * self._inr)
         return self._rates.allocations(self._gain_db, self._snr_db - iot_db, iot_db)[1]
 
 

@@ -16,7 +16,7 @@ from simulator.engine.sampler import Sampler
 from simulator.parallel.threads import Workers
 from simulator.study import Study, radio
 from simulator.study.conditions import Condition
-from simulator.study.geometry import isd_per_range
+from simulator.study.geometry import isd_at_m
 from simulator.study.population import class_places, class_shares, tail_share, worst_class
 
 BATCHES = (4, 32)
@@ -43,16 +43,16 @@ class EdgeSampler:
     def __init__(self, study: Study, workers: Workers) -> None:
         self.study, self._workers, builder = study, workers, NetworkBuilder(study)
         self.sampler_at = lru_cache(KEPT_RANGES)(
-            lambda lg_range: Sampler(study, 10**lg_range * isd_per_range(study.layout), builder)
+            lambda lg_range: Sampler(study, isd_at_m(study.layout, lg_range), builder)
         )
         self._kinds, model = len(class_shares(study)), radio.path_loss_model(study)
         self._class_of = np.array(class_places(study, model), np.intp)
         drawn = worst_class(study, model).sigma_db >= STRATIFIED_SIGMA_DB
         self._draws, self.worth = (DRAWS, DRAWS_WORTH) if drawn else (1, 1)
 
-    def tail(self, conditions: Iterable[Condition]) -> float:
-        """The smallest tail share of these conditions, scaled by the effective sample size of one user."""
-        return self.worth * min(tail_share(self.study, condition.reliability) for condition in conditions)
+    def tail(self, reliabilities: Iterable[float]) -> float:
+        """The smallest tail share of these reliabilities, scaled by the effective sample size of one user."""
+        return self.worth * min(tail_share(self.study, reliability) for reliability in reliabilities)
 
     def point(self, lg_range: float, users: float, tail: float) -> Point:
         """A sample at this range, with about this many users, or as many as the study allows."""

@@ -13,7 +13,7 @@ from simulator.results.results import Results
 from simulator.results.setting import setting_text
 from simulator.results.text_table import Line, span
 from simulator.results.wording import UNREACHABLE, channel_name, counted, swept_text
-from simulator.study.services import EXAMPLE
+from simulator.study.services import EXAMPLE, service_label
 
 MOST_TIED = 4
 MOST_LINES = 60  # of an environment's services, when they are swept themselves
@@ -78,6 +78,11 @@ def _winners(results: Results, tied: Sequence[Row], count: int) -> str:
     return f"{len(tied):,} of {counted(count, 'case')} tie for the best, within their intervals ({named})"
 
 
+def label_over_cases(name: str, rows: pd.DataFrame) -> str:
+    """A service's name, with its rate unless that differs between these rows."""
+    return service_label(name, rows["rate_mbps"].iloc[0] if rows["rate_mbps"].nunique() == 1 else None)
+
+
 def service_caveats(results: Results, rows: pd.DataFrame) -> list[str]:
     """The studies' caveats, and the services among these rows whose required SINR is only an example."""
     examples, keys = rows[rows["required_sinr_from"] == EXAMPLE], ["environment", "direction", "service"]
@@ -101,8 +106,7 @@ def service_spans(table: pd.DataFrame, texts: Mapping[str, Callable[[float], str
         for (direction, service), rows in itertools.islice(services, MOST_LINES):
             counts = (f"{(rows['status'] == status).sum():,}" for status in ("extrapolated", UNREACHABLE))
             spans = (span(rows[column], text) for column, text in texts.items())
-            rate_mbps = rows["rate_mbps"].iloc[0] if rows["rate_mbps"].nunique() == 1 else None
-            name = channel_name({"direction": direction, "service": service, "rate_mbps": rate_mbps})
+            name = f"{str(direction).upper()} {label_over_cases(str(service), rows)}"
             lines.append(Line([name, *spans, f"{len(rows):,}", *counts]))
         if services.ngroups > MOST_LINES:
             lines.append(Line([f"and {services.ngroups - MOST_LINES:,} more", *[""] * 5]))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from linkmodels.plaintext import Stems
 from linkmodels.units import floats
-from simulator.analyses.common.service_summary import MOST_LINES
+from simulator.analyses.common.service_summary import MOST_LINES, label_over_cases
 from simulator.plot_tools.choices import Names, choose_directions, choose_some, refuse_choices
 from simulator.plot_tools.panels import UNCLIPPED, Look, Panels, UserAxes, fit_values, open_marker, sample
 from simulator.plot_tools.style import WIDTH_IN
@@ -20,7 +20,7 @@ from simulator.results.report_parts import Picture
 from simulator.results.results import Results
 from simulator.results.text_table import chunks
 from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE
-from simulator.study.services import CONTROL, service_label
+from simulator.study.services import CONTROL
 
 SERVICES_PER_FIGURE = 3
 
@@ -95,11 +95,11 @@ def draw_services(
         : 1 if part.lines else None
     ]
     if part.lines:
-        columns = {_label(name, rows): part.by_line(rows) for name, rows in services[directions[0]].items()}
+        columns = {label_over_cases(name, rows): part.by_line(rows) for name, rows in services[directions[0]].items()}
     else:
         columns = {
             DIRECTION_NAMES[each_direction].capitalize(): {
-                _label(name, rows): part.along(rows) for name, rows in services[each_direction].items()
+                label_over_cases(name, rows): part.along(rows) for name, rows in services[each_direction].items()
             }
             for each_direction in directions
         }
@@ -116,11 +116,6 @@ def draw_services(
     legend |= {"Unreachable": sample(marker="x")} if UNREACHABLE in statuses else {}
     title = shown.title(part, directions[0] if part.lines or direction else None)
     return panels.finish(title, legend, dict.fromkeys(numbered, sample()))
-
-
-def _label(name: str, rows: pd.DataFrame) -> str:
-    """The service's name, with its rate unless that is swept."""
-    return service_label(name, rows["rate_mbps"].iloc[0] if rows["rate_mbps"].nunique() == 1 else None)
 
 
 def _panel(axes: Axes, axis: SweepAxis, lines: Lines, looks: Mapping[str, Look], quantity: Quantity) -> None:

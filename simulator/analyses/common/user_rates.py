@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkmodels.nr import open_loop_target_dbm
-from linkmodels.units import Floats, floats, to_db
+from linkmodels.units import Floats, floats, from_db, to_db
 from simulator.study import Direction, Study, radio
 from simulator.study.resources import mcs_block_rate_mbps, resources
 from simulator.study.services import rate_mbps
@@ -46,7 +46,7 @@ class UserRates:
         open_loop_db = at_0_dbm_db + target_dbm - study.ul.alpha * coupling_gain_db
         full_power_db = at_0_dbm_db + study.ue.power_dbm
         reaches = np.minimum(open_loop_db, full_power_db) >= self._edge_mcs_db
-        widest = np.floor(10 ** ((full_power_db - self._edge_mcs_db) / 10))
+        widest = np.floor(from_db(full_power_db - self._edge_mcs_db))
         blocks = np.where(reaches, np.minimum(widest, radio.carrier_blocks(study, "ul")), 1.0)
         block_mbps = self._block_rate_mbps(np.minimum(open_loop_db, full_power_db - to_db(blocks)))
         # A UE that reaches that MCS in no allocation takes one block or ul.resource_blocks, whichever carries more.

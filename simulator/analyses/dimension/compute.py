@@ -11,7 +11,7 @@ from simulator.analyses.dimension.tables import DIMENSION, SITE_CURVES
 from simulator.parallel.threads import Workers
 from simulator.results.outcome import Job, Outcome
 from simulator.study import Study, radio
-from simulator.study.geometry import isd_per_range
+from simulator.study.geometry import isd_at_m
 from simulator.study.traffic import sites_for
 
 TRAFFIC_FACTORS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
@@ -27,7 +27,7 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         "sites": _sites(study, limit.lg_range),
         "sites_low": _sites(study, limit.lg_range + limit.lg_half_width),
         "sites_high": _sites(study, limit.lg_range - limit.lg_half_width),
-        "isd_m": _isd_m(study, limit.lg_range),
+        "isd_m": isd_at_m(study.layout, limit.lg_range),
         "range_m": 10**limit.lg_range,
         "limited_by": limit.cause,
         "coverage_sites": _sites(study, services.lg_range),
@@ -46,12 +46,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     return Outcome({"dimension": DIMENSION.from_rows([row]), "site_curves": curves, **at_grid.tables}, at_grid.warnings)
 
 
-def _isd_m(study: Study, lg_range: float) -> float:
-    return float(10**lg_range * isd_per_range(study.layout))
-
-
 def _sites(study: Study, lg_range: float) -> float:
-    return sites_for(study, _isd_m(study, lg_range))
+    return sites_for(study, isd_at_m(study.layout, lg_range))
 
 
 def _curve_rows(study: Study, search: GridSearch, capacity: Limit, services: Limit) -> Iterator[dict[str, float]]:

@@ -19,7 +19,7 @@ from simulator.analyses.dimension.tables import CAPACITY
 from simulator.analyses.solve.range_finder import RangeWalk, Spare, shortest_step, tail_point, weakest_spare
 from simulator.parallel.threads import Workers
 from simulator.study import Direction, Study
-from simulator.study.geometry import isd_per_range
+from simulator.study.geometry import isd_at_m
 from simulator.study.traffic import traffic_mbps_per_km2, with_loads
 
 ROUGH_TAIL_USERS = 400
@@ -47,12 +47,17 @@ class _Excess(NamedTuple):
     direction: str
 
 
+def densest_isd_m(study: Study) -> float:
+    """The least inter-site distance that the search tries."""
+    return isd_at_m(study.layout, shortest_step(study) * FINE_STEP)
+
+
 class GridSearch:
     """The searches of one study. `factor` multiplies its traffic, and `rough` takes small samples throughout."""
 
     def __init__(self, study: Study, workers: Workers) -> None:
         self._study, self._workers, self._sampler = study, workers, EdgeSampler(study, workers)
-        self._traffic = traffic_mbps_per_km2(study)
+        self._traffic, self._full_sample = traffic_mbps_per_km2(study), coverage_batches(study)
         fewer = coverage_users(study.model_copy(update={"users": None})) / coverage_users(study)
         self._reserve_db = RESERVE_DB * math.sqrt(max(fewer, 1))  # a small sample's curve is more ragged
         self._couplings, self._spare, self._excess = cache(self._dropped), cache(self._measured), cache(self._offered)
@@ -107,7 +112,7 @@ class GridSearch:
         return rough.db if rough.db > 3 * rough.half_width_db else self._spare(step, 1.0, False).db
 
     def _dropped(self, step: int, rough: bool) -> dict[Direction, LoadCoupling]:
-        isd_m = 10 ** (step * FINE_STEP) * isd_per_range(self._study.layout)
+        isd_m = isd_at_m(self._study.layout, step * FINE_STEP)
         return load_couplings(self._sampler.sampler_at(step * FINE_STEP), isd_m, self._workers, rough=rough)
 
     def _offered(self, step: int, factor: float, rough: bool) -> _Excess:
@@ -121,7 +126,7 @@ class GridSearch:
     def _measured(self, step: int, factor: float, rough: bool) -> Spare:
         couplings, lg_range = self._couplings(step, rough), step * FINE_STEP
         loads = {direction: couplings[direction].load(factor * mbps) for direction, mbps in self._traffic.items()}
-        full = Point(lg_range, *coverage_batches(self._study))
+        full = Point(lg_range, *self._full_sample)
         point = tail_point(self._sampler, lg_range, ROUGH_TAIL_USERS) if rough else full
         spare = weakest_spare(self._sampler, with_loads(self._study, loads), point)
         return spare._replace(db=spare.db - self._reserve_db)

@@ -6,12 +6,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from simulator.analyses.budget.search import FINE_STEP
 from simulator.analyses.common.service_summary import service_answers, service_caveats
 from simulator.analyses.coverage.summary import SAFE_SIDE, grid_tables, worst_off_text
 from simulator.analyses.dimension.tables import CAPACITY
 from simulator.analyses.question import Summary
-from simulator.analyses.solve.range_finder import shortest_step
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
 from simulator.results.columns import ALL
 from simulator.results.results import Results
@@ -19,7 +17,6 @@ from simulator.results.setting import area_text
 from simulator.results.text_table import MISSING, Line, TextTable, number, span
 from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, counted, joined, metres, percent, swept_text
 from simulator.study import Direction, Study
-from simulator.study.geometry import isd_per_range
 from simulator.study.services import named_services, service_label
 
 ALONE = "Coverage and capacity are the sites that the services alone, and the load limit alone, would need."
@@ -29,11 +26,12 @@ def summarise(results: Results) -> Summary:
     """A sentence for each case or, in a sweep, for each environment. The details are the tables of `coverage`."""
     table, cases, many = results.dimension, listed_cases(results, "dimension"), len(results.cases) > FEW_CASES
     grids = {} if many else {case.index: case for case in listed_cases(results, "coverage") if case.rows}
+    spans = _spans(table)
     if results.swept_keys:
-        answers = service_answers(results, [], {} if many else _spans(table), _spans(table), traffic=True)
+        answers = service_answers(results, [], {} if many else spans, spans, traffic=True)
     else:
         verdicts = ((case, _verdict(case) + _worst_off(case, grids.get(case.index))) for case in cases)
-        answers = service_answers(results, verdicts, {}, _spans(table), traffic=True)
+        answers = service_answers(results, verdicts, {}, spans, traffic=True)
     return Summary(
         answers=answers,
         tables=[_sites_table(results, cases)] if cases else [],
@@ -60,9 +58,10 @@ def _verdict(case: FinishedCase) -> str:
     [row], study = case.rows, case.study
     name, by_capacity = limit_name(study, row["limited_by"]), row["limited_by"].endswith(f" {CAPACITY}")
     if row["status"] == UNREACHABLE and by_capacity:
-        densest_m = 10 ** (shortest_step(study) * FINE_STEP) * isd_per_range(study.layout)
+        from simulator.analyses.dimension.search import densest_isd_m  # it loads numba
+
         load = f"the {name.removesuffix(CAPACITY)}load is over {_most(study)}"
-        return f"No grid carries this traffic: even with sites {metres(densest_m)} m apart, {load}."
+        return f"No grid carries this traffic: even with sites {metres(densest_isd_m(study))} m apart, {load}."
     if row["status"] == UNREACHABLE:
         return (
             f"No grid meets {name} at the load that this traffic causes: at best it is {row['short_db']:.1f} dB short."

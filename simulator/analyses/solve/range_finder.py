@@ -16,7 +16,6 @@ from simulator.analyses.solve.optimiser import Reach
 from simulator.parallel.threads import Workers
 from simulator.study import Study
 from simulator.study.conditions import condition
-from simulator.study.population import tail_share
 from simulator.study.services import reliabilities, requirements
 
 FIRST_BATCH = OTHER_USERS // 2  # `run` takes none of these users, so it checks the winner independently
@@ -60,8 +59,7 @@ def weakest_spare(sampler: EdgeSampler, study: Study, point: Point) -> Spare:
 
 def tail_point(sampler: EdgeSampler, lg_range: float, tail_users: float) -> Point:
     """A sample with about this many users beyond the edge, if the study allows them."""
-    study = sampler.study
-    tail = sampler.worth * min(tail_share(study, reliability) for reliability in reliabilities(study))
+    tail = sampler.tail(reliabilities(sampler.study))
     point = sampler.point(lg_range, tail_users / tail, tail)
     return point._replace(batches=range(FIRST_BATCH, FIRST_BATCH + len(point.batches)))
 
