@@ -40,7 +40,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q --upgrade pip
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q --no-compile -e .
+	$(BIN)/python -m pip install -q --no-compile -e ".[maps]"
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
@@ -56,7 +56,7 @@ $(LEAST)/.run: pyproject.toml
 	$(PYTHON) -m venv --clear $(LEAST)
 	$(LEAST)/bin/python -m pip install -q --upgrade pip
 	grep -oE '"[][A-Za-z0-9_.-]+>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LEAST)/pins.txt
-	$(LEAST)/bin/python -m pip install -q --no-compile -c $(LEAST)/pins.txt -e .
+	$(LEAST)/bin/python -m pip install -q --no-compile -c $(LEAST)/pins.txt -e ".[maps]"
 	touch $@
 
 $(LEAST)/.test: $(LEAST)/.run
