@@ -1,12 +1,12 @@
 """Which columns of a table make the link curve."""
 
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files import curve_headings as headings
-from linkmodels.files.curve_layout import NO_HEADER, Layout, folded, holds_number
+from linkmodels.files.choosing import column_names, find_column
+from linkmodels.files.curve_layout import NO_HEADER, Layout, holds_number
 from linkmodels.files.tables import TableRow
 from linkmodels.files.text import quoted
 
@@ -25,7 +25,7 @@ class Columns(NamedTuple):
 
 def columns_on_offer(layout: Layout) -> dict[str, Columns]:
     """The curves that the headings suggest, by the text that selects each."""
-    values, names = _value_columns(layout), column_names(layout)
+    values, names = _value_columns(layout), column_names(layout.header.cells)
     sinrs = layout.sinr_columns or ([index for index in _numeric_columns(layout) if index not in values] or values)[:8]
     if layout.sinr_columns and (len(sinrs) == 1 or _side_by_side(sinrs, values)):
         sinr_of = {index: max(sinr for sinr in sinrs if sinr < index or sinr == sinrs[0]) for index in values}
@@ -65,27 +65,14 @@ def chosen_columns(layout: Layout, column: str | None, wanted: str | None) -> Co
     return _checked(layout, next(iter(fitting.values())), wanted)
 
 
-def column_names(layout: Layout) -> list[str]:
-    """The name of each column: its heading, or its number if the heading is empty or repeated."""
-    cells = layout.header.cells
-    counts = Counter(map(folded, cells))
-    return [cell if folded(cell) and counts[folded(cell)] == 1 else str(index + 1) for index, cell in enumerate(cells)]
-
-
-def find_column(layout: Layout, name: str) -> int | None:
-    """The index of the only column with this heading, or else with this number; None if there is none."""
-    cells, name = layout.header.cells, folded(name)
-    found = [index for index, cell in enumerate(cells) if folded(cell) == name]
-    if len(found) == 1:
-        return found[0]
-    return int(name) - 1 if re.fullmatch(r"[1-9][0-9]{0,5}", name) and int(name) <= len(cells) else None
-
-
 def _named_columns(layout: Layout, column: str, offers: dict[str, Columns]) -> Columns:
-    index, place = find_column(layout, column), layout.header.place
+    index, place = find_column(layout.header.cells, column), layout.header.place
     if index is None:
         for mark in re.finditer(r"(?i) vs\.? ", column[:1000]):
-            values, sinr = find_column(layout, column[: mark.start()]), find_column(layout, column[mark.end() :])
+            values, sinr = (
+                find_column(layout.header.cells, column[: mark.start()]),
+                find_column(layout.header.cells, column[mark.end() :]),
+            )
             if values is not None and sinr is not None and values != sinr:
                 return _columns(layout, sinr, values)
         raise ChoiceError(f"{place}: {quoted(column)} does not name one column.", "column", list(offers))

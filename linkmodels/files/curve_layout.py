@@ -9,7 +9,7 @@ from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr, 
 from linkmodels.files.numerals import is_number
 from linkmodels.files.sionna import sionna_table
 from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Table, TableRow, split, text_lines, worksheets
-from linkmodels.files.text import decode, plain, quoted, read_bytes, refuse_foreign
+from linkmodels.files.text import decode, folded, plain, quoted, read_bytes, refuse_foreign
 
 LIMIT_BYTES = 20_000_000
 _ADVICE = "Export the curve as CSV or .xlsx, with a column of SINR in dB and one of values."
@@ -60,11 +60,6 @@ def chosen_layout(layouts: list[Layout], sheet: str | None, file: Path) -> Layou
 def sheet_names(layouts: list[Layout]) -> list[str]:
     """The worksheet names of these layouts; empty for a text file."""
     return [layout.table.sheet for layout in layouts if layout.table.sheet is not None]
-
-
-def folded(text: str) -> str:
-    """The text without letter case, spaces or a leading #, for comparison with a user's choice."""
-    return "".join(plain(text).casefold().split()).lstrip("#")
 
 
 def holds_number(cell: str) -> bool:

@@ -6,11 +6,12 @@ from collections import Counter, defaultdict
 
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files import curve_headings as headings
-from linkmodels.files.curve_columns import Columns, column_names, find_column
-from linkmodels.files.curve_layout import Layout, folded, holds_number, is_comment
+from linkmodels.files.choosing import comparable, filter_names, find_column, terms
+from linkmodels.files.curve_columns import Columns
+from linkmodels.files.curve_layout import Layout, holds_number, is_comment
 from linkmodels.files.numerals import is_number, ungrouped_number
 from linkmodels.files.tables import TableRow
-from linkmodels.files.text import quoted
+from linkmodels.files.text import folded, quoted
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:total[se]?\b.{0,40}|(?:sum|summe|gesamt|overall)[ :.]*)")
 _STATISTIC = re.compile(r"(?i)(?:mean|average|avg|median|min(?:imum)?|max(?:imum)?|std\.? ?(?:dev)?|all)[ :.]*")
@@ -61,7 +62,7 @@ def _refuse_changing_scheme(layout: Layout, rows: list[TableRow]) -> None:
     for column, heading in enumerate(layout.header.cells[:256]):
         is_scheme = headings.names_scheme(heading) or headings.names_modulation(heading)
         is_label = is_scheme and not headings.kind_named(heading) and column not in layout.sinr_columns
-        if is_label and (count := len({_setting(row.cell(column)) for row in rows if row.cell(column)})) > 1:
+        if is_label and (count := len({comparable(row.cell(column)) for row in rows if row.cell(column)})) > 1:
             raise InputError(
                 f"{layout.header.place}: the column {quoted(heading)} has {count} values in {len(rows)} rows, so they "
                 "are points of different schemes. A curve of error rates needs two or more SINRs of one scheme."
@@ -114,12 +115,6 @@ def _without_totals(rows: list[TableRow], columns: Columns) -> tuple[list[TableR
     return points, [row for row in rows if not marks.isdisjoint(row.cells)]
 
 
-def _setting(cell: str) -> float | str:
-    """The cell's value for comparisons, so that 4 equals 4.0."""
-    value = ungrouped_number(cell)
-    return folded(cell) if value is None else value
-
-
 def _filtered(layout: Layout, columns: Columns, all_rows: list[TableRow], text: str) -> list[TableRow]:
     def refusal(problem: str) -> InputError:
         problem = f"{layout.header.place}: {problem}"
@@ -127,14 +122,14 @@ def _filtered(layout: Layout, columns: Columns, all_rows: list[TableRow], text: 
         return ChoiceError(problem, "rows", choices) if choices else InputError(f"{problem} The rows hold one curve.")
 
     rows = all_rows
-    for term in re.split(r"[,;](?=[^,;=]*=)", text[:2000].strip(" ,;")):
+    for term in terms(text[:2000]):
         name, equals, value = term.partition("=")
-        column = find_column(layout, name)
-        column = find_column(layout, _SIONNA_NAMES.get(folded(name), name)) if column is None else column
+        column = find_column(layout.header.cells, name)
+        column = find_column(layout.header.cells, _SIONNA_NAMES.get(folded(name), name)) if column is None else column
         if column is None or not equals:
             raise refusal(f"{quoted(term.strip())} is not a heading of the table, '=' and a value.")
-        wanted = _setting(value.lstrip("=").strip())
-        cells = {cell for cell in {row.cell(column) for row in rows} if _setting(cell) == wanted}
+        wanted = comparable(value.lstrip("=").strip())
+        cells = {cell for cell in {row.cell(column) for row in rows} if comparable(cell) == wanted}
         rows = [row for row in rows if row.cell(column) in cells]
     if not rows:
         raise refusal(f"no row has {quoted(text)}.")
@@ -142,7 +137,7 @@ def _filtered(layout: Layout, columns: Columns, all_rows: list[TableRow], text: 
 
 
 def _choices(layout: Layout, rows: list[TableRow], settings: list[int]) -> list[str]:
-    names = [str(column + 1) if re.search("[,;=]", name) else name for column, name in enumerate(column_names(layout))]
+    names = filter_names(layout.header.cells)
     groups = _groups(rows, settings) if settings else []
     return [", ".join(f"{names[column]}={group[0].cell(column)}" for column in settings) for group in groups]
 

@@ -15,15 +15,25 @@ from typing import Any
 from linkmodels.errors import InputError
 from linkmodels.files.text import plain
 
-LIMIT_UNPACKED_BYTES = 40_000_000
-LIMIT_ROWS = 200_000
-LIMIT_CELLS = 2_000_000
 LIMIT_COLUMNS = 1024
 LIMIT_SHEETS = 64
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 _EXCEL_ROWS = 1_048_576
 _LONGEST_LINE = 100_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The size of the largest file of one kind, and what to do about a larger one."""
+
+    rows: int
+    cells: int
+    unpacked_bytes: int
+    advice: str
+
+
+CURVE_LIMITS = Limits(200_000, 2_000_000, 40_000_000, "Export only the curves that you need.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,21 +105,24 @@ def _row(place: str, cells: list[str]) -> Iterator[TableRow]:
         yield TableRow(place, tuple(trimmed))
 
 
-def check_size(path: Path, *, rows: int = 0, cells: int = 0) -> None:
+def check_size(path: Path, *, rows: int = 0, cells: int = 0, limits: Limits = CURVE_LIMITS) -> None:
     """Refuse a file that has too many rows or cells."""
-    if rows > LIMIT_ROWS or cells > LIMIT_CELLS:
-        limit = f"{LIMIT_ROWS} rows" if rows > LIMIT_ROWS else f"{LIMIT_CELLS} cells"
-        raise InputError(f"{path}: the file has more than the limit of {limit}. Export only the curves that you need.")
+    if rows > limits.rows or cells > limits.cells:
+        limit = f"{limits.rows} rows" if rows > limits.rows else f"{limits.cells} cells"
+        raise InputError(f"{path}: the file has more than the limit of {limit}. {limits.advice}")
 
 
-def worksheets(content: bytes, path: Path) -> list[Table]:
-    """The visible sheets of an .xlsx workbook."""
+def worksheets(
+    content: bytes, path: Path, limits: Limits = CURVE_LIMITS, *, first_rows: int = _EXCEL_ROWS, verbatim: bool = False
+) -> list[Table]:
+    """The first rows of the visible sheets of an .xlsx workbook. Their text is made `plain`, unless `verbatim`."""
     import openpyxl  # imported late, as it takes 0.2 s, to keep `imtsim budget wcdma` under 2 s
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > LIMIT_UNPACKED_BYTES:
-                raise InputError(f"{path}: unpacked, it is larger than the limit of {LIMIT_UNPACKED_BYTES / 1e6:g} MB.")
+            if sum(entry.file_size for entry in archive.infolist()) > limits.unpacked_bytes:
+                limit_mb = limits.unpacked_bytes / 1e6
+                raise InputError(f"{path}: unpacked, it is larger than the limit of {limit_mb:g} MB.")
             if "[Content_Types].xml" not in archive.namelist():
                 raise InputError(f"{path}: this is a zip archive, not an .xlsx workbook. Unpack it, and give one file.")
         with warnings.catch_warnings():
@@ -118,30 +131,32 @@ def worksheets(content: bytes, path: Path) -> list[Table]:
             if len(book.worksheets) > LIMIT_SHEETS:
                 raise InputError(f"{path}: the workbook has more than the limit of {LIMIT_SHEETS} sheets.")
             seen: Counter[str] = Counter()
-            return [_worksheet(sheet, path, seen) for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return [_worksheet(sheet, path, seen, limits, first_rows, verbatim) for sheet in visible]
     except InputError:
         raise
     except Exception:  # a damaged workbook fails in zipfile, zlib, the XML parser or openpyxl, each in its own ways
         raise InputError(f"{path}: this is not an .xlsx workbook, or it is damaged. Save it as .xlsx or CSV.") from None
 
 
-def _worksheet(sheet: Any, path: Path, seen: Counter[str]) -> Table:
+def _worksheet(sheet: Any, path: Path, seen: Counter[str], limits: Limits, first_rows: int, verbatim: bool) -> Table:
     """One worksheet as a table. `seen` counts the rows and cells of the whole workbook."""
     sheet.reset_dimensions()  # some writers record a size that is too small
     rows: list[TableRow] = []
-    for number, cells in enumerate(itertools.islice(sheet.iter_rows(), _EXCEL_ROWS), 1):
+    for number, cells in enumerate(itertools.islice(sheet.iter_rows(), first_rows), 1):
         if cells:
             texts = [_cell_text(cell) for cell in cells[:LIMIT_COLUMNS]]
+            texts = texts if verbatim else list(map(plain, texts))
             rows += _row(f"{path}, sheet {sheet.title!r}, row {number}", texts)
             seen.update(rows=any(texts), cells=len(texts))
-            check_size(path, rows=seen["rows"], cells=seen["cells"])
+            check_size(path, rows=seen["rows"], cells=seen["cells"], limits=limits)
     return Table(rows, sheet=sheet.title)
 
 
 def _cell_text(cell: Any) -> str:
     """A cell as text that reads back as its value. A percentage keeps its sign, as it is stored as a fraction."""
     if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
-        return "" if cell.value is None else plain(str(cell.value))
+        return "" if cell.value is None else str(cell.value)
     percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
     return number_text(cell.value * 100) + "%" if percent else number_text(cell.value)
 

@@ -49,6 +49,11 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN)
 
 
+def folded(text: str) -> str:
+    """The text without letter case, spaces or a leading #, for comparison with a user's choice."""
+    return "".join(plain(text).casefold().split()).lstrip("#")
+
+
 def quoted(text: object) -> str:
     """The text in quotes for a message, cut short if it is long."""
     shown = str(text)
