@@ -12,6 +12,22 @@ _LETTERED = re.compile(rf"(\d+) ?D ?({_NUMBER}) ?M(?: ?({_NUMBER}) ?S)?")  # thi
 _PACKED = re.compile(r"([NSEW]?) ?(\d{2,3})(\d\d)(\d\d(?:[.,]\d+)?) ?([NSEW]?)")
 _MARKS = re.compile("DEG|[\u00b0\u00ba\u02da:'\"`\u00b4\u2018\u2019\u201c\u201d\u2032\u2033]|(?<=\\d)-(?=\\d)")
 _PARTS = re.compile(rf"([+-]?) ?({_NUMBER})(?: ({_NUMBER}))?(?: ({_NUMBER}))?", re.ASCII)
+_WELL_KNOWN = re.compile(r"(?i)POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+?)? ?\)")
+_LABELLED = re.compile(r"(?i)\b(lat|lon|lng)[a-z]*['\"]? ?[:=] ?([-+]?[\d.]+)")
+
+
+def coordinates(text: str) -> tuple[str, str]:
+    """The longitude and the latitude in a cell that holds both. A bare pair has the latitude first."""
+    text = " ".join(text[:200].split())
+    if point := _WELL_KNOWN.fullmatch(text):
+        return point[1], point[2]
+    labelled = {label.lower() == "lat": number for label, number in _LABELLED.findall(text)}
+    if len(labelled) == 2:
+        return labelled[False], labelled[True]
+    for separator in (";", ", ", ",", "(?<=[NS]) ", " "):
+        if len(parts := re.split(separator, text.strip("()[] "))) == 2:
+            return parts[1].strip(), parts[0].strip()
+    return text, ""
 
 
 def degrees(text: str) -> tuple[float, str] | None:

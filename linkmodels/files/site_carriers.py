@@ -2,7 +2,7 @@
 
 import re
 
-from linkmodels.errors import ChoiceError
+from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.site_headings import squeezed, unit_of
 from linkmodels.files.site_numbers import is_blank, measures
 from linkmodels.files.site_rows import Chosen
@@ -76,7 +76,10 @@ def _frequency_mhz(chosen: Chosen, column: int, cell: str) -> float | None:
         return _band_mhz(int(band[1]))
     if layer := re.fullmatch(r"(?:l|n|u|g|lte|nr|umts|gsm|dcs)(\d{3,4})", squeezed(cell)):
         return float(layer[1])
-    value, unit = measures(chosen, column).get(cell, (0.0, "none"))
+    try:
+        value, unit = measures(chosen, column)[cell]
+    except (KeyError, InputError):  # it is no number, or is ambiguous, like 2,140
+        return None
     if (unit := unit or unit_of(heading)) in _MHZ:
         return value * _MHZ[unit]
     if unit:

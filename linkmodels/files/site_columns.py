@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from linkmodels.errors import ChoiceError, InputError, nearest_hint
 from linkmodels.files.choosing import column_names, find_column
-from linkmodels.files.degrees import degrees
+from linkmodels.files.degrees import coordinates, degrees
 from linkmodels.files.site_headings import LIST_COLUMNS, POWER_NAMES, meaning, quantity_of, squeezed, unit_of
 from linkmodels.files.site_rows import Chosen
 from linkmodels.files.site_table import HEAD_ROWS, SiteTable
+from linkmodels.files.tables import TableRow
 from linkmodels.files.text import folded, quoted
 
 POWERS = ("power", "rs_power", "eirp")  # in order of preference
@@ -171,9 +172,18 @@ def _choose_position(chosen: Chosen, columns: Columns, offers: _Offers) -> None:
         problem = f"{table.place}: no heading was recognised as {' or '.join(missing)}.{_encoding_hint(table)}"
         if likely:
             problem += f" The cells under {' and '.join(map(chosen.heading, likely[:4]))} look like positions."
+        elif joint := joint_positions(chosen.rows[0]):
+            likely = joint
+            problem += f" The cells under {chosen.heading(joint[0])} seem to hold both, so name that column twice."
         problem += " Name the columns latitude and longitude, or x_m and y_m."
         order = sorted(range(len(names)), key=lambda number: number not in likely)
         raise ChoiceError(problem, f"columns.{missing[0]}", [names[number] for number in order])
+
+
+def joint_positions(row: TableRow) -> list[int]:
+    """The columns whose cell in this row holds a latitude and a longitude."""
+    pairs = enumerate(map(coordinates, row.cells))
+    return [column for column, pair in pairs if all("." in part and degrees(part) for part in pair)]
 
 
 def _encoding_hint(table: SiteTable) -> str:

@@ -46,7 +46,7 @@ _SPELLINGS = {
     **{unit: unit for unit in ("mw", "kw", "dbm", "dbw", "dbi", "dbd", "db", "khz", "mhz", "ghz", "hz")},
 }
 _ANGLE, _LENGTH, _POWER = ("deg", "rad"), ("m", "km", "ft"), ("dbm", "dbw", "w", "mw", "kw")
-_OWNER = "(?:site|cell|sector|ant|antenna|tower|station|bs|bts|enb|enodeb|gnb|tx)?"
+_OWNER = "(?:site|cell|sector|ant|antenna|tower|station|bs|bts|enb|enodeb|gnb|tx|lte|nr)?"
 _DATUM = "(?:wgs(?:84)?|nad83|etrs89|gps|dd|dms|dec|decimal)?"
 _TILT = "(?:down|d)?tilt(?:angle)?"
 _HEIGHT = "(?:height|ht|hgt|heigth|hight)"
@@ -58,8 +58,8 @@ _LINK = "(?:dl|downlink|tx|ssb)?"
 # For each quantity, the units that its heading may end in, and its headings from the clearest to the vaguest.
 # They are matched in lower case, without spaces and punctuation.
 _HEADINGS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "latitude": (("deg",), (f"{_OWNER}{_DATUM}lat(?:t?itude)?{_DATUM}n?",)),
-    "longitude": (("deg",), (f"{_OWNER}{_DATUM}(?:lon|lng|long|longt?itude){_DATUM}e?",)),
+    "latitude": (("deg",), (f"{_OWNER}{_DATUM}lat(?:t?itude)?{_DATUM}(?:n|site)?",)),
+    "longitude": (("deg",), (f"{_OWNER}{_DATUM}(?:lon|lng|long|longt?itude){_DATUM}(?:e|site)?",)),
     "x_m": (_LENGTH, (f"{_OWNER}(?:utm|pos|position|coord)?(?:x|east|easting)(?:pos|coord|coordinate)?",)),
     "y_m": (_LENGTH, (f"{_OWNER}(?:utm|pos|position|coord)?(?:y|north|northing)(?:pos|coord|coordinate)?",)),
     "name": (

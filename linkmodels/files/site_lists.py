@@ -1,5 +1,6 @@
 """A planner's list of cells, from CSV, xlsx or GeoJSON points."""
 
+import itertools
 import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -12,16 +13,17 @@ from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.curve_headings import names_sinr
 from linkmodels.files.patterns import read_pattern
 from linkmodels.files.site_carriers import choose_carrier
-from linkmodels.files.site_columns import Columns, checked_names, chosen_columns, likely_positions
+from linkmodels.files.site_columns import Columns, checked_names, chosen_columns, joint_positions, likely_positions
 from linkmodels.files.site_headings import LIST_COLUMNS as LIST_COLUMNS
 from linkmodels.files.site_headings import meaning
 from linkmodels.files.site_mixtures import first_of_each, note_mixtures
 from linkmodels.files.site_numbers import is_blank
-from linkmodels.files.site_positions import read_positions
-from linkmodels.files.site_rows import Chosen, chosen_rows
+from linkmodels.files.site_positions import position_columns, read_positions
+from linkmodels.files.site_rows import Chosen, chosen_rows, drop_remarks
 from linkmodels.files.site_table import SiteTable, chosen_table, read_tables
-from linkmodels.files.site_values import read_directions, read_gains, read_numbers, read_powers, read_tilts
+from linkmodels.files.site_values import read_directions, read_gains, read_heights, read_powers, read_tilts
 from linkmodels.files.text import expand_home, locate, quoted
+from linkmodels.plaintext import one_line
 from linkmodels.site_list import OMNI_DEG, SiteList
 
 MOST_ANTENNAS = 1000
@@ -76,6 +78,7 @@ def survey_site_list(
     table = chosen_table(tables, None if sheet is None else str(sheet).strip() or None, file)
     chosen = chosen_rows(table, rows)
     found, carrier_columns = chosen_columns(chosen, given)
+    drop_remarks(chosen, position_columns(found))
     carrier_mhz = choose_carrier(chosen, carrier_columns) if carrier_columns else None
     read = {quantity: column.number for quantity, column in found.items() if quantity != "antenna_model"}
     read = dict(sorted(read.items(), key=lambda item: item[1]))
@@ -92,12 +95,15 @@ def survey_site_list(
     )
 
 
-def is_site_list(path: str | os.PathLike[str]) -> bool:
-    """Whether the content looks like a site list, and not like a link curve. It may still be refused."""
+def is_site_list(path: str | os.PathLike[str], *, surely: bool = False) -> bool:
+    """Whether the content looks like a site list, and not like a link curve. `surely` needs a position's headings."""
+    if Path(path).suffix.lower() == ".geojson":
+        return True
     try:
-        return any(map(_looks_like_list, read_tables(locate(path), head_only=True)))
+        tables = read_tables(locate(path), head_only=True)
+        return any(_looks_like_list(table) for table in tables if table.has_position or not surely)
     except InputError:
-        return Path(path).suffix.lower() == ".geojson"
+        return False
 
 
 def _looks_like_list(table: SiteTable) -> bool:
@@ -107,6 +113,8 @@ def _looks_like_list(table: SiteTable) -> bool:
     if any(map(names_sinr, table.headings)):
         return False
     if named.keys() & {"latitude", "longitude", "site"}:
+        return True
+    if len(table.headings) > 2 and any(joint_positions(row) for row in itertools.islice(table.rows(), 1)):
         return True
     bare_axes = {heading.casefold() for heading in table.headings} == {"x", "y"}
     return not bare_axes and (table.has_position or (len(table.headings) > 2 and len(likely_positions(table)) == 2))
@@ -119,7 +127,7 @@ def _site_list(chosen: Chosen, columns: Columns, file: Path, carrier_mhz: float 
     used = {column.number for quantity, column in columns.items() if quantity != "antenna_model"}
     filters = note_mixtures(chosen, used, one_carrier=one_carrier)
     azimuths, beamwidths = read_directions(chosen, columns)
-    heights = read_numbers(chosen, columns, "height_m")
+    heights = read_heights(chosen, columns)
     tilts, mechanical_tilts = read_tilts(chosen, columns)
     powers, power_name = read_powers(chosen, columns)
     gains = read_gains(chosen, columns, beamwidths)
@@ -137,7 +145,7 @@ def _site_list(chosen: Chosen, columns: Columns, file: Path, carrier_mhz: float 
     def of_kept(values: Sequence[_Item]) -> tuple[_Item, ...]:
         return tuple(values[index] for index in kept)
 
-    names, sites = (of_kept(chosen.cells(columns[key].number if key in columns else None)) for key in ("name", "site"))
+    names, sites = of_kept(_texts(chosen, columns, "name")), of_kept(_texts(chosen, columns, "site"))
     if chosen.table.code_page and not "".join(names + sites).isascii():
         chosen.notes.append("the file was read as Western European text. If names look wrong, save it as UTF-8.")
     places = [row.place for row in of_kept(chosen.rows)]
@@ -189,6 +197,12 @@ def _antennas(chosen: Chosen, columns: Columns, folder: Path) -> tuple[list[int 
     if blank := [index for index, cell in enumerate(cells) if cell not in paths]:
         chosen.notes.append(f"{chosen.heading(number)} is blank in {chosen.named(blank)}, which have no pattern file.")
     return [indices[paths[cell]] if cell in paths else None for cell in cells], antennas
+
+
+def _texts(chosen: Chosen, columns: Columns, quantity: str) -> list[str]:
+    """The text of each row, with single plain spaces, so that names that look equal are equal."""
+    cells = chosen.cells(columns[quantity].number if quantity in columns else None)
+    return [" ".join(one_line(cell).split()) for cell in cells]
 
 
 def _cell_names(names: Sequence[str], sites: Sequence[str], is_site: Sequence[bool], places: list[str]) -> list[str]:

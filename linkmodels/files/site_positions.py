@@ -8,7 +8,7 @@ from statistics import median_low
 
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.choosing import column_names
-from linkmodels.files.degrees import degrees
+from linkmodels.files.degrees import coordinates, degrees
 from linkmodels.files.site_columns import Columns
 from linkmodels.files.site_headings import squeezed
 from linkmodels.files.site_numbers import LENGTHS_M, measures
@@ -18,7 +18,6 @@ Point = tuple[float, float]  # east, north
 EARTH_RADIUS_KM = 6371.0
 _MOST_M = 1e8
 _SWAPPED = "latitude and longitude seem swapped"
-_NOT_A_SITE = re.compile(r"(?i)#(?!N/A).*|//.*|(?:grand |sub-?)?total\b.*|sum:?")
 # Common slips, each with what undoes it.
 _SLIPS: tuple[tuple[str, Callable[[float, float], Point]], ...] = (
     (_SWAPPED, lambda east, north: (north, east)),
@@ -40,10 +39,9 @@ class PositionError(ChoiceError):
 
 
 def read_positions(chosen: Chosen, columns: Columns) -> list[Point]:
-    """The position of each row. Remarks are taken out of the rows, and so are bad rows if the filter asks for it."""
+    """The position of each row. Rows with a bad one are refused, or left out if the filter asks for that."""
     geographic = "latitude" in columns
-    shown = [columns[name].number for name in (("latitude", "longitude") if geographic else ("x_m", "y_m"))]
-    _drop_remarks(chosen, shown)
+    shown = position_columns(columns)
     found = _in_degrees(chosen, columns) if geographic else _in_metres(chosen, columns)
     strays, lonely = _strays({point for point in found if not isinstance(point, str)}, geographic)
     faults = defaultdict(list)
@@ -74,29 +72,20 @@ def distance_km(first: Point, second: Point, geographic: bool) -> float:
     return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0.0), 1.0)))
 
 
-def _drop_remarks(chosen: Chosen, position_columns: list[int]) -> None:
-    """Leave out comments, totals and sentences under the table. A row that has a position is none of these."""
-    remarks, at_end = [], True
-    for index in reversed(range(len(chosen.rows))):
-        row = chosen.rows[index]
-        first = next(filter(None, row.cells), "")
-        is_sentence = at_end and " " in first and not any(degrees(cell) for cell in row.cells)
-        is_marked = _NOT_A_SITE.fullmatch(first) and not all(degrees(row.cell(column)) for column in position_columns)
-        is_total = at_end and first.casefold().strip(":") in ("total", "sum", "grand total")
-        if (index and (is_sentence or is_total)) or is_marked:
-            remarks.append(index)
-        else:
-            at_end = False
-    if remarks and len(remarks) < len(chosen.rows):
-        chosen.notes.append(f"comments and totals were left out: {chosen.named(remarks[::-1])}.")
-        dropped = set(remarks)
-        chosen.rows = [row for index, row in enumerate(chosen.rows) if index not in dropped]
+def position_columns(columns: Columns) -> list[int]:
+    """The columns of the position, in the order in which it is spoken."""
+    names = ("latitude", "longitude") if "latitude" in columns else ("x_m", "y_m")
+    return list(dict.fromkeys(columns[name].number for name in names))
 
 
 def _in_degrees(chosen: Chosen, columns: Columns) -> list[Point | str]:
     """Each row's position, or what is wrong with it."""
     east, north = columns["longitude"], columns["latitude"]
     pairs = list(zip(chosen.cells(east.number), chosen.cells(north.number), strict=True))
+    if east.number == north.number:
+        pairs = [coordinates(cell) for cell, _ in pairs]
+        first = f"latitude {pairs[0][1]} and longitude {pairs[0][0]}"
+        chosen.readings.append(f"{chosen.heading(east.number)} holds both coordinates, such as {first}.")
     found = {pair: _point(*pair, east.sign, north.sign) for pair in set(pairs)}
     parted = any(re.fullmatch("lat(?:itude)?(?:min|sec).*", squeezed(heading)) for heading in chosen.table.headings)
     if parted and all(isinstance(point, str) or point[1].is_integer() for point in found.values()):

@@ -20,6 +20,10 @@ _SIGNS = "=<>"
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _MOST_TERMS, _MOST_NAMED, _MOST_OFFERED = 50, 3, 1000
 
+_COMMENT = re.compile(r"(?i)#(?!N/A).*|//.*|[`=*_-]{3,}")
+_TOTAL = re.compile(r"(?i)(?:grand |sub-?)?total:?|sum:?")
+_SENTENCE = re.compile(r"(?:\S+ +){3}.*|.*[:.](?: .*)?")
+
 _Condition = tuple[int, Callable[[str], bool]]  # a column, and the test of its cells
 
 
@@ -93,6 +97,32 @@ def chosen_rows(table: SiteTable, row_filter: str | None) -> Chosen:
         raise _no_rows(table, written, conditions)
     _refuse_shifted(table, rows)
     return Chosen(table, row_filter, rows, notes=list(table.notes))
+
+
+def drop_remarks(chosen: Chosen, position_columns: list[int]) -> None:
+    """Leave out comments, and the totals and sentences under the table."""
+    remarks, at_end, marked = [], True, []
+    for index in reversed(range(len(chosen.rows))):
+        row = chosen.rows[index]
+        first = next(filter(None, row.cells), "")[:200]
+        is_comment = bool(_COMMENT.fullmatch(first))
+        if is_comment or at_end or _TOTAL.fullmatch(first):
+            placed = all(degrees(row.cell(column)) for column in position_columns)
+            is_sentence = at_end and _SENTENCE.fullmatch(first) and not any(map(degrees, row.cells))
+            is_total = _TOTAL.fullmatch(first) and (not placed or index == len(chosen.rows) - 1)
+            if is_total or is_sentence or (is_comment and not placed):
+                remarks.append(index)
+                continue
+        marked += [index] * is_comment
+        at_end = False
+    if 0 < len(marked) < len(chosen.rows) / 2:
+        chosen.notes.append(
+            f"a row with a position is a cell, though it starts like a comment: {chosen.named(marked[::-1])}."
+        )
+    if 0 < len(remarks) < len(chosen.rows):
+        chosen.notes.append(f"comments and totals were left out: {chosen.named(remarks[::-1])}.")
+        dropped = set(remarks)
+        chosen.rows = [row for index, row in enumerate(chosen.rows) if index not in dropped]
 
 
 def _value(cell: str) -> float | str:

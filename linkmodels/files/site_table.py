@@ -14,7 +14,7 @@ from typing import Any
 from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.degrees import degrees
 from linkmodels.files.geojson import is_json, read_shapes
-from linkmodels.files.site_headings import meaning, squeezed, unit_named
+from linkmodels.files.site_headings import meaning, squeezed, unit_named, unit_of
 from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Limits, Table, TableRow, number_text, worksheets
 from linkmodels.files.text import CODE_PAGE, decode, encoding_of, folded, quoted, read_bytes, refuse_foreign
 
@@ -96,7 +96,9 @@ def _text_table(text: str, file: Path, named: Collection[str]) -> SiteTable | No
         head = list(itertools.islice(_split(first_lines, delimiter, file, careful=False), HEAD_ROWS))
         if table := _under_header(str(file), head, partial(_split, lines, delimiter, file), named):
             fitting = sum(len(row.cells) > max(1, len(table.headings) / 2) for row in head)
-            merit = (table.has_position, delimiter != " ", fitting, -DELIMITERS.index(delimiter))
+            # Almost any text splits at spaces, so they count only if no other delimiter parts most rows.
+            is_likely = delimiter != " " and 2 * fitting > len(head)
+            merit = (table.has_position and delimiter != " ", is_likely, table.has_position, fitting)
             commas = (line.count(delimiter) for line in first_lines if all(part in line for part in table.headings))
             width = max(next(commas, 0) + 1 if delimiter != " " else 0, len(table.headings))
             trials.append((merit, replace(table, delimiter=delimiter, width=width)))
@@ -145,7 +147,7 @@ def _under_header(
         headings = tuple(str(index + 1) for index in range(max(len(row.cells) for row in head[start:])))
         start -= 1
     elif below and all(unit_named(squeezed(cell)) or not squeezed(cell) for cell in below[0].cells):  # a row of units
-        headings = tuple(f"{cell} {below[0].cell(column)}".strip() for column, cell in enumerate(headings))
+        headings = tuple(_with_unit(cell, below[0].cell(column)) for column, cell in enumerate(headings))
         start += 1
     header = head[max(start, 0)].cells if start >= 0 and not headings[0].isdigit() else None
     return SiteTable(
@@ -154,6 +156,10 @@ def _under_header(
         lambda: (row for row in itertools.islice(rows(), start + 1, None) if row.cells != header),
         has_position,
     )
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    return f"{heading} {unit}" if squeezed(unit) and not unit_of(heading) else heading
 
 
 def _names_position(row: TableRow, named: Collection[str]) -> bool:

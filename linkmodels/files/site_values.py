@@ -99,6 +99,20 @@ def read_numbers(chosen: Chosen, columns: Columns, name: str, excused: Collectio
     return list(map(values.get, cells))
 
 
+def read_heights(chosen: Chosen, columns: Columns) -> Numbers:
+    """The heights. If most are too high, they are above sea level, and the plausible ones are no better."""
+    if (column := columns.get("height_m")) and column.unit in ("", "m"):
+        found, most_m = measures(chosen, column.number), QUANTITIES["height_m"].most
+        metres = [found[cell][0] for cell in chosen.cells(column.number) if cell in found and found[cell][1] != "ft"]
+        if 2 * sum(height > most_m for height in metres) > len(metres):
+            chosen.notes.append(
+                f"{chosen.heading(column.number)} is mostly over {most_m:g} m, so it is no height above ground. The "
+                "study's value applies to every row."
+            )
+            return [None] * len(chosen.rows)
+    return read_numbers(chosen, columns, "height_m")
+
+
 def read_directions(chosen: Chosen, columns: Columns) -> tuple[Numbers, Numbers]:
     """The azimuths and the beamwidths. An omni has no azimuth."""
     omnis: set[int] = set()
@@ -109,6 +123,10 @@ def read_directions(chosen: Chosen, columns: Columns) -> tuple[Numbers, Numbers]
     beamwidths = read_numbers(chosen, columns, "beamwidth_deg", omnis)
     omnis.update(index for index, beamwidth in enumerate(beamwidths) if beamwidth == OMNI_DEG)
     azimuths = read_numbers(chosen, columns, "azimuth_deg", omnis)
+    if {azimuth for azimuth in azimuths if azimuth is not None and azimuth < 0} == {-1.0}:
+        marked = [index for index, azimuth in enumerate(azimuths) if azimuth == -1.0 and index not in omnis]
+        chosen.notes += [f"an azimuth of -1 was read as an omni: {chosen.named(marked)}."] if marked else []
+        omnis.update(marked)
     for index in omnis:
         azimuths[index], beamwidths[index] = None, OMNI_DEG
     if omnis:
