@@ -213,21 +213,26 @@ def budget(
 
 @app.command()
 def inspect(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A link curve or an antenna file.", show_default=False)],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A link curve, antenna file, site list or area.", show_default=False)
+    ],
     column: Annotated[str | None, parameters.choice("NAME", "A curve's column, by heading or number.")] = None,
-    rows: Annotated[str | None, parameters.choice("FILTER", "A curve's rows, such as mcs=4.")] = None,
-    sheet: Annotated[str | None, parameters.choice("NAME", "A curve's worksheet.")] = None,
+    columns: Annotated[
+        list[str] | None, parameters.choice("NAME=HEADING", "A list's column, such as height_m=Altura. Repeatable.")
+    ] = None,
+    rows: Annotated[str | None, parameters.choice("FILTER", "A curve's or a list's rows, such as mcs=4.")] = None,
+    sheet: Annotated[str | None, parameters.choice("NAME", "A curve's or a list's worksheet.")] = None,
     unit: Annotated[str | None, parameters.choice("UNIT", "What a curve's values are, such as bler or kbit/s.")] = None,
     entry: Annotated[str | None, parameters.choice("NAME", "An antenna file's pattern.")] = None,
     gain_dbi: Annotated[float | None, parameters.choice("DBI", "The peak gain, if the file states none.")] = None,
     picture: Annotated[Path | None, parameters.file("Draw what was read, as .png, .pdf or .svg.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a picture that exists and differs.")] = False,
 ) -> None:
-    """Show what is read from a link curve or an antenna file, and what there is to choose."""
+    """Show what is read from one of your input files, and what there is to choose."""
     from simulator.cli.inspect import inspect_file
 
     choices = {"column": column, "rows": rows, "sheet": sheet, "unit": unit, "entry": entry, "gain_dbi": gain_dbi}
-    inspect_file(file, choices, picture, overwrite=overwrite)
+    inspect_file(file, choices | {"columns": columns or None}, picture, overwrite=overwrite)
 
 
 @app.command()

@@ -1,6 +1,5 @@
-"""`imtsim inspect`: what is read from a link curve or an antenna file."""
+"""`imtsim inspect`: what is read from a link curve, an antenna file, a site list or an area."""
 
-import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -9,12 +8,17 @@ from typing import TYPE_CHECKING, Any
 from linkmodels.antennas.beam import main_beam
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.errors import ChoiceError, InputError
+from linkmodels.files.areas import is_area_file, read_area
 from linkmodels.files.curves import CURVE_CHOICES, curves_on_offer, read_link_curve
 from linkmodels.files.patterns import UNREAD, is_pattern_file, patterns_on_offer, read_pattern
+from linkmodels.files.site_lists import is_site_list, survey_site_list
+from linkmodels.files.site_positions import PositionError
 from linkmodels.files.text import expand_home, locate
 from linkmodels.link_curve import QUANTITIES, LinkCurve
-from linkmodels.plaintext import one_line
+from linkmodels.site_list import Area, SiteList
 from simulator.cli.ending import say
+from simulator.cli.inspect_lines import Line, offer_lines, option, print_lines
+from simulator.cli.inspect_sites import area_lines, list_lines, named_columns
 from simulator.cli.named_files import figure_file, write_files
 
 if TYPE_CHECKING:
@@ -22,49 +26,68 @@ if TYPE_CHECKING:
 
 ERROR_RATES = (0.1, 0.01)
 _ANTENNA_SUFFIXES = (".msi", ".pln", ".pafx", ".adf", ".ant", *UNREAD)  # if damaged, these are still no link curves
-LABEL_WIDTH, WIDTH = 22, 110
-MOST_CHOICES = 20  # about a screen
+CURVE, ANTENNA, LIST, AREA = "a link curve", "an antenna file", "a site list", "an area"
+_CHOICES = {CURVE: CURVE_CHOICES, ANTENNA: ("entry", "gain_dbi"), LIST: ("columns", "rows", "sheet"), AREA: ()}
+
+Content = LinkCurve | TabulatedAntenna | SiteList | Area
 
 
 def inspect_file(name: str, choices: Mapping[str, Any], picture: Path | None, *, overwrite: bool) -> None:
     """Prints what the file offers, and what it gives with these choices: the readers' arguments, or None."""
     path = locate(name)
-    is_antenna, given = (
-        is_pattern_file(path) or path.suffix.lower() in _ANTENNA_SUFFIXES,
-        {key: value for key, value in choices.items() if value is not None},
-    )
-    kind = "an antenna file" if is_antenna else "a link curve"
-    if foreign := [key for key in given if (key in CURVE_CHOICES) == is_antenna]:
-        raise InputError(f"{path}: {_option(foreign[0])} does not apply, as this is read as {kind}.")
+    given = {key: value for key, value in choices.items() if value is not None}
+    kind = _kind(path, given)
+    if foreign := [key for key in given if key not in _CHOICES[kind]]:
+        raise InputError(f"{path}: {option(foreign[0])} does not apply, as this is read as {kind}.")
+    offers: dict[str, list[str]] = {}
     try:
-        offers = {"entry": patterns_on_offer(path)} if is_antenna else curves_on_offer(path, sheet=given.get("sheet"))
-        content = read_pattern(path, **given) if is_antenna else read_link_curve(path, **given)
+        if kind in (ANTENNA, CURVE):
+            offers = _offers(path, kind, given)
+        content, lines = _read(path, kind, given)
     except ChoiceError as error:
-        if picture or error.argument in given:
-            raise InputError(error.worded(_option(error.argument))) from None
-        lines = [("To read it", f"{error.problem} Choose with {_option(error.argument)}.")]
-        _print(f"{path.name}: {kind}", [*_offer_lines(offers | {error.argument: list(error.choices)}), *lines])
+        is_fault = isinstance(error, PositionError) or error.argument.startswith("columns.")
+        if picture or is_fault or error.argument in given:
+            raise InputError(error.worded(option(error.argument))) from None
+        lines = [("To read it", f"{error.problem} Choose with {option(error.argument)}.")]
+        print_lines(f"{path.name}: {kind}", [*offer_lines(offers | {error.argument: list(error.choices)}), *lines])
         return
     files = {expand_home(picture): figure_file(picture, lambda: _figure(content))} if picture else {}
     write_files(files, overwrite=overwrite)
-    read = _curve_lines(content) if isinstance(content, LinkCurve) else _pattern_lines(content)
-    _print(f"{path.name}: {kind}", [*_offer_lines(offers), *read, *(("Note", note) for note in content.notes)])
+    print_lines(f"{path.name}: {kind}", [*offer_lines(offers), *lines])
     for written in files:
         say(f"Wrote {written}")
 
 
-def _option(argument: str) -> str:
-    return f"--{argument.replace('_', '-')}"
+def _kind(path: Path, given: Mapping[str, Any]) -> str:
+    if path.suffix.lower() in _ANTENNA_SUFFIXES:
+        return ANTENNA
+    if "columns" in given:
+        return LIST
+    if is_pattern_file(path):  # a list may have the headings of Atoll's table of antennas too
+        return LIST if is_site_list(path, surely=True) else ANTENNA
+    if is_area_file(path):
+        return AREA
+    return LIST if given.keys().isdisjoint(("column", "unit")) and is_site_list(path) else CURVE
 
 
-def _offer_lines(offers: Mapping[str, list[str]]) -> Iterator[tuple[str, str]]:
-    for argument, choices in offers.items():
-        more = [f"... and {len(choices) - MOST_CHOICES:,} more"] if len(choices) > MOST_CHOICES else []
-        for index, text in enumerate([*choices[:MOST_CHOICES], *more]):
-            yield f"On offer: {_option(argument)}" if index == 0 else "", text
+def _offers(path: Path, kind: str, given: Mapping[str, Any]) -> dict[str, list[str]]:
+    return {"entry": patterns_on_offer(path)} if kind == ANTENNA else curves_on_offer(path, sheet=given.get("sheet"))
 
 
-def _curve_lines(curve: LinkCurve) -> Iterator[tuple[str, str]]:
+def _read(path: Path, kind: str, given: dict[str, Any]) -> tuple[Content, list[Line]]:
+    if kind == LIST:
+        columns = named_columns(given.get("columns", ()))
+        survey = survey_site_list(path, columns=columns, rows=given.get("rows"), sheet=given.get("sheet"))
+        return survey.site_list, list(list_lines(survey))
+    if kind == AREA:
+        area = read_area(path)
+        return area, list(area_lines(area))
+    content = read_pattern(path, **given) if kind == ANTENNA else read_link_curve(path, **given)
+    lines = _curve_lines(content) if isinstance(content, LinkCurve) else _pattern_lines(content)
+    return content, [*lines, *(("Note", note) for note in content.notes)]
+
+
+def _curve_lines(curve: LinkCurve) -> Iterator[Line]:
     quantity, unit = QUANTITIES[curve.kind]
     yield "Read as", f"{quantity} against SINR, {len(curve.sinr_db) + len(curve.error_free_db)} points"
     for label, end in (("From", 0), ("To", -1)):
@@ -77,7 +100,7 @@ def _curve_lines(curve: LinkCurve) -> Iterator[tuple[str, str]]:
             yield from (("Note", note) for note in curve.notes_at(error_rate))
 
 
-def _pattern_lines(antenna: TabulatedAntenna) -> Iterator[tuple[str, str]]:
+def _pattern_lines(antenna: TabulatedAntenna) -> Iterator[Line]:
     beam = main_beam(antenna)
     yield "Name", antenna.name
     yield "Frequency", f"{antenna.frequency_mhz:g} MHz" if antenna.frequency_mhz else "not stated"
@@ -94,14 +117,13 @@ def _pattern_lines(antenna: TabulatedAntenna) -> Iterator[tuple[str, str]]:
         yield "Front to back", f"{beam.front_to_back_db:.1f} dB"
 
 
-def _figure(content: LinkCurve | TabulatedAntenna) -> "Figure":
-    from simulator.plot.input_files import link_curve_figure, pattern_figure  # only a picture needs matplotlib
+def _figure(content: Content) -> "Figure":
+    from simulator.plot import input_files  # only a picture needs matplotlib
 
-    return link_curve_figure(content) if isinstance(content, LinkCurve) else pattern_figure(content)
-
-
-def _print(title: str, lines: list[tuple[str, str]]) -> None:
-    print(one_line(title))
-    for label, text in lines:
-        lead = f"  {label:<{LABEL_WIDTH}}"
-        print(textwrap.fill(one_line(text), WIDTH, initial_indent=lead, subsequent_indent=" " * len(lead)))
+    if isinstance(content, SiteList):
+        return input_files.site_list_figure(content)
+    if isinstance(content, Area):
+        return input_files.area_figure(content)
+    if isinstance(content, LinkCurve):
+        return input_files.link_curve_figure(content)
+    return input_files.pattern_figure(content)

@@ -1,12 +1,18 @@
-"""What was read from a user's link curve or antenna file."""
+"""What was read from a user's link curve, antenna file, site list or area."""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from linkmodels.antennas.base import wrap_deg
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.link_curve import QUANTITIES, LinkCurve
-from simulator.plot_tools.panels import Look, Panels, line_look
+from linkmodels.site_list import OMNI_DEG, Area, SiteList
+from simulator.plot_tools.panels import Look, Panels, colour, line_look, sample
 
 SHOWN_DB = 50.0  # below the peak
 
@@ -53,3 +59,57 @@ def pattern_figure(antenna: TabulatedAntenna) -> Figure:
     for axes in panels.axes:
         axes.set(xlim=(-180, 180), xticks=range(-180, 181, 90))
     return panels.finish(antenna.name)
+
+
+def site_list_figure(sites: SiteList) -> Figure:
+    """The sites, with a stroke along each sector's azimuth. North is up, and both directions have one scale."""
+    panels = Panels(None, 1, 1, 5.5)
+    (axes,), points = panels.axes, np.column_stack([sites.east, sites.north])
+    if sites.geographic and np.ptp(points[:, 0]) > 180.0:  # the list crosses the 180th meridian
+        points[:, 0] %= 360.0
+    stretch = _map_axes(axes, sites.north, sites.geographic)
+    count, span = len(np.unique(points, axis=0)), max(np.ptp(points[:, 0]) / stretch, np.ptp(points[:, 1]))
+    length = (span or (0.01 if sites.geographic else 1000.0)) * min(0.06, 0.3 / math.sqrt(count))
+    azimuths_rad = np.radians(np.array(sites.azimuth_deg, float))
+    is_sector, is_omni = np.isfinite(azimuths_rad), np.array(sites.beamwidth_deg, float) == OMNI_DEG
+    tips = points + length * np.column_stack([stretch * np.sin(azimuths_rad), np.cos(azimuths_rad)])
+    size_pt, legend = float(np.clip(60 / math.sqrt(count), 1.0, 5.0)), {}
+    if is_sector.any():
+        strokes = list(np.stack([points, tips], axis=1)[is_sector])
+        axes.add_collection(LineCollection(strokes, colors=colour(0), linewidths=size_pt / 3))
+        axes.plot(*points[is_sector].T, ".", color=colour(0), markersize=size_pt)
+        legend["Sector, along its azimuth"] = sample(color=colour(0), linestyle="-")
+    others = (("Omni", is_omni, "o"), ("Site with the study's sectors", ~is_sector & ~is_omni, "^"))
+    for place, (label, rows, marker) in enumerate(others, 1):
+        if rows.any():
+            axes.plot(*points[rows].T, marker, color=colour(place), markersize=size_pt)
+            legend[label] = sample(color=colour(place), marker=marker)
+    axes.autoscale_view()
+    return panels.finish(sites.name, legend)
+
+
+def area_figure(area: Area) -> Figure:
+    """The outlines and the holes. Coordinates that could be degrees are drawn as such."""
+    panels = Panels(None, 1, 1, 5.5)
+    (axes,), legend = panels.axes, {}
+    outlines = [np.array(rings[0]) for rings in area.polygons]
+    holes = [np.array(ring) for rings in area.polygons for ring in rings[1:]]
+    corners = np.concatenate(outlines)
+    _map_axes(axes, corners[:, 1].tolist(), geographic=bool((np.abs(corners) <= (180.0, 90.0)).all()))
+    for place, (label, rings, dashes) in enumerate((("Outline", outlines, "-"), ("Hole", holes, "--"))):
+        if rings:
+            axes.add_collection(LineCollection(rings, colors=colour(place), linestyles=dashes))
+            legend[label] = sample(color=colour(place), linestyle=dashes)
+    axes.autoscale_view()
+    return panels.finish(area.name, legend)
+
+
+def _map_axes(axes: Axes, north: Sequence[float], geographic: bool) -> float:
+    """Gives both directions one scale on the ground. Returns the units east that are as long as one unit north."""
+    middle_deg = (min(north) + max(north)) / 2 if geographic else 0.0
+    stretch = 1 / max(math.cos(math.radians(middle_deg)), 0.01)
+    axes.set_aspect(stretch, adjustable="datalim")
+    axes.ticklabel_format(useOffset=False, style="plain")
+    labels = ("Longitude (deg)", "Latitude (deg)") if geographic else ("East (m)", "North (m)")
+    axes.set(xlabel=labels[0], ylabel=labels[1])
+    return stretch
