@@ -97,7 +97,7 @@ def coverage(
     """
     machines = checked_machines(workers, scheduler, client, wait_s)
     output = checked_output(out, overwrite, figure_formats, case_figures)
-    return _call(Job("coverage"), study, overrides, machines, output)
+    return _call(Job("coverage", maps=True), study, overrides, machines, output)
 
 
 def dimension(

@@ -43,3 +43,18 @@ class MechanicallyTilted(Antenna):
 
     def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
         return self.antenna.attenuation_db(*untilted_deg(azimuth_deg, elevation_deg, self.tilt_deg))
+
+
+@dataclass(frozen=True)
+class ElectricallyTilted(Antenna):
+    """An antenna whose beam is lowered by this much all round, as by a change of its electrical tilt."""
+
+    antenna: Antenna
+    tilt_deg: float
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        return self.antenna.peak_gain_dbi
+
+    def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        return self.antenna.attenuation_db(azimuth_deg, np.clip(floats(elevation_deg) - self.tilt_deg, -90.0, 90.0))

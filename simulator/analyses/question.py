@@ -14,7 +14,7 @@ from simulator.results.outcome import Job, Outcome
 from simulator.results.report_parts import Report
 from simulator.results.results import Results
 from simulator.results.text_table import TextTable
-from simulator.study import Study
+from simulator.study import Plan, Study
 from simulator.study.use import StudyUse
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ class Question:
     use: StudyUse
     finds_best_target: bool = False  # under the published rule, each uplink service has the target that serves most
     uses_traffic: bool = False  # any traffic of the study sets the loads
+    has_maps: Callable[[Plan], bool] = lambda _: False  # whether this plan's cases get maps, if the job asks for them
     users: Callable[[Study], int | None]  # the sample size, or None if a precision decides it
     effort: Callable[[Study], float]  # for estimates of time: see common/effort.py
     compute: Callable[[Study, Job, Workers], Outcome]  # gives the same bits on any number of workers
@@ -74,3 +75,8 @@ class Question:
 def imported_later(name: str) -> Callable[..., Any]:
     """The function "folder.module:function" of `analyses`, so that only those who call it load numba or matplotlib."""
     return lambda *arguments, **keywords: pkgutil.resolve_name(f"{__package__}.{name}")(*arguments, **keywords)
+
+
+def has_grid_picture(plan: Plan) -> bool:
+    """A sweep has no network pictures, and nor has a list of cells."""
+    return not plan.sweep.keys and not plan.has_list

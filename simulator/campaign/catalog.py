@@ -8,11 +8,11 @@ from dataclasses import dataclass, field, replace
 
 from linkmodels.errors import InputError
 from linkmodels.files.documents import Overrides, Source
+from simulator.analyses.common.effort import without_maps
 from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.command import command_line
 from simulator.campaign.fingerprint import ENGINE
 from simulator.campaign.monitor import Monitor
-from simulator.results.columns import MAP_TABLES
 from simulator.results.outcome import Job
 from simulator.store.studies import Studies, StudyPool
 from simulator.study import Plan, Study, load_plan, study_record
@@ -66,12 +66,12 @@ class Catalog:
 
 
 def check_cases(job: Job, source: Source, overrides: Overrides | None, monitor: Monitor) -> Catalog:
-    """Every case of a preset or a file, or an InputError at the first bad one. A sweep has no network pictures."""
+    """Every case of a preset or a file, or an InputError at the first bad one."""
     check_source(source)
     question, overrides = QUESTIONS[job.kind], list(overrides) if isinstance(overrides, Iterator) else overrides
     plan = load_plan(source, overrides, question.use)
     command = command_line(job.kind, source, overrides, job.per_user)
-    job = replace(job, maps=job.maps and not plan.sweep.keys and MAP_TABLES.keys() <= question.tables.keys())
+    job = replace(job, maps=job.maps and question.has_maps(plan))
     digest = hashlib.sha256(ascii((__version__, ENGINE, job, plan.name, command, plan.sweep.keys)).encode())
     for index in plan.trial_cases() if len(plan) > TRIAL_CASES else ():  # most mistakes are then found at once
         plan.case(index)
@@ -79,7 +79,11 @@ def check_cases(job: Job, source: Source, overrides: Overrides | None, monitor: 
     for case in plan:
         study, swept = case.study, tuple(case.swept.values())
         key = short_digest(pool.add(study_record(study)))
-        entries.append(Entry(key, study.environment, swept, study.seed, question.effort(study)))
+        entries.append(
+            Entry(
+                key, study.environment, swept, study.seed, question.effort(study if job.maps else without_maps(study))
+            )
+        )
         digest.update(ascii((key, swept, keys_set_by_user(case.settings))).encode())  # those keys decide the warnings
         if job.per_user and (exported := exported + (question.users(study) or 0)) > MAX_EXPORTED_USERS:
             raise InputError(

@@ -4,6 +4,7 @@ import time
 from collections.abc import Container
 from dataclasses import replace
 
+from simulator.analyses.common.effort import without_maps
 from simulator.analyses.question import Question
 from simulator.analyses.registry import QUESTIONS
 from simulator.campaign.catalog import Catalog
@@ -41,4 +42,4 @@ def estimate_s(catalog: Catalog, stored: Container[str], count: int) -> float | 
 def _cut_down(study: Study, question: Question) -> Study:
     users = question.users(study)
     usual = {"precision_db": max(study.precision_db, 0.1), "reliability": min(max(study.reliability, 0.05), 0.95)}
-    return study.model_copy(update={"users": users and min(users, _PROBE_USERS), **usual})
+    return without_maps(study).model_copy(update={"users": users and min(users, _PROBE_USERS), **usual})

@@ -38,11 +38,13 @@ def run_locally(catalog: Catalog, cases: Sequence[int], monitor: Monitor, cores:
         # This compiles the kernels once, and the workers then find them in the cache.
         yield from _in_threads(catalog, deque([waiting.popleft()]), cores)
         yield from _in_processes(catalog, waiting, monitor, processes, min(cores, usable_cores()))
-    yield from _in_threads(catalog, waiting, cores)
+    yield from _in_threads(catalog, waiting, cores, monitor.working if len(cases) == 1 else None)
 
 
-def _in_threads(catalog: Catalog, waiting: deque[int], cores: int) -> Finished:
-    with ONE_BLAS_THREAD, Workers(cores) as for_batches, ExitStack() as stack:
+def _in_threads(
+    catalog: Catalog, waiting: deque[int], cores: int, on_progress: Callable[[str, float], None] | None = None
+) -> Finished:
+    with ONE_BLAS_THREAD, Workers(cores, on_progress) as for_batches, ExitStack() as stack:
         pool = ThreadPoolExecutor(cores, "imtsim-case")
         stack.callback(pool.shutdown, wait=False, cancel_futures=True)
 

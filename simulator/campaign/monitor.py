@@ -17,6 +17,9 @@ class Monitor:
     def started(self, folder: Path | None, stored: int, total: int) -> None:
         """Work begins, with `stored` cases that need none."""
 
+    def working(self, step: str, share: float) -> None:
+        """The only case has done this share of a long step. Another thread calls this."""
+
     def finished(self, share: float, error: str | None) -> None:
         """A case is safely stored, or has failed. It was this share of the work that there was to do."""
 

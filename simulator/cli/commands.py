@@ -74,14 +74,14 @@ def coverage(
     case_figures: parameters.CaseFigures = None,
     details: parameters.Details = False,
 ) -> None:
-    """Find the share of users that each service serves at the study's own inter-site distance."""
+    """Find the share of users that each service serves, on the study's grid or on your list of cells."""
     from simulator.cli.simulate import simulate
     from simulator.pipeline.settings import checked_machines, checked_output
     from simulator.results.outcome import Job
 
     machines = checked_machines(workers, scheduler, None, wait_s)
     output = checked_output(out, overwrite, figure_formats or (), case_figures)
-    simulate(Job("coverage"), study, overrides, machines, output, dry_run=dry_run, details=details)
+    simulate(Job("coverage", maps=True), study, overrides, machines, output, dry_run=dry_run, details=details)
 
 
 @app.command()
@@ -154,7 +154,7 @@ def cdf(
     case_figures: parameters.CaseFigures = None,
     details: parameters.Details = False,
 ) -> None:
-    """Simulate the distributions of coupling gain and SINR at one inter-site distance."""
+    """Simulate the distributions of coupling gain and SINR, on the study's grid or on your list of cells."""
     from simulator.cli.simulate import simulate
     from simulator.pipeline.settings import checked_machines, checked_output
     from simulator.results.outcome import Job

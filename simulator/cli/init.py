@@ -10,13 +10,14 @@ from linkmodels.files.toml import parse_lines
 from simulator.campaign.command import shell_line
 from simulator.cli.ending import say
 
-_KINDS = ("studies", "sheets")
+_KINDS = ("studies", "sheets", "examples")
 # By heading: the kind of preset, and patterns of names in the order of the list.
 _PURPOSES = {
     "Plan a network, with `imtsim run`, `coverage`, `dimension` or `solve`:": (
         "studies",
         ("nr-n78-*", "nr-n*", "fwa", "factory", "nb-iot"),
     ),
+    "Work on a list of cells. `imtsim init` writes the example's files:": ("examples", ("*",)),
     "Compare 7 GHz with 3.5 GHz:": ("studies", ("nr-*",)),
     "Evaluate a technology for IMT-2020:": ("studies", ("imt2020-*",)),
     "Repeat the published LTE budgets of IMT-Advanced:": (
@@ -27,7 +28,7 @@ _PURPOSES = {
     "Fill in a closed-form sheet, with `imtsim budget`:": ("sheets", ("*",)),
     "Repeat a calibration, with `imtsim cdf`:": ("studies", ("calibration-*",)),
 }
-_FIRST_COMMANDS = {"factory": "coverage"}  # a hall has a size, and no range to find
+_FIRST_COMMANDS = {"factory": "coverage", "town": "coverage"}  # these have a size, and no range to find
 
 
 def copy_preset(name: str | None, out: str | None) -> None:
@@ -42,7 +43,10 @@ def copy_preset(name: str | None, out: str | None) -> None:
     preset = name.strip().lower().removesuffix(".toml")
     if preset not in kinds:
         raise InputError(f"{name!r} is not a preset.{nearest_hint(preset[:100], kinds)} `imtsim init` lists them.")
-    path = _write(expand_home(out or ""), preset, _editable(preset, kinds[preset]))
+    if kinds[preset] == "examples":
+        path = _write_example(expand_home(out or ""), preset)
+    else:
+        path = _write(expand_home(out or ""), preset, _editable(preset, kinds[preset]))
     command = shell_line(
         ["imtsim", _FIRST_COMMANDS.get(preset, "run" if kinds[preset] == "studies" else "budget"), str(path)]
     )
@@ -88,6 +92,18 @@ def _assignments(preset: str, kind: str) -> dict[str, tuple[str, str]]:
         last = lines.index("]", number) + 1 if lines[number - 1].endswith("[") else number  # a list on several lines
         found[key] = headers[-1].partition("#")[0].strip() if headers else "", "\n".join(lines[number - 1 : last])
     return found
+
+
+def _write_example(place: Path, example: str) -> Path:
+    """The study, and beside it the files that it names. Nothing is written if one of them is in the way."""
+    folder = place if place.is_dir() else place.parent
+    sources = sorted(preset_folder("examples").glob(f"{example}-*"))
+    if taken := [folder / source.name for source in sources if (folder / source.name).exists()]:
+        raise InputError(f"{taken[0]} exists, and is left as it is. Give a file in another folder with --out.")
+    path = _write(place, example, _text(example, "examples"))
+    for source in sources:
+        say(f"Wrote {_write(folder / source.name, example, source.read_text('utf-8'))}.")
+    return path
 
 
 def _write(place: Path, preset: str, text: str) -> Path:

@@ -70,6 +70,9 @@ class Display(Monitor):
         self._bar.reset(self._task)
         self.show(f"{stored:,} of {counted(total, 'case')} done", 0.0)
 
+    def working(self, step: str, share: float) -> None:
+        self.show(f"{step}: {100 * share:.0f} %", min(share, 0.999))
+
     def finished(self, share: float, error: str | None) -> None:
         now = time.monotonic()
         Advice.text = Advice.text if error else self._kept

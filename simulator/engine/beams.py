@@ -4,7 +4,6 @@ from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, exp2, nor
 from simulator.engine.compiling import inlined
 from simulator.engine.lanes import Reals, Words, load, maximum, minimum, reals, store, to_real, truncate, where, words
 from simulator.engine.lookups import gather, gather2, gather4
-from simulator.engine.network import Network
 from simulator.engine.patterns import (
     CORNER_BITS,
     CORNER_FROM_DB,
@@ -19,6 +18,7 @@ from simulator.engine.patterns import (
 )
 from simulator.engine.philox import BEAM, CELLS_PER_WORD, SPREAD, Stream, draw_words
 from simulator.engine.scratch import Scratch
+from simulator.engine.view import Listed, View, site_words
 
 _TOP_BITS = 2**32 - 2 ** (32 - SLOPE_BITS)
 
@@ -32,10 +32,12 @@ def _elevation(patterns: Patterns, position: Reals) -> tuple[Reals, Reals]:
 
 
 @inlined
-def draw_spreads(network: Network, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch) -> None:
+def draw_spreads(
+    view: View, listed: Listed | None, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch
+) -> None:
     """Draws each link's angular spreads and finds its row of patches, which the site's sectors and beams share."""
-    sites = len(network.sites.places)
-    draw_words(stream, number, SPREAD, sites, scratch.random)
+    sites = view.sites
+    site_words(view, listed, stream, number, SPREAD, scratch.random)
     for site in range(sites):
         row = load(scratch.row, site)
         store(scratch.row, site, where(load(scratch.los, site) > 0.5, row + 2, row))
@@ -72,38 +74,34 @@ def _loss(patch: Words, across: Reals, down: Reals) -> Reals:
 
 
 @inlined
-def beam_gains(network: Network, patterns: Patterns, scratch: Scratch, each_cell: bool) -> None:
+def beam_gains(view: View, patterns: Patterns, scratch: Scratch, each_cell: bool) -> None:
     """Stores each cell's gain in octaves. The beam is the cell's row of `scratch.beam` if `each_cell`, else row 0."""
-    sectors, slots = len(network.tables.azimuths), patterns.patches.shape[1]
-    for sector in range(sectors):
-        for site in range(len(network.sites.places)):
-            cell = site * sectors + sector
-            step, across = _azimuth(
-                load(scratch.bearing, site) - network.tables.azimuths[sector], load(scratch.azimuths, site)
-            )
-            store(
-                scratch.indices, cell, (load(scratch.patch, site) + step) * slots + load(scratch.beam, cell * each_cell)
-            )
-            store(scratch.gain, cell, across)
-    for sector in range(sectors):
-        for site in range(len(network.sites.places)):
-            cell = site * sectors + sector
-            loss = _loss(
-                gather(patterns.patches, scratch.indices, cell), load(scratch.gain, cell), load(scratch.down, site)
-            )
-            store(scratch.gain, cell, load(scratch.path, site) - loss)
+    slots = patterns.patches.shape[1]
+    for cell in range(view.cells):
+        site = view.site[cell]
+        step, across = _azimuth(load(scratch.bearing, site) - view.azimuth[cell], load(scratch.azimuths, site))
+        patch = load(scratch.patch, site) + step + view.first_patch[cell]
+        store(scratch.indices, cell, patch * slots + load(scratch.beam, cell * each_cell))
+        store(scratch.gain, cell, across)
+    for cell in range(view.cells):
+        site = view.site[cell]
+        loss = _loss(
+            gather(patterns.patches, scratch.indices, cell), load(scratch.gain, cell), load(scratch.down, site)
+        )
+        store(scratch.gain, cell, load(scratch.path, site) - loss + view.offset[cell])
 
 
 @inlined
-def serving_beam(network: Network, patterns: Patterns, scratch: Scratch) -> tuple[Words, Reals, Reals]:
+def serving_beam(view: View, patterns: Patterns, scratch: Scratch) -> tuple[Words, Reals, Reals]:
     """The serving cell's best beam, its linear gain, and the scattering loss in dB.
 
-    That loss is relative to the best beam on the direct path. `scratch.serving` must hold the serving site and sector.
+    That loss is relative to the best beam on the direct path. `scratch.serving` must hold the serving site and cell.
     """
     serving = scratch.serving
-    off_boresight = gather(scratch.bearing, serving, 0) - gather(network.tables.azimuths, serving, 1)
+    off_boresight = gather(scratch.bearing, serving, 0) - gather(view.azimuth, serving, 1)
     step, across = _azimuth(off_boresight, gather(scratch.azimuths, serving, 0))
-    patch, down = gather(scratch.patch, serving, 0) + step, gather(scratch.down, serving, 0)
+    first_patch = gather(view.first_patch, serving, 1)
+    patch, down = first_patch + gather(scratch.patch, serving, 0) + step, gather(scratch.down, serving, 0)
     least_loss, best_beam, slots = reals(3e38), words(0), patterns.patches.shape[1]
     for beam in range(patterns.beams):
         store(scratch.indices, beam, patch * slots + beam)
@@ -112,22 +110,23 @@ def serving_beam(network: Network, patterns: Patterns, scratch: Scratch) -> tupl
         least_loss, best_beam = minimum(loss, least_loss), where(loss < least_loss, words(beam), best_beam)
     row, down = _elevation(patterns, gather(scratch.vertical, serving, 0))
     step, across = _azimuth(off_boresight, reals(patterns.grids[0, 1]))
-    store(scratch.indices, 0, (truncate(row * patterns.grids[0, 1]) + step) * slots + (slots - 1))
+    store(scratch.indices, 0, (first_patch + truncate(row * patterns.grids[0, 1]) + step) * slots + (slots - 1))
     direct_loss = _loss(gather(patterns.patches, scratch.indices, 0), across, down)
-    return best_beam, exp2(gather(scratch.path, serving, 0) - least_loss), DB_PER_OCTAVE * (least_loss - direct_loss)
+    gain = exp2(gather(scratch.path, serving, 0) - least_loss + gather(view.offset, serving, 1))
+    return best_beam, gain, DB_PER_OCTAVE * (least_loss - direct_loss)
 
 
 @inlined
-def interfering_gains(network: Network, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch) -> None:
+def interfering_gains(view: View, patterns: Patterns, stream: Stream, number: Words, scratch: Scratch) -> None:
     """Stores each cell's linear gain through a randomly drawn beam."""
-    count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
+    count = (view.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
     draw_words(stream, number, BEAM, count, scratch.random)
     for index in range(count):
         for part in range(CELLS_PER_WORD):
             drawn = (load(scratch.random, index) >> DRAWN_BITS * part) & (2**DRAWN_BITS - 1)
             store(scratch.indices, CELLS_PER_WORD * index + part, drawn)
-    for cell in range(network.cells):
+    for cell in range(view.cells):
         store(scratch.beam, cell, gather(patterns.drawn, scratch.indices, cell))
-    beam_gains(network, patterns, scratch, network.cells > 0)
-    for cell in range(network.cells):
+    beam_gains(view, patterns, scratch, view.cells > 0)
+    for cell in range(view.cells):
         store(scratch.gain, cell, exp2(load(scratch.gain, cell)))

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so they do without numba's runtime, whose reference counts are slow atomic operations.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 # Every file whose functions or constants are used by compiled code.
-_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(sector.__file__)]
+_FILES = [*sorted(Path(__file__).parent.rglob("*.py")), Path(sector.__file__)]
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkmodels.units import Floats
-from simulator.engine.arithmetic import DB_PER_OCTAVE, log2, rise_db
+from simulator.engine.arithmetic import DB_PER_OCTAVE, exp2, log2, rise_db
 from simulator.engine.beams import interfering_gains, serving_beam
 from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, reals, store, where, words
@@ -15,10 +15,11 @@ from simulator.engine.links import apply_ue_pattern, coupling_db, keep_nearest_s
 from simulator.engine.lookups import gather
 from simulator.engine.network import Network
 from simulator.engine.patterns import Patterns
-from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream, draw_words
+from simulator.engine.philox import CELLS_PER_WORD, DL_ACTIVITY, ROTATION_BITS, Stream, draw_words, philox
 from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
-from simulator.engine.users import Users, drop_users, extra_penetration_db
+from simulator.engine.users import Users, drop_users, dropped_users, extra_penetration_db
+from simulator.engine.view import Drop, Listed, View, keyed_word, look_from
 
 TERMS = (
     "x_m",
@@ -38,6 +39,7 @@ class Radio(NamedTuple):
     power_dbm: float
     noise_dbm: Floats
     loads: Floats
+    cell_loads: Singles  # of a list, by cell: what each row's load is multiplied by
     scaled: bool  # every interferer is on, at `load` times its power
     nearest_only: bool  # only the nearest site exists for each user
 
@@ -85,21 +87,34 @@ def _active_gain(word_count: int, cell_load: float, scratch: Scratch) -> Reals:
     return first + second + third
 
 
+@inlined
+def _listed_interference(
+    view: View, listed: Listed, radio: Radio, index: int, user_word: Words, scratch: Scratch
+) -> Reals:
+    """The sum of the linear gains of a list's cells, each scaled by its load or active with that probability."""
+    total = reals(0)
+    for cell in range(view.cells):
+        number, gain = view.cell[cell], load(scratch.gain, cell) * load(scratch.weight, view.site[cell])
+        cell_load = radio.loads[index] * radio.cell_loads[number]
+        if radio.scaled or cell_load >= 1:
+            total = total + gain * cell_load
+        else:
+            total = where(
+                keyed_word(user_word, listed.cell_keys[number]) < activity_threshold(cell_load), total + gain, total
+            )
+    return total
+
+
 @stage
 def _at_serving_site(rows: Singles, index: NDArray[np.uint32]) -> Reals:
     return gather(rows, index, 0)
 
 
 @inlined
-def _find_site(network: Network, cell: Words, scratch: Scratch) -> None:
-    """Stores the serving cell's site and sector in `scratch.serving`."""
-    site_index, sector = counting(0), cell
-    for site in range(len(network.sites.places)):
-        first_cell = site * len(network.tables.azimuths)
-        site_index = where(cell >= first_cell, counting(site * WIDTH), site_index)
-        sector = where(cell >= first_cell, cell - first_cell, sector)
-    store(scratch.serving, 0, site_index)
-    store(scratch.serving, 1, sector)
+def _find_site(view: View, cell: Words, scratch: Scratch) -> None:
+    """Stores the serving cell's site and row in `scratch.serving`."""
+    store(scratch.serving, 1, cell)
+    store(scratch.serving, 0, gather(view.site, scratch.serving, 1) * WIDTH + counting(0))
 
 
 @inlined
@@ -127,12 +142,22 @@ def _store_terms(
 
 @kernel
 def serve(
-    network: Network, patterns: Patterns | None, radio: Radio, first: Stream, scratch: Scratch, out: Served
+    network: Network,
+    listed: Listed | None,
+    drop: Drop | None,
+    patterns: Patterns | None,
+    radio: Radio,
+    first: Stream,
+    scratch: Scratch,
+    out: Served,
 ) -> None:
-    """Fills `out` for consecutive batches, starting at `first`. The users of a batch must be a multiple of WIDTH."""
+    """Fills `out` for consecutive batches, starting at `first`. The users of a batch must be a multiple of WIDTH.
+
+    A list has one batch, whose users are those of `drop`.
+    """
     batches, draws, pool = out.cell.shape
-    rows, batch_rows = out.cell.size // WIDTH, pool // WIDTH
-    word_count = (network.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
+    rows, batch_rows, view = out.cell.size // WIDTH, pool // WIDTH, network.in_view
+    word_count = (view.cells + CELLS_PER_WORD - 1) // CELLS_PER_WORD
     random_activity = False
     for cell_load in radio.loads:
         random_activity |= 0 < cell_load < 1 and not radio.scaled
@@ -141,48 +166,60 @@ def serve(
         stream, row = Stream(first.seed, first.batch + batch), batch * draws * batch_rows + user_row
         if user_row == 0:
             shift_lattice(stream, scratch)
-        users = drop_users(network.sites, network.classes, stream, counting(user_row * WIDTH), scratch)
+        if drop is not None and listed is not None:
+            if step == 0 or drop.square[step] != drop.square[step - 1] or drop.variant[step] != drop.variant[step - 1]:
+                view = look_from(listed, drop.square[step], drop.variant[step], step >= 0, view)
+            users = dropped_users(drop, step, network.classes, scratch)
+        else:
+            users = drop_users(network.sites, network.classes, stream, counting(user_row * WIDTH), scratch)
         if patterns is not None:
             store(scratch.beam, 0, words(patterns.patches.shape[1] - 1))  # the envelope
-        best = link_gains(network, patterns, stream, users, scratch)
+        best = link_gains(network, view, listed, patterns, stream, users, scratch)
         if radio.nearest_only:
-            best = keep_nearest_site(network, scratch)
-        cell = serving_cell(network, users, best, scratch)
+            best = keep_nearest_site(view, scratch)
+        cell = serving_cell(network, view, users, best, scratch)
         store(scratch.indices, 0, cell * WIDTH + counting(0))
         gain = gather(scratch.gain, scratch.indices, 0)
-        if patterns is not None or len(out.terms) or network.terminal_parabola:
-            _find_site(network, cell, scratch)
+        if listed is not None or patterns is not None or len(out.terms) or network.terminal_parabola:
+            _find_site(view, cell, scratch)
         if patterns is not None:
-            beam, gain, scattering_loss_db = serving_beam(network, patterns, scratch)
+            beam, gain, scattering_loss_db = serving_beam(view, patterns, scratch)
             for draw in range(draws):
                 store(out.beam, row + draw * batch_rows, beam)
                 store(out.scattering_loss_db, row + draw * batch_rows, scattering_loss_db)
             if patterns.beams > 1 and len(radio.loads):
-                interfering_gains(network, patterns, stream, users.number, scratch)
+                interfering_gains(view, patterns, stream, users.number, scratch)
             store(scratch.indices, 0, cell * WIDTH + counting(0))
         if network.terminal_parabola:
-            apply_ue_pattern(network, gather(scratch.bearing, scratch.serving, 0), scratch)
+            apply_ue_pattern(network, view, gather(scratch.bearing, scratch.serving, 0), scratch)
         for lane in range(WIDTH):  # leave out the serving cell: subtracting it later would lose weak interferers
             scratch.gain[scratch.indices[lane]] = 0
-        wanted_db = coupling_db(network, users, gain)
+        wanted_db = coupling_gain_db = coupling_db(network, users, gain)
+        if listed is not None:  # its gains hold the cells' powers, and a coupling gain does not
+            cell = gather(view.cell, scratch.serving, 1)
+            store(scratch.indices, 0, cell)
+            power = gather(listed.powers, scratch.indices, 0)
+            coupling_gain_db, gain = wanted_db - DB_PER_OCTAVE * power, gain * exp2(0.0 - power)
         for draw in range(1, draws):
             store(scratch.extra_loss_db, draw, extra_penetration_db(users, draw, draws))
         for draw in range(draws):
             out_row = row + draw * batch_rows
             store(out.cell, out_row, cell)
             store(out.user_class, out_row, users.user_class)
-            store(out.coupling_gain_db, out_row, wanted_db - load(scratch.extra_loss_db, draw))
+            store(out.coupling_gain_db, out_row, coupling_gain_db - load(scratch.extra_loss_db, draw))
             if len(out.terms):
                 _store_terms(network, users, gain, draw, scratch, out.terms, out_row)
-        if random_activity:
+        if random_activity and listed is None:
             draw_words(stream, users.number, DL_ACTIVITY, word_count, scratch.random)
         for index in range(len(radio.loads)):
             cell_load, snr_db = radio.loads[index], wanted_db + (radio.power_dbm - radio.noise_dbm[index])
-            interference = (
-                _active_gain(word_count, cell_load, scratch)
-                if random_activity and cell_load < 1
-                else cell_load * _total_gain(network.cells, scratch)
-            )
+            if listed is not None:
+                user_word = philox(stream, users.number, DL_ACTIVITY, np.int64(0))[0]
+                interference = _listed_interference(view, listed, radio, index, user_word, scratch)
+            elif random_activity and cell_load < 1:
+                interference = _active_gain(word_count, cell_load, scratch)
+            else:
+                interference = cell_load * _total_gain(view.cells, scratch)
             sir_db = where(interference > 0.0, wanted_db - coupling_db(network, users, interference), np.inf)
             for draw in range(draws):  # penetration loss weakens signal and interference equally
                 out_row = index * rows + row + draw * batch_rows

@@ -43,16 +43,20 @@ from simulator.engine.lattice import NEAR_LOS, NEAR_SHADOWING, lattice_word
 from simulator.engine.lookups import gather2, gather4, gather8
 from simulator.engine.network import Classes, Network, Sites
 from simulator.engine.patterns import Patterns
-from simulator.engine.philox import DEPTH, LINK, Stream, draw_words
+from simulator.engine.philox import DEPTH, LINK, Stream
 from simulator.engine.scratch import Scratch
 from simulator.engine.tables import GRID_AZIMUTHS, NEAREST_M, ROW_SHIFT, SIGMA_BITS, SIGMA_STEP
 from simulator.engine.users import Users, depth_share
+from simulator.engine.view import LOS_ODDS, LOS_WEIGHT, NLOS_ODDS, NLOS_WEIGHT, Listed, View, site_words
 
 
 @inlined
-def _table_row(users: Users, distance_m: Reals) -> Words:
+def _table_row(view: View, listed: Listed | None, users: Users, site: int, distance_m: Reals) -> Words:
     """The index of a distance's row in the distance table, counted in pairs of values."""
-    return ((bits_of(distance_m) + users.row_offset) >> ROW_SHIFT) << 2
+    row = (bits_of(distance_m) + users.row_offset) >> ROW_SHIFT
+    if listed is not None:
+        row = row + listed.mast_rows[view.mast[site]]
+    return row << 2
 
 
 @inlined
@@ -61,21 +65,33 @@ def _coordinate(sites: Sites, users: Users, side: int) -> Words:
 
 
 @inlined
-def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
-    """Stores the distance and bearing from the nearest wrap-around copy of each site."""
-    along, across, step_m = _coordinate(sites, users, 0), _coordinate(sites, users, 1), reals(sites.step_m)
+def _wrapped_offsets(sites: Sites, users: Users, scratch: Scratch) -> None:
+    """Stores the offset from the nearest wrap-around copy of each site, in steps of `sites.step_m`."""
+    along, across = _coordinate(sites, users, 0), _coordinate(sites, users, 1)
     for site in range(len(sites.places)):
         u, v = along - sites.places[site, 0], across - sites.places[site, 1]
         # The copy in the middle of the rectangle is the nearer one beyond this line.
         middle = absolute(to_real(u)) + 3.0 * absolute(to_real(v)) > TURN
         store(scratch.east, site, to_real(where(middle, u ^ TURN // 2, u)))
         store(scratch.north, site, to_real(where(middle, v ^ TURN // 2, v)) * math.sqrt(3))
-    for site in range(len(sites.places)):
+
+
+@inlined
+def _locate(sites: Sites, view: View, listed: Listed | None, users: Users, scratch: Scratch) -> None:
+    """Stores the distance and bearing from each site."""
+    if listed is not None:
+        for site in range(view.sites):
+            store(scratch.east, site, users.x_m - listed.masts[view.mast[site], 0])
+            store(scratch.north, site, users.y_m - listed.masts[view.mast[site], 1])
+    else:
+        _wrapped_offsets(sites, users, scratch)
+    step_m = reals(sites.step_m)
+    for site in range(view.sites):
         east, north = load(scratch.east, site), load(scratch.north, site)
         distance_m = maximum(sqrt(east * east + north * north) * step_m, NEAREST_M)
         store(scratch.distance_m, site, distance_m)
-        store(scratch.row, site, _table_row(users, distance_m))
-    for site in range(len(sites.places)):
+        store(scratch.row, site, _table_row(view, listed, users, site, distance_m))
+    for site in range(view.sites):
         east, north = load(scratch.east, site), load(scratch.north, site)
         angle = corner_angle(absolute(east), absolute(north))
         angle = where(east < 0.0, TURN // 2 - angle, angle)
@@ -83,9 +99,11 @@ def _locate(sites: Sites, users: Users, scratch: Scratch) -> None:
 
 
 @inlined
-def _draw_links(sites: Sites, stream: Stream, users: Users, scratch: Scratch) -> None:
-    """Draws a random word per site. For the nearest sites, each half of the word comes from a lattice axis."""
-    draw_words(stream, users.number, LINK, len(sites.places), scratch.random)
+def _draw_links(
+    sites: Sites, view: View, listed: Listed | None, stream: Stream, users: Users, scratch: Scratch
+) -> None:
+    """Draws a random word per site. For a grid's nearest sites, each half of the word comes from a lattice axis."""
+    site_words(view, listed, stream, users.number, LINK, scratch.random)
     for rank in range(sites.near.shape[1]):
         los = lattice_word(users.number, NEAR_LOS[rank], scratch)
         shadowing = lattice_word(users.number, NEAR_SHADOWING[rank], scratch)
@@ -109,32 +127,41 @@ def _draw_shadowing(classes: Classes, sites: int, users: Users, scratch: Scratch
 
 
 @inlined
-def _outdoor_los_probabilities(network: Network, users: Users, scratch: Scratch) -> None:
-    for site in range(len(network.sites.places)):
+def _outdoor_los_probabilities(
+    network: Network, view: View, listed: Listed | None, users: Users, scratch: Scratch
+) -> None:
+    for site in range(view.sites):
         depth_m = load(scratch.depth_m, site) if network.classes.depth_per_link else users.depth_m
         outdoor_m = maximum(load(scratch.distance_m, site) - depth_m, NEAREST_M)
         store(scratch.los_probability, site, outdoor_m)
-        store(scratch.outdoor_row, site, _table_row(users, outdoor_m) + 2)
-    for site in range(len(network.sites.places)):
+        store(scratch.outdoor_row, site, _table_row(view, listed, users, site, outdoor_m) + 2)
+    for site in range(view.sites):
         a, b = gather2(network.tables.distance, scratch.outdoor_row, site)
         store(scratch.los_probability, site, a + b * load(scratch.los_probability, site))
 
 
 @inlined
-def _propagate(network: Network, scratch: Scratch) -> None:
+def _propagate(network: Network, view: View, listed: Listed | None, scratch: Scratch) -> None:
     classes = network.classes
     reference, per_m = reals(OCTAVES_PER_DB * network.reference_loss_db), reals(OCTAVES_PER_DB * classes.loss_db_per_m)
-    for site in range(len(network.sites.places)):
+    for site in range(view.sites):
         d_m = load(scratch.distance_m, site)
         nlos_a, nlos_b, los_a, los_b, p_los_a, p_los_b, vertical_a, vertical_b = gather8(
             network.tables.distance, scratch.row, site
         )
         probability = load(scratch.los_probability, site) if classes.lesser_depth else p_los_a + p_los_b * d_m
-        los = uniform(load(scratch.random, site)) < probability
+        drawn, offset = uniform(load(scratch.random, site)), reference - per_m * load(scratch.depth_m, site)
+        if listed is not None:  # a weak link is seldom there, and then stands for the others too
+            link = listed.links[view.link[site]]
+            los = drawn < probability * link[LOS_ODDS]
+            is_left_out = 1.0 - drawn > (1.0 - probability) * link[NLOS_ODDS]
+            store(scratch.weight, site, where(los, link[LOS_WEIGHT], link[NLOS_WEIGHT]))
+            offset = where(los, offset, where(is_left_out, -1000.0, offset))
+        else:
+            los = drawn < probability
         slope = where(los, los_b, nlos_b)
         median = where(los, los_a, nlos_a) + slope * d_m
         shadowing = load(scratch.shadowing, site) * to_real(bits_of(slope) & SIGMA_BITS)
-        offset = reference - per_m * load(scratch.depth_m, site)
         store(scratch.los, site, where(los, 1.0, 0.0))
         store(scratch.median, site, median)
         store(scratch.shadowing, site, shadowing)
@@ -143,83 +170,105 @@ def _propagate(network: Network, scratch: Scratch) -> None:
 
 
 @inlined
-def _column_gains(network: Network, scratch: Scratch) -> None:
-    for site in range(len(network.sites.places)):
+def _column_gains(network: Network, view: View, scratch: Scratch) -> None:
+    for site in range(view.sites):
         store(scratch.row, site, load(scratch.row, site) >> 2)
-    for site in range(len(network.sites.places)):
+    for site in range(view.sites):
         a, b = gather2(network.tables.column, scratch.row, site)
         field = a + b * load(scratch.distance_m, site)
         store(scratch.east, site, maximum(field * field, DEEPEST_NULL))
-    for site in range(len(network.sites.places)):
+    for site in range(view.sites):
         store(scratch.path, site, bounded(load(scratch.path, site) + log2(load(scratch.east, site))))
 
 
 @inlined
-def _parabolic_gains(network: Network, scratch: Scratch) -> None:
-    tables = network.tables
-    sectors, parabola, cap = len(tables.azimuths), reals(tables.parabola), reals(tables.cap)
-    for sector in range(sectors):
-        azimuth = words(tables.azimuths[sector])
-        for site in range(len(network.sites.places)):
-            off_boresight = to_real(load(scratch.bearing, site) - azimuth)
-            loss = minimum(off_boresight * off_boresight * parabola + load(scratch.vertical, site), cap)
-            store(scratch.gain, site * sectors + sector, load(scratch.path, site) - loss)
+def _parabolic_gains(network: Network, view: View, scratch: Scratch) -> None:
+    parabola, cap = reals(network.tables.parabola), reals(network.tables.cap)
+    for cell in range(view.cells):
+        site = view.site[cell]
+        off_boresight = to_real(load(scratch.bearing, site) - view.azimuth[cell])
+        loss = minimum(off_boresight * off_boresight * parabola + load(scratch.vertical, site), cap)
+        store(scratch.gain, cell, load(scratch.path, site) - loss)
 
 
 @inlined
-def _grid_gains(network: Network, scratch: Scratch) -> None:
+def _listed_parabolic_gains(view: View, listed: Listed, scratch: Scratch) -> None:
+    for cell in range(view.cells):
+        site, pattern = view.site[cell], listed.parabolas[view.cell[cell]]
+        off_boresight = to_real(load(scratch.bearing, site) - view.azimuth[cell])
+        off_tilt_deg = load(scratch.vertical, site) - pattern[1]
+        loss = off_boresight * off_boresight * pattern[0] + off_tilt_deg * off_tilt_deg * pattern[2]
+        store(scratch.gain, cell, load(scratch.path, site) - minimum(loss, pattern[3]) + view.offset[cell])
+
+
+@inlined
+def _grid_gains(network: Network, view: View, scratch: Scratch) -> None:
     tables = network.tables
-    sectors = len(tables.azimuths)
-    for site in range(len(network.sites.places)):
+    for site in range(view.sites):
         elevation = minimum(maximum(load(scratch.vertical, site), 0.0), len(tables.grid) - 0.001)
         row = truncate(elevation)
         store(scratch.vertical, site, elevation - to_real(row))
-        for sector in range(sectors):
-            azimuth = to_real((load(scratch.bearing, site) - tables.azimuths[sector]) >> 10) * (GRID_AZIMUTHS / 2**22)
-            step = truncate(azimuth)
-            store(scratch.indices, site * sectors + sector, (row * GRID_AZIMUTHS + step) << 1)
-            store(scratch.gain, site * sectors + sector, azimuth - to_real(step))
-    for sector in range(sectors):
-        for site in range(len(network.sites.places)):
-            cell = site * sectors + sector
-            across, down = load(scratch.gain, cell), load(scratch.vertical, site)
-            loss, per_across, per_down, per_both = gather4(tables.grid, scratch.indices, cell)
-            loss = loss + per_across * across + (per_down + per_both * across) * down
-            store(scratch.gain, cell, load(scratch.path, site) - loss)
+        store(scratch.row, site, row * GRID_AZIMUTHS)
+    for cell in range(view.cells):
+        site = view.site[cell]
+        azimuth = to_real((load(scratch.bearing, site) - view.azimuth[cell]) >> 10) * (GRID_AZIMUTHS / 2**22)
+        step = truncate(azimuth)
+        store(scratch.indices, cell, (load(scratch.row, site) + step) << 1)
+        store(scratch.gain, cell, azimuth - to_real(step))
+    for cell in range(view.cells):
+        site = view.site[cell]
+        across, down = load(scratch.gain, cell), load(scratch.vertical, site)
+        loss, per_across, per_down, per_both = gather4(tables.grid, scratch.indices, cell)
+        loss = loss + per_across * across + (per_down + per_both * across) * down
+        store(scratch.gain, cell, load(scratch.path, site) - loss)
 
 
 @inlined
-def _draw_depths(classes: Classes, sites: int, stream: Stream, users: Users, scratch: Scratch) -> None:
-    draw_words(stream, users.number, DEPTH, sites, scratch.random)
-    for site in range(sites):
+def _draw_depths(
+    classes: Classes, view: View, listed: Listed | None, stream: Stream, users: Users, scratch: Scratch
+) -> None:
+    site_words(view, listed, stream, users.number, DEPTH, scratch.random)
+    for site in range(view.sites):
         word = load(scratch.random, site)
         store(scratch.depth_m, site, users.max_depth_m * depth_share(classes, word, swap_bytes(word)))
 
 
 @inlined
-def link_gains(network: Network, patterns: Patterns | None, stream: Stream, users: Users, scratch: Scratch) -> Reals:
-    """Fills the scratch rows, and returns each user's greatest gain. Row 0 of `scratch.beam` selects the beam."""
-    sites = len(network.sites.places)
+def link_gains(
+    network: Network,
+    view: View,
+    listed: Listed | None,
+    patterns: Patterns | None,
+    stream: Stream,
+    users: Users,
+    scratch: Scratch,
+) -> Reals:
+    """Fills the scratch rows, and returns each user's greatest gain. Row 0 of `scratch.beam` selects the beam.
+
+    Numba compiles a separate kernel for a list and for patterns, so other studies lose no speed.
+    """
     if network.classes.depth_per_link:
-        _draw_depths(network.classes, sites, stream, users, scratch)
-    _locate(network.sites, users, scratch)
-    _draw_links(network.sites, stream, users, scratch)
-    _draw_shadowing(network.classes, sites, users, scratch)
+        _draw_depths(network.classes, view, listed, stream, users, scratch)
+    _locate(network.sites, view, listed, users, scratch)
+    _draw_links(network.sites, view, listed, stream, users, scratch)
+    _draw_shadowing(network.classes, view.sites, users, scratch)
     if network.classes.lesser_depth:
-        _outdoor_los_probabilities(network, users, scratch)
-    _propagate(network, scratch)
-    if patterns is not None:  # numba compiles a separate kernel for this branch, so other studies lose no speed
-        draw_spreads(network, patterns, stream, users.number, scratch)
-        beam_gains(network, patterns, scratch, sites < 0)
+        _outdoor_los_probabilities(network, view, listed, users, scratch)
+    _propagate(network, view, listed, scratch)
+    if patterns is not None:
+        draw_spreads(view, listed, patterns, stream, users.number, scratch)
+        beam_gains(view, patterns, scratch, view.sites < 0)
+    elif listed is not None:
+        _listed_parabolic_gains(view, listed, scratch)
     else:
         if len(network.tables.column):
-            _column_gains(network, scratch)
+            _column_gains(network, view, scratch)
         if len(network.tables.grid):
-            _grid_gains(network, scratch)
+            _grid_gains(network, view, scratch)
         else:
-            _parabolic_gains(network, scratch)
+            _parabolic_gains(network, view, scratch)
     best = reals(0)
-    for cell in range(network.cells):
+    for cell in range(view.cells):
         gain = exp2(load(scratch.gain, cell))
         store(scratch.gain, cell, gain)
         best = maximum(gain, best)
@@ -227,44 +276,42 @@ def link_gains(network: Network, patterns: Patterns | None, stream: Stream, user
 
 
 @stage
-def keep_nearest_site(network: Network, scratch: Scratch) -> Reals:
+def keep_nearest_site(view: View, scratch: Scratch) -> Reals:
     """Sets the gain of every cell but the nearest site's to 0, and returns the greatest gain that is left."""
-    sites, sectors = len(network.sites.places), len(network.tables.azimuths)
     nearest_m, best = load(scratch.distance_m, 0), reals(0)
-    for site in range(sites):
+    for site in range(view.sites):
         nearest_m = minimum(nearest_m, load(scratch.distance_m, site))
-    for site in range(sites):
-        for cell in range(site * sectors, (site + 1) * sectors):
-            gain = where(load(scratch.distance_m, site) > nearest_m, 0.0, load(scratch.gain, cell))
-            store(scratch.gain, cell, gain)
-            best = maximum(gain, best)
+    for cell in range(view.cells):
+        gain = where(load(scratch.distance_m, view.site[cell]) > nearest_m, 0.0, load(scratch.gain, cell))
+        store(scratch.gain, cell, gain)
+        best = maximum(gain, best)
     return best
 
 
 @inlined
-def serving_cell(network: Network, users: Users, best: Reals, scratch: Scratch) -> Words:
-    """Picks the serving cell uniformly from those within the handover margin of the best."""
+def serving_cell(network: Network, view: View, users: Users, best: Reals, scratch: Scratch) -> Words:
+    """Picks the serving cell's row uniformly from those within the handover margin of the best."""
     threshold = best * network.handover_ratio
     candidates, chosen = words(0), words(0)
     increment = words(len(network.sites.per_m) - 1)  # LLVM makes slower code of a constant 1
-    for cell in range(network.cells):
+    for cell in range(view.cells):
         candidates = where(load(scratch.gain, cell) >= threshold, candidates + increment, candidates)
         store(scratch.indices, cell, candidates)
     picked = truncate(minimum(users.pick * to_real(candidates), to_real(candidates) - 1.0)) + 1
-    for cell in range(network.cells):
+    for cell in range(view.cells):
         chosen = where(load(scratch.indices, cell) < picked, chosen + increment, chosen)
     return chosen
 
 
 @stage
-def apply_ue_pattern(network: Network, bearing: Words, scratch: Scratch) -> None:
+def apply_ue_pattern(network: Network, view: View, bearing: Words, scratch: Scratch) -> None:
     """Multiplies each gain by the antenna pattern of a UE that points at the site with this bearing."""
-    sectors = len(network.tables.azimuths)
-    for site in range(len(network.sites.places)):
+    for site in range(view.sites):
         off_boresight = to_real(load(scratch.bearing, site) - bearing)
-        ue_gain = exp2(0.0 - minimum(off_boresight * off_boresight * network.terminal_parabola, network.terminal_cap))
-        for cell in range(site * sectors, (site + 1) * sectors):
-            store(scratch.gain, cell, load(scratch.gain, cell) * ue_gain)
+        loss = minimum(off_boresight * off_boresight * network.terminal_parabola, network.terminal_cap)
+        store(scratch.east, site, exp2(0.0 - loss))
+    for cell in range(view.cells):
+        store(scratch.gain, cell, load(scratch.gain, cell) * load(scratch.east, view.site[cell]))
 
 
 @inlined

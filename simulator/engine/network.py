@@ -1,18 +1,21 @@
 """A study at one inter-site distance, as the plain data that the kernel takes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from linkmodels.antennas.base import Antenna
 from linkmodels.units import Floats, from_db
 from simulator.engine.arithmetic import OCTAVES_PER_DB, TURN
 from simulator.engine.lattice import NEAR_SITES
 from simulator.engine.patterns import PatternBuilder, Patterns
 from simulator.engine.tables import Singles, TableBuilder, Tables, parabola_of, singles, turn_steps
+from simulator.engine.view import View, grid_view
 from simulator.study import Study, radio
 from simulator.study.geometry import geometry, isd_per_range, nearest_sites
-from simulator.study.population import street_exposure, user_classes
+from simulator.study.population import UserClass, street_exposure, user_classes
 
 SPARE_REACH = 64  # tables cover this multiple of the distance needed, so that a range search seldom rebuilds them
 
@@ -52,6 +55,7 @@ class Network(NamedTuple):
     sites: Sites
     classes: Classes
     tables: Tables
+    in_view: View  # for a list, the room for one
     cells: int
     reference_gain_db: float  # linear gains are relative to it, which keeps them near 1 in float32
     reference_loss_db: float
@@ -74,39 +78,32 @@ class NetworkBuilder:
         self._side = complex(*shifts[1]) if len(shifts) > 1 else complex(2.1 * self._farthest)
         self._unit_sites = self._sites_at_unit_isd()
         self._near = np.ascontiguousarray(nearest_sites(study.layout)[:, :NEAR_SITES], np.uint32)
+        azimuths = turn_steps((self._plan.azimuths_deg - np.angle(self._side, deg=True)) / 360)
+        self._view = grid_view(len(self._plan.sites_m), azimuths)
         self._builder: TableBuilder | None = None
         beams = radio.beams(study, 1e4)
         gridded = study.scattering.enabled or len(beams) > 1
-        self._patterns = PatternBuilder(study, [user.exposure for user in self._users], beams) if gridded else None
+        self._patterns = PatternBuilder(study, [user.exposure for user in self._users], [beams]) if gridded else None
         self._pattern_tables: tuple[Tables, Singles] | None = None
 
     def network(self, isd_m: float) -> tuple[Network, Patterns | None]:
         """The network at this inter-site distance, and its patterns if it has beams or scattering."""
         study, range_m = self._study, isd_m / isd_per_range(self._study.layout)
         if self._builder is None or self._builder.reach_m < self._farthest * isd_m:
-            azimuths_deg = self._plan.azimuths_deg - np.angle(self._side, deg=True)
             reach_m = max(SPARE_REACH * self._farthest * isd_m, 1.0)
-            self._builder = TableBuilder([user.exposure for user in self._users], azimuths_deg, reach_m)
-            self._classes = self._classes_at(self._builder.row_offset)
+            self._builder = TableBuilder([user.exposure for user in self._users], reach_m)
+            self._classes = classes_of(study, self._users, self._builder.row_offset)
             if self._patterns:
                 self._pattern_tables = (
                     self._builder.tables_for_patterns(self._patterns.elevations_deg),
                     self._patterns.spreads(self._builder.rows),
                 )
         beams, loss_db = radio.beams(study, range_m), self._street.reference_loss_db(range_m)
-        network = Network(
-            self._sites(isd_m),
-            self._classes,
-            self._pattern_tables[0] if self._pattern_tables else self._builder.tables(beams[0]),
-            len(self._plan.sites_m) * len(self._plan.azimuths_deg),
-            radio.equipment_gain_db(study, beams[0]) - loss_db,
-            loss_db,
-            float(from_db(-study.handover_margin_db)),
-            parabola_of(study.ue.beamwidth_deg),
-            OCTAVES_PER_DB * study.ue.max_attenuation_db,
-        )
+        tables = self._pattern_tables[0] if self._pattern_tables else self._builder.tables(beams[0])
+        parts = self._sites(isd_m), self._classes, tables, self._view, self._view.cells
+        network = Network(*parts, *link_constants(study, beams[0], loss_db))
         if self._patterns and self._pattern_tables:
-            return network, self._patterns.patterns(beams, self._pattern_tables[1])
+            return network, self._patterns.patterns([beams], self._pattern_tables[1])
         return network, None
 
     def _sites(self, isd_m: float) -> Sites:
@@ -133,16 +130,30 @@ class NetworkBuilder:
             nearby_sites,
         )
 
-    def _classes_at(self, row_offset: NDArray[np.uint32]) -> Classes:
-        building, users = self._study.building, self._users
-        traits = singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
-        traits.view(np.uint32)[:, 3] = row_offset
-        return Classes(
-            singles(np.cumsum([user.share for user in users])),
-            traits,
-            float(building.loss_db_per_m),
-            any(user.max_depth_m > 0 for user in users),
-            building.depth_per == "link",
-            building.model == "38901",
-            float(self._study.shadowing.site_correlation),
-        )
+
+def link_constants(
+    study: Study, antenna: Antenna, reference_loss_db: float
+) -> tuple[float, float, float, float, float]:
+    """The last fields of `Network`."""
+    return (
+        radio.equipment_gain_db(study, antenna) - reference_loss_db,
+        reference_loss_db,
+        float(from_db(-study.handover_margin_db)),
+        parabola_of(study.ue.beamwidth_deg),
+        OCTAVES_PER_DB * study.ue.max_attenuation_db,
+    )
+
+
+def classes_of(study: Study, users: Sequence[UserClass], row_offset: NDArray[np.uint32]) -> Classes:
+    """The user classes, whose rows of the distance table have these offsets."""
+    building, traits = study.building, singles([[user.loss_db, user.sigma_db, user.max_depth_m, 0] for user in users])
+    traits.view(np.uint32)[:, 3] = row_offset
+    return Classes(
+        singles(np.cumsum([user.share for user in users])),
+        traits,
+        float(building.loss_db_per_m),
+        any(user.max_depth_m > 0 for user in users),
+        building.depth_per == "link",
+        building.model == "38901",
+        float(study.shadowing.site_correlation),
+    )

@@ -36,11 +36,13 @@ DRAWN_BITS = 10
 CORNER_BITS, SLOPE_BITS = 12, 10
 CORNER_STEP_DB, SLOPE_STEP_DB, CORNER_FROM_DB = 0.02, 0.04, -4.0
 
+Antennas = Sequence[Sequence[Antenna]]  # the beams of each antenna; all have equally many
+
 
 class Patterns(NamedTuple):
     """The tables that replace the antenna's in `Tables` when there are beams or scattering."""
 
-    # (patch, beam), so that a link's beams share a cache line. Patches are ordered by grid, rung, elevation, azimuth.
+    # (patch, beam), so that a link's beams share a cache line. The order is antenna, grid, rung, elevation, azimuth.
     patches: NDArray[np.uint32]
     grids: Singles  # (grid, [its first patch, its number of azimuths]); grid 0 is the plain pattern
     spreads: Singles  # (distance row, LoS, [a and b of the position in elevation, mean rung, grid and sigma])
@@ -69,8 +71,9 @@ _PLAIN = _GridSpec(0.0, 1.0, 0.0)
 class PatternBuilder:
     """Builds the patterns of one study. It caches the last patches, as they seldom depend on the cell range."""
 
-    def __init__(self, study: Study, exposures: Sequence[Exposure], beams: Sequence[Antenna]) -> None:
-        self._study, d2d_m = study, np.geomspace(max(study.layout.min_distance_m, NEAREST_M), 1e7, 200)
+    def __init__(self, study: Study, exposures: Sequence[Exposure], antennas: Antennas) -> None:
+        nearest_m = NEAREST_M if study.layout.file else max(study.layout.min_distance_m, NEAREST_M)  # a map has no gaps
+        self._study, d2d_m = study, np.geomspace(nearest_m, 1e7, 200)
         links = [
             (exposure, link_spreads(study, exposure, d2d_m, los))
             for exposure in exposures
@@ -79,7 +82,7 @@ class PatternBuilder:
         angles_deg = floats(
             [_departure_deg(exposure, d2d_m, used) for exposure, given in links for used in (None, given)]
         )
-        every_deg = _elevations_deg(min(_beamwidths_deg(beam)[1] for beam in beams))
+        every_deg = _elevations_deg(min(_beamwidths_deg(beam)[1] for beams in antennas for beam in beams))
         first, last = np.searchsorted(every_deg, [angles_deg.min(), angles_deg.max()], "right")
         self.elevations_deg = every_deg[min(max(first - 1, 0), len(every_deg) - 2) : max(last, 1) + 1]
         scattered = [spreads for _, spreads in links if spreads]
@@ -88,17 +91,18 @@ class PatternBuilder:
         weights = scattering.elevation_weights(self.elevations_deg, 10 ** self._lg_rungs[:, None])
         self._elevation_weights = weights.reshape(-1, weights.shape[-1]).astype(np.float32)
         self._azimuth_weights: dict[tuple[int, _GridSpec], Singles] = {}
-        self._last: tuple[Sequence[Antenna], NDArray[np.uint32], Singles] | None = None
+        self._last: tuple[Antennas, NDArray[np.uint32], Singles] | None = None
 
     def spreads(self, rows: Sequence[tuple[Exposure, Floats]]) -> Singles:
         """Builds `Patterns.spreads` for these rows of distances."""
         states = [np.concatenate([self._spread_rows(*row, los) for row in rows]) for los in (False, True)]
         return singles(np.stack(states, axis=1))
 
-    def patterns(self, beams: Sequence[Antenna], spreads: Singles) -> Patterns:
-        """Builds the patterns of these beams. Interferers use all beams equally often."""
-        if self._last is None or self._last[0] != beams:
-            self._last = beams, *self._patches(beams)
+    def patterns(self, antennas: Antennas, spreads: Singles) -> Patterns:
+        """Builds the patterns of these antennas. Interferers use all beams equally often."""
+        if self._last is None or self._last[0] != antennas:
+            self._last = antennas, *self._patches(antennas)
+        beams = antennas[0]
         sizes = len(beams), len(self._lg_rungs), len(self.elevations_deg) - 1
         patterns = Patterns(*self._last[1:], spreads, np.empty(0, np.uint32), *sizes)
         return patterns.with_beam_shares(np.full(len(beams), 1 / len(beams)))
@@ -124,17 +128,25 @@ class PatternBuilder:
             table[:, 3] = LEVELS * (1 + self._level_sets.index(levels)) + min(sigma / SIGMA_SCALE, 0.99)
         return table
 
-    def _patches(self, beams: Sequence[Antenna]) -> tuple[NDArray[np.uint32], Singles]:
+    def _patches(self, antennas: Antennas) -> tuple[NDArray[np.uint32], Singles]:
         listed = [grid for levels in ((_PLAIN,) * LEVELS, *self._level_sets) for grid in levels]
-        width_deg = min(_beamwidths_deg(beam)[0] for beam in beams)
+        width_deg = min(_beamwidths_deg(beam)[0] for beams in antennas for beam in beams)
         azimuths = {grid: _azimuth_steps(width_deg, grid) for grid in listed}
         sizes = [
             (1 if grid == _PLAIN else len(self._lg_rungs)) * (len(self.elevations_deg) - 1) * count
             for grid, count in azimuths.items()
         ]
         starts = dict(zip(azimuths, np.cumsum([0, *sizes]).tolist(), strict=False))
-        slots = len(beams) + 1 if len(beams) > 1 else 1  # several beams have an envelope too
-        patches = np.empty((slots, sum(sizes)), np.uint32)
+        slots = len(antennas[0]) + 1 if len(antennas[0]) > 1 else 1  # several beams have an envelope too
+        patches = np.empty((len(antennas), sum(sizes), slots), np.uint32)
+        for beams, out in zip(antennas, patches, strict=True):
+            out[:] = self._antenna_patches(beams, azimuths, np.empty((slots, sum(sizes)), np.uint32)).T
+        return patches.reshape(-1, slots), singles([[starts[grid], azimuths[grid]] for grid in listed])
+
+    def _antenna_patches(
+        self, beams: Sequence[Antenna], azimuths: dict[_GridSpec, int], patches: NDArray[np.uint32]
+    ) -> NDArray[np.uint32]:
+        """Fills a row of patches for each beam, and one for their envelope."""
         best: list[Singles] = []
         for row, beam in zip(patches, beams, strict=False):
             powers = self._powers(beam, azimuths)
@@ -142,7 +154,7 @@ class PatternBuilder:
             best = list(map(np.maximum, best, powers)) if best else powers
         if len(beams) > 1:
             patches[-1] = np.concatenate([_packed(power) for power in best])
-        return np.ascontiguousarray(patches.T), singles([[starts[grid], azimuths[grid]] for grid in listed])
+        return patches
 
     def _powers(self, beam: Antenna, azimuths: dict[_GridSpec, int]) -> list[Singles]:
         """The linear gains of each grid, as (rung, elevation, azimuth). The last azimuth repeats the first."""

@@ -19,7 +19,7 @@ class Scratch(NamedTuple):
     bearing: NDArray[np.uint32]
     row: NDArray[np.uint32]  # the link's row in the distance table
     outdoor_row: NDArray[np.uint32]
-    serving: NDArray[np.uint32]  # row 0 indexes the serving site in any per-site array; row 1 is the serving sector
+    serving: NDArray[np.uint32]  # row 0 indexes the serving site in any per-site array; row 1 is the serving cell's row
     patch: NDArray[np.uint32]  # the first patch of the link's row in its pattern grid
     beam: NDArray[np.uint32]  # by cell
     azimuths: Singles  # the number of patches in that row
@@ -33,6 +33,7 @@ class Scratch(NamedTuple):
     median: Singles  # the median path gain in octaves
     shadowing: Singles  # first standard normal, then a loss in octaves
     path: Singles  # the gain with shadowing and the antenna column's loss, relative to the reference
+    weight: Singles  # in a list: the number of links that this one stands for as an interferer
     vertical: Singles
     extra_loss_db: Singles  # by penetration loss sample: its difference from the first sample
     gain: Singles  # by cell: linear, relative to the reference, without the per-user penetration loss

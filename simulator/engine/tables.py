@@ -43,7 +43,6 @@ class Tables(NamedTuple):
     # (row, [NLoS gain, LoS gain, LoS probability, vertical], piece); with a grid, "vertical" is the position in it
     distance: Singles
     column: Singles  # (row or none, piece): the column's field, which is smooth at nulls; `cap` does not apply
-    azimuths: NDArray[np.uint32]  # (sector,), in steps of 2^-32 turn
     parabola: float  # the loss per squared azimuth step
     cap: float
     grid: Singles  # (elevation or none, azimuth, [loss, per azimuth, per elevation, per both])
@@ -79,10 +78,13 @@ def turn_steps(turns: Floats) -> NDArray[np.uint32]:
 class TableBuilder:
     """Builds the tables of one study. It caches the last tables, as most cell ranges share them."""
 
-    def __init__(self, exposures: Sequence[Exposure], azimuths_deg: Floats, reach_m: float) -> None:
-        self.reach_m, self._azimuths = reach_m, turn_steps(azimuths_deg / 360)
-        distinct = [exposure for index, exposure in enumerate(exposures) if exposure not in exposures[:index]]
-        rows = [_rows(exposure, reach_m) for exposure in distinct]
+    def __init__(self, exposures: Sequence[Exposure], reach_m: float, *, aligned: bool = True) -> None:
+        """Unless `aligned` to their breakpoints, all exposures have the same rows."""
+        self.reach_m, distinct = reach_m, list[Exposure]()
+        distinct += (exposure for exposure in exposures if exposure not in distinct)
+        rows = [
+            _rows(exposure.model.breakpoint_m(exposure.link) if aligned else None, reach_m) for exposure in distinct
+        ]
         starts = np.cumsum([0, *(d2d_m.shape[1] for _, d2d_m in rows)])
         offsets = [((int(start) << ROW_SHIFT) - bits) % 2**32 for start, (bits, _) in zip(starts, rows, strict=False)]
         self.row_offset = np.array([offsets[distinct.index(exposure)] for exposure in exposures], np.uint32)
@@ -104,6 +106,10 @@ class TableBuilder:
         vertical = np.interp(self._down_deg, elevations_deg, np.arange(len(elevations_deg)))
         return self._assemble(vertical, np.empty((0, 2)), 0.0, 0.0, _NO_GRID)
 
+    def tables_for_parabolas(self) -> Tables:
+        """The tables for cells that each have their own parabolic pattern. "Vertical" is the elevation in degrees."""
+        return self._assemble(self._down_deg, np.empty((0, 2)), 0.0, 0.0, _NO_GRID)
+
     def _make(self, antenna: Antenna) -> Tables:
         column, grid, parabola, cap = np.empty((0, 2)), _NO_GRID, 0.0, 0.0
         if isinstance(antenna, SectorAntenna):
@@ -120,18 +126,17 @@ class TableBuilder:
 
     def _assemble(self, vertical: Floats, column: Floats, parabola: float, cap: float, grid: Singles) -> Tables:
         distance = np.concatenate([self._paths, pieces(self._d2d_m, vertical)[:, None]], axis=1)
-        return Tables(singles(distance), singles(column), self._azimuths, parabola, cap, grid)
+        return Tables(singles(distance), singles(column), parabola, cap, grid)
 
 
 def _bits(distance_m: float) -> int:
     return int(np.float32(distance_m).view(np.uint32))
 
 
-def _rows(exposure: Exposure, reach_m: float) -> tuple[int, Floats]:
+def _rows(breakpoint_m: float | None, reach_m: float) -> tuple[int, Floats]:
     """The float32 bits of the first row's start, and each row's two Gauss points, whose chord has no mean error."""
     step, nearest = 1 << ROW_SHIFT, _bits(NEAREST_M)
-    breakpoint_m = exposure.model.breakpoint_m(exposure.link) or NEAREST_M
-    first = nearest - (nearest - _bits(breakpoint_m)) % step
+    first = nearest - (nearest - _bits(breakpoint_m or NEAREST_M)) % step
     edges_m = np.arange(first, _bits(reach_m) + 3 * step, step).astype(np.uint32).view(np.float32)
     return first, edges_m[:-1] + np.diff(edges_m) * (0.5 + np.array([[-1.0], [1.0]]) / np.sqrt(12))
 

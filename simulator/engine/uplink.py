@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from linkmodels.units import Floats
 from simulator.engine.arithmetic import DB_PER_OCTAVE, OCTAVES_PER_DB, bounded, exp2, log2, rise_db
-from simulator.engine.compiling import inlined, kernel
+from simulator.engine.compiling import inlined, kernel, stage
 from simulator.engine.downlink import Radio, activity_threshold
 from simulator.engine.lanes import WIDTH, Reals, Words, counting, load, minimum, reals, store, where, words
 from simulator.engine.lattice import shift_lattice
@@ -29,7 +29,7 @@ from simulator.engine.patterns import Patterns
 from simulator.engine.philox import UL_ACTIVITY, UL_TURN, Stream, philox
 from simulator.engine.scratch import Scratch
 from simulator.engine.tables import Singles
-from simulator.engine.users import drop_users
+from simulator.engine.users import Users, drop_users
 
 NOBODY = 0xFFFFFFFF
 
@@ -60,6 +60,13 @@ class Received(NamedTuple):
 @inlined
 def _power_dbm(radio: Radio, target_dbm: float, alpha: float, coupling_gain_db: Reals) -> Reals:
     return minimum(target_dbm - alpha * coupling_gain_db, radio.power_dbm)
+
+
+@inlined
+def interferer_weight(radio: Radio, target_dbm: float, alpha: float, coupling_gain_db: Reals, users: Users) -> Reals:
+    """What multiplies a scheduled UE's linear gains: its power below the maximum, and its penetration loss."""
+    power_dbm = _power_dbm(radio, target_dbm, alpha, coupling_gain_db)
+    return exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
 
 
 @inlined
@@ -109,6 +116,40 @@ def _snapshot_offsets(beams: int, out: Received, batch: int, draw: int, row: int
     return load(scratch.indices, 0)
 
 
+@stage
+def store_rises(network: Network, radio: Radio, control: PowerControl, sums: Singles) -> None:
+    """Turns one group's sums of weighted gains, as (row, cell, WIDTH), into noise rises."""
+    conditions, cells, _ = sums.shape
+    for index in range(conditions):
+        # The sums are relative to a full-power user at the reference gain.
+        reference_db = radio.power_dbm + network.reference_gain_db - control.interferer_noise_dbm[index]
+        for row in range(index * cells, (index + 1) * cells):
+            total = load(sums, row)
+            store(sums, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
+
+
+@inlined
+def store_sinrs(
+    patterns: Patterns | None, radio: Radio, control: PowerControl, batch: int, scratch: Scratch, out: Received
+) -> None:
+    """Evaluates each user of a batch against the noise rise at its serving cell."""
+    groups, conditions, cells, _ = out.rise.shape
+    rows, draws, batch_rows = out.cell.size // WIDTH, out.cell.shape[1], out.cell.shape[2] // WIDTH
+    for step in range(draws * batch_rows):
+        row, (draw, user_row) = batch * draws * batch_rows + step, divmod(step, batch_rows)
+        coupling_gain_db = load(out.coupling_gain_db, row)
+        offset = counting(user_row % groups * conditions * cells * WIDTH) ^ draw
+        if patterns is not None:
+            offset = _snapshot_offsets(patterns.beams, out, batch, draw, user_row, scratch)
+        for index in range(conditions):
+            store(scratch.indices, 0, offset + (load(out.cell, row) + index * cells) * WIDTH)
+            power_dbm = _power_dbm(radio, control.targets_dbm[index, batch], control.alpha, coupling_gain_db)
+            iot_db = gather(out.rise, scratch.indices, 0)
+            store(out.power_dbm, index * rows + row, power_dbm)
+            store(out.iot_db, index * rows + row, iot_db)
+            store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm[index] - iot_db)
+
+
 @kernel
 def receive(
     network: Network,
@@ -120,8 +161,7 @@ def receive(
     out: Received,
 ) -> None:
     """Fills the outputs in `out`. The numbers of users and of snapshots in a batch must be multiples of WIDTH."""
-    groups, conditions, cells, _ = out.rise.shape
-    rows, draws, batch_rows = out.cell.size // WIDTH, out.cell.shape[1], out.cell.shape[2] // WIDTH
+    (groups, conditions, cells, _), view = out.rise.shape, network.in_view
     for batch in range(len(out.cell)):
         stream = Stream(first.seed, first.batch + batch)
         shift_lattice(stream, scratch)
@@ -137,34 +177,16 @@ def receive(
                 store(scratch.indices, 0, snapshot * cells + cell)
                 number = gather(out.scheduled, scratch.indices, 0)
                 users = drop_users(network.sites, network.classes, stream, number, scratch)
-                link_gains(network, patterns, stream, users, scratch)
+                link_gains(network, view, None, patterns, stream, users, scratch)
                 store(scratch.indices, 0, where(number != NOBODY, number, words(0)))
                 coupling_gain_db = gather(out.coupling_gain_db[batch, 0], scratch.indices, 0)
                 if network.terminal_parabola:
-                    apply_ue_pattern(network, load(scratch.bearing, cell // len(network.tables.azimuths)), scratch)
+                    apply_ue_pattern(network, view, load(scratch.bearing, view.site[cell]), scratch)
                 store(scratch.gain, cell, reals(0))
                 word = philox(stream, snapshot, UL_ACTIVITY, cell)[0]
                 for index in range(conditions):
                     target_dbm = control.interferer_targets_dbm[index, batch]
-                    power_dbm = _power_dbm(radio, target_dbm, control.alpha, coupling_gain_db)
-                    weight = exp2(bounded(OCTAVES_PER_DB * (power_dbm - radio.power_dbm - users.penetration_db)))
+                    weight = interferer_weight(radio, target_dbm, control.alpha, coupling_gain_db, users)
                     _add_user(radio, index, where(number != NOBODY, weight, 0.0), word, scratch.gain, sums)
-            for index in range(conditions):
-                # The sums are relative to a full-power user at the reference gain.
-                reference_db = radio.power_dbm + network.reference_gain_db - control.interferer_noise_dbm[index]
-                for row in range(index * cells, (index + 1) * cells):
-                    total = load(sums, row)
-                    store(sums, row, where(total > 0.0, rise_db(DB_PER_OCTAVE * log2(total) + reference_db), 0.0))
-        for step in range(draws * batch_rows):
-            row, (draw, user_row) = batch * draws * batch_rows + step, divmod(step, batch_rows)
-            coupling_gain_db = load(out.coupling_gain_db, row)
-            offset = counting(user_row % groups * conditions * cells * WIDTH) ^ draw
-            if patterns is not None:
-                offset = _snapshot_offsets(patterns.beams, out, batch, draw, user_row, scratch)
-            for index in range(conditions):
-                store(scratch.indices, 0, offset + (load(out.cell, row) + index * cells) * WIDTH)
-                power_dbm = _power_dbm(radio, control.targets_dbm[index, batch], control.alpha, coupling_gain_db)
-                iot_db = gather(out.rise, scratch.indices, 0)
-                store(out.power_dbm, index * rows + row, power_dbm)
-                store(out.iot_db, index * rows + row, iot_db)
-                store(out.sinr_db, index * rows + row, power_dbm + coupling_gain_db - radio.noise_dbm[index] - iot_db)
+            store_rises(network, radio, control, sums)
+        store_sinrs(patterns, radio, control, batch, scratch, out)

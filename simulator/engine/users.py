@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.engine.arithmetic import normal, uniform
 from simulator.engine.compiling import inlined
-from simulator.engine.lanes import Reals, Words, any_lane, bits_of, minimum, reals, store, truncate, where, words
+from simulator.engine.lanes import Reals, Words, any_lane, bits_of, load, minimum, reals, store, truncate, where, words
 from simulator.engine.lattice import (
     ACROSS,
     ALONG,
@@ -22,6 +22,7 @@ from simulator.engine.lookups import gather4, gather8
 from simulator.engine.network import Classes, Sites
 from simulator.engine.philox import POSITION, Stream, philox
 from simulator.engine.scratch import Scratch
+from simulator.engine.view import Drop
 
 
 class Users(NamedTuple):
@@ -74,6 +75,18 @@ def _position(sites: Sites, stream: Stream, number: Words, scratch: Scratch) -> 
 def drop_users(sites: Sites, classes: Classes, stream: Stream, number: Words, scratch: Scratch) -> Users:
     """Drops the users with these numbers. A user too near a site is dropped again, without affecting the others."""
     x_m, y_m = _position(sites, stream, number, scratch)
+    return users_at(x_m, y_m, classes, number, scratch)
+
+
+@inlined
+def dropped_users(drop: Drop, vector: int, classes: Classes, scratch: Scratch) -> Users:
+    """The users of one vector of a list's drop."""
+    return users_at(load(drop.x_m, vector), load(drop.y_m, vector), classes, load(drop.number, vector), scratch)
+
+
+@inlined
+def users_at(x_m: Reals, y_m: Reals, classes: Classes, number: Words, scratch: Scratch) -> Users:
+    """The users with these numbers, at these positions."""
     penetration_word = lattice_word(number, WALL, scratch)
     user_class, share = words(0), uniform(lattice_word(number, CLASS, scratch))
     for index in range(len(classes.cumulative_shares) - 1):

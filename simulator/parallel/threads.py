@@ -40,11 +40,13 @@ ONE_BLAS_THREAD = _OneBlasThread()
 class Workers:
     """A pool that several cases may share. With one worker, each caller does its own work."""
 
-    def __init__(self, count: int = 1) -> None:
+    def __init__(self, count: int = 1, on_progress: Callable[[str, float], None] | None = None) -> None:
+        """`on_progress` is told the name of a long step, and the share of it that is done."""
+        self._on_progress = on_progress
         self._pool = ThreadPoolExecutor(count, "imtsim-batch") if count > 1 else None
         self._cancelled = threading.Event()
 
-    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item], step: str = "") -> list[Result]:
         """The answers in the items' order. Raises CancelledError once the pool's `with` block has ended."""
 
         def guarded(item: Item) -> Result:
@@ -52,7 +54,12 @@ class Workers:
                 raise CancelledError
             return function(item)
 
-        return list((self._pool.map if self._pool else map)(guarded, items))
+        listed, answers = list(items), []
+        for answer in (self._pool.map if self._pool else map)(guarded, listed):
+            answers.append(answer)
+            if step and self._on_progress and not self._cancelled.is_set():
+                self._on_progress(step, len(answers) / len(listed))
+        return answers
 
     def __enter__(self) -> Self:
         return self

@@ -11,7 +11,7 @@ from linkmodels.errors import InputError
 from linkmodels.plaintext import Stems
 from simulator.analyses.compare.comparison import Comparison
 from simulator.analyses.compare.compute import Side, comparison_of
-from simulator.analyses.compare.report import CHANGES_FILE, PAGE, csv_files, page_parts
+from simulator.analyses.compare.report import CHANGES_FILE, PAGE, csv_files, map_parts, page_parts
 from simulator.campaign.output_folder import DEFAULT_PARENT, locked
 from simulator.pipeline.settings import Output, checked_output
 from simulator.report.drawing import draw
@@ -102,13 +102,15 @@ def _objection(folder: Path, files: dict[str, str], overwrite: bool) -> str:
 def write(compared: Comparison, sides: tuple[Side, Side], folder: Path, output: Output) -> tuple[str, ...]:
     """Replaces an earlier comparison. Returns what the user must be told, such as that a file was moved aside."""
     commands = {letter: side.results.command for letter, side in zip("AB", sides, strict=True)}
-    pictures, tables = page_parts(compared)
+    (pictures, tables), (maps, map_files) = page_parts(compared), map_parts(compared)
+    figures = (draw(picture, output.figure_formats) for picture in pictures + maps)
     with locked(folder), staging(folder) as stage:
         for name, text in csv_files(compared).items():
             stage.write(name, text)
-        for name, content in (file for picture in pictures for file in draw(picture, output.figure_formats)):
+        for name, content in itertools.chain(map_files.items(), *figures):
             stage.write(name, content)
         stage.write(
-            "report.html", rendered(PAGE, stage, compared=compared, commands=commands, pictures=pictures, **tables)
+            "report.html",
+            rendered(PAGE, stage, compared=compared, commands=commands, pictures=pictures, maps=maps, **tables),
         )
         return stage.publish().notices

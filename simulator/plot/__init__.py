@@ -16,6 +16,7 @@ from simulator.analyses.coverage.figures import coverage
 from simulator.analyses.dimension.figures import sites
 from simulator.analyses.solve.figure import solution
 from simulator.plot.budget_waterfall import waterfall
+from simulator.plot.site_maps import maps
 from simulator.plot.sweep_figure import sweep
 from simulator.plot_tools.style import STYLE
 
@@ -26,6 +27,7 @@ __all__ = [
     "comparison",
     "coverage",
     "curves",
+    "maps",
     "network",
     "ranges",
     "sites",

@@ -10,7 +10,7 @@ from simulator.results.cases import MOST_VALUES, sample_studies
 from simulator.results.results import Results
 from simulator.results.setting import model_defaults
 from simulator.results.text_table import MISSING, Line, TextTable, chunks
-from simulator.results.wording import value_text
+from simulator.results.wording import counted, value_text
 from simulator.study import Study, radio, study_record
 from simulator.study.idle import idle_keys
 from simulator.study.keys import find_key, has_tag
@@ -81,7 +81,11 @@ def _text(value: Any) -> str:
 
 
 def _file_text(content: Mapping[str, Any]) -> str:
-    """A link curve or an antenna file, whose content is in results.h5."""
+    """A user's file, whose content is in results.h5."""
+    if "names" in content:
+        return f"{content['name']} ({counted(len(content['names']), 'row')})"
+    if "polygons" in content:
+        return f"{content['name']} ({counted(len(content['polygons']), 'polygon')})"
     if "sinr_db" in content:
         points_db = content["sinr_db"]
         return (

@@ -1,5 +1,6 @@
 """The few assumptions that a reader must see beside the answer."""
 
+from linkmodels.site_list import Values
 from simulator.analyses.question import Question
 from simulator.analyses.registry import question_of
 from simulator.results.cases import first_studies, sample_studies
@@ -45,8 +46,7 @@ def key_assumptions(results: Results) -> dict[str, str]:
 
 def _subjects(study: Study, question: Question) -> dict[str, list[str]]:
     bs, ue, layout = study.bs, study.ue, study.layout
-    sites = counted(len(geometry(layout, layout.isd_m).sites_m), "site")
-    place = "on a hexagonal grid" if layout.kind == "hexagonal" else "on one floor"
+    rows = layout.file
     ports = [counted(study.antenna.ports, "port")] if study.antenna.ports else []
     file = [f"antenna {study.antenna.file.name}"] if study.antenna.file else []
     walls = ["Release 19's walls"] if walls_text(study) else []
@@ -54,13 +54,13 @@ def _subjects(study: Study, question: Question) -> dict[str, list[str]]:
     subjects = {
         "Carrier": radio_texts(study),
         "Network": [
-            f"{sites} of {counted(layout.sectors, 'cell')} {place}",
+            *_layout_texts(study),
             _load_text(study, traffic=traffic),
         ],
         "Traffic": _subscriber_texts(study) if traffic else [],
         "Base station": [
-            f"{bs.height_m:g} m high",
-            f"{bs.power_dbm:g} dBm a cell",
+            _listed_text(rows.height_m if rows else (), "heights", f"{bs.height_m:g} m high"),
+            _listed_text(rows.power_dbm if rows else (), "powers", f"{bs.power_dbm:g} dBm a cell"),
             *ports,
             *file,
             _noise(bs.noise_figure_db),
@@ -78,13 +78,32 @@ def _subjects(study: Study, question: Question) -> dict[str, list[str]]:
     return {subject: parts for subject, parts in subjects.items() if parts}
 
 
+def _layout_texts(study: Study) -> list[str]:
+    layout = study.layout
+    if layout.file:
+        area = layout.area_file.name if layout.area_file else "the area that its sites span"
+        return [f"{counted(len(layout.file.names), 'row')} of {layout.file.name}", f"users evenly over {area}"]
+    sites = counted(len(geometry(layout, layout.isd_m).sites_m), "site")
+    place = "on a hexagonal grid" if layout.kind == "hexagonal" else "on one floor"
+    return [f"{sites} of {counted(layout.sectors, 'cell')} {place}"]
+
+
+def _listed_text(values: Values, quantity: str, default: str) -> str:
+    """What a list's column gives, or else the study."""
+    if all(value is None for value in values):
+        return default
+    return f"{quantity} from the list" + (f", or else {default}" if None in values else "")
+
+
 def _load_text(study: Study, *, traffic: bool) -> str:
     if traffic:
         return f"in the busy hour, {load_text(study, traffic=True)}"
-    loads = {radio.load(study, direction) for direction in study.directions}
-    return (
-        f"each other cell is on {percent(*loads)} of the time" if len(loads) == 1 else load_text(study, traffic=False)
-    )
+    load, *others = {radio.load(study, direction) for direction in study.directions}
+    if others:
+        return load_text(study, traffic=False)
+    if study.load_model == "scaled":
+        return f"each other cell interferes with {percent(load)} of its power"
+    return f"each other cell is on {percent(load)} of the time"
 
 
 def _subscriber_texts(study: Study) -> list[str]:

@@ -14,7 +14,7 @@ from pathlib import Path
 MANIFEST = ".report-files.json"  # the digests of what we wrote, by name
 STAGING = ".report-staging"
 FOR_EXCEL = ".excel.csv"
-SUBFOLDERS = ("figures", "templates", "latex")
+SUBFOLDERS = ("figures", "templates", "latex", "maps")
 
 _SAFE_NAME = re.compile(rf"(({'|'.join(SUBFOLDERS)})/)?\w[\w.-]*")
 

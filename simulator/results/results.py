@@ -34,6 +34,9 @@ class Results:
     channel_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     throughput: pd.DataFrame = field(default_factory=pd.DataFrame)
     loads: pd.DataFrame = field(default_factory=pd.DataFrame)
+    site_area: pd.DataFrame = field(default_factory=pd.DataFrame)  # these three are of a list of cells
+    cells: pd.DataFrame = field(default_factory=pd.DataFrame)
+    pixels: pd.DataFrame = field(default_factory=pd.DataFrame)
     dimension: pd.DataFrame = field(default_factory=pd.DataFrame)
     site_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     solution: pd.DataFrame = field(default_factory=pd.DataFrame)  # these three are from `solve`

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from linkmodels.propagation.power_law import FreeSpace
 from linkmodels.sheets.output.text import model_text
 from simulator.results.cases import Row
-from simulator.results.wording import counted, percent
+from simulator.results.wording import counted, metres, percent
 from simulator.study import Study, radio
 from simulator.study.buildings import INDOOR
 from simulator.study.derived import pattern_time_shares
@@ -18,6 +18,7 @@ from simulator.study.traffic import traffic_mbps_per_km2
 
 INTERFERENCE_LIMITED_DB = 10.0  # of noise rise: the edge users' interference is then about ten times their noise
 NOTABLY_FEWER = 1.2  # times the outage that was asked for
+NO_TERRAIN = "These are chances under the study's model, which has no terrain and no clutter."
 _DIRECTION_WORDS = {"dl": "down", "ul": "up"}
 _CLASSES = {
     "outdoor": "users outdoors",
@@ -37,7 +38,7 @@ def setting_text(
     sets the loads.
     """
     share = f"a wanted reliability of {reliability_text(study)}" if wanted else f"{reliability_text(study)} served"
-    fixed_floor = study.layout.kind == "floor" and (wanted or not budgets)
+    fixed_floor = study.layout.kind == "floor" and not study.layout.file and (wanted or not budgets)
     ports = counted(study.antenna.ports, "port") if study.antenna.ports and budgets else ""
     power_control = power_control_text(study, best_target=wanted) if "ul" in study.directions else ""
     parts = [
@@ -80,9 +81,15 @@ def load_text(study: Study, *, traffic: bool) -> str:
     return " and ".join(f"{text} {_DIRECTION_WORDS[direction]}" for direction, text in texts.items())
 
 
+def layout_text(study: Study, isd_m: float | None = None) -> str:
+    """Such as "at an inter-site distance of 500 m", or "on cells.csv". The distance is the study's unless given."""
+    rows = study.layout.file
+    return f"on {rows.name}" if rows else f"at an inter-site distance of {metres(isd_m or study.layout.isd_m)} m"
+
+
 def area_text(study: Study) -> str:
     """Such as "200 km2"."""
-    return f"{study.traffic.area_km2:,.10g} km2"
+    return f"{study.traffic.area_km2:,.7g} km2"
 
 
 def radio_texts(study: Study) -> list[str]:

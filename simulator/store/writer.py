@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
+import pandas as pd
 
 from simulator.analyses.registry import QUESTIONS, TABLES
 from simulator.results.columns import Column, Table
@@ -92,7 +93,9 @@ class _TableWriter:
         for name, column in self._columns.items():
             if self._waiting and (name in self._group or any(name in table for table in self._waiting)):
                 values = joined(self._waiting, name)
-                values = encode(values) if column.dtype is object else values
+                values = (
+                    encode(np.where(pd.isna(values), "", values.astype(object))) if column.dtype is object else values
+                )
                 dataset = self._dataset(name, values.dtype, min(self._rows, BLOCK_ROWS) if last else BLOCK_ROWS)
                 dataset.resize((self._rows,))
                 dataset[self._written :] = values

@@ -25,7 +25,7 @@ def antenna_warnings(study: Study) -> Iterator[str]:
 
 def _file_warnings(study: Study, file: TabulatedAntenna) -> Iterator[str]:
     yield from file.notes
-    if file.frequency_mhz and not 0.8 < file.frequency_mhz / 1e3 / study.carrier_ghz < 1.25:
+    if file.frequency_mhz and not radio.is_near_carrier(study, file.frequency_mhz):
         yield f"{file.name} was measured at {file.frequency_mhz:g} MHz; the carrier is {study.carrier_ghz:g} GHz."
     sectors, is_omni = study.layout.sectors, main_beam(file).azimuth_beamwidth_deg is None
     if is_omni and sectors > 1:

@@ -9,19 +9,18 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ValidationError
 
-from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.errors import InputError, nearest_hint
 from linkmodels.files.documents import Setting
-from linkmodels.link_curve import LinkCurve
 from simulator.study.caveats import derived_caveats
 from simulator.study.checks import check_study
 from simulator.study.derived import with_derived_keys
 from simulator.study.files import DataFile, with_files_read
 from simulator.study.keys import KEYS, Key, find_key, is_from_preset, is_preset_value, key_path
+from simulator.study.listed.libraries import missing_libraries_text
 from simulator.study.replacements import Settings, keys_set_by_user
 from simulator.study.scattering import lacks_spreads
 from simulator.study.schema import Study
-from simulator.study.sections import Tag
+from simulator.study.sections import FILE_KINDS, Tag
 from simulator.study.services import KeyedError
 from simulator.study.use import StudyUse
 
@@ -42,9 +41,10 @@ def prepare(key: str, setting: Setting) -> Setting:
 def _convert(declared: Key, setting: Setting) -> Any:
     lower = Tag.FREE_TEXT not in declared.tags
     value = setting.value.tolist() if isinstance(setting.value, np.generic | np.ndarray) else setting.value
-    if declared.optional and isinstance(value, str) and value.strip().lower() == "none":
+    can_unset = declared.optional and Tag.HEADING not in declared.tags
+    if can_unset and isinstance(value, str) and value.strip().lower() == "none":
         return None
-    if declared.base in (LinkCurve, TabulatedAntenna) and isinstance(value, str | os.PathLike):
+    if declared.base in FILE_KINDS and isinstance(value, str | os.PathLike):
         return DataFile(os.fspath(value), setting.path(value))
     if declared.base is tuple:
         items = value if isinstance(value, list | tuple) else [value]
@@ -63,7 +63,10 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
     """The study that prepared settings describe, once it has passed its checks and those of its use."""
     settings = with_files_read(settings)
     try:
-        study = with_derived_keys(Study.model_validate(_key_tree(settings)), keys_set_by_user(settings))
+        study = Study.model_validate(_key_tree(settings))
+        if study.layout.file:
+            _check_list_use(use)
+        study = with_derived_keys(study, keys_set_by_user(settings))
         if "scattering.enabled" in settings and is_preset_value(settings["scattering.enabled"]):
             study = _with_scattering_if_possible(study)
         check_study(study)
@@ -77,6 +80,14 @@ def build_study(settings: Settings, use: StudyUse) -> Study:
         key = min(given, key=lambda key: is_from_preset(settings[key]))
         raise _shown(settings[key]).error(key, str(error)) from None
     return study.model_copy(update={"caveats": (*study.caveats, *derived_caveats(study))})
+
+
+def _check_list_use(use: StudyUse) -> None:
+    if not use.takes_list:
+        reason = "`run`, `solve` and `dimension` move the sites, so they take no list. Use `imtsim coverage`."
+        raise KeyedError(reason, "layout.file")
+    if missing := missing_libraries_text():
+        raise KeyedError(missing, "layout.file")
 
 
 def _key_tree(settings: Settings) -> dict[str, Any]:

@@ -10,6 +10,10 @@ from simulator.study.services import named_services, service_label
 
 def derived_caveats(study: Study) -> Iterator[str]:
     """A sentence for each specification that a required SINR is from, for derived array gains, and so on."""
+    if study.layout.file:
+        from simulator.study.listed.caveats import list_caveats  # it needs the extra `maps`
+
+        yield from list_caveats(study)
     by_source: dict[str, list[str]] = {}
     has_derived_gain = False
     for direction in study.directions:

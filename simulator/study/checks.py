@@ -27,12 +27,17 @@ def check_study(study: Study) -> None:
     _check_shares(study)
     _check_directions(study)
     _check_buildings(study)
-    _check_layout(study.layout)
+    if study.layout.file is None:
+        _check_layout(study.layout)
     _check_propagation(study)
     _check_beams(study)
     _check_spreads(study)
     _check_services(study)
     check_traffic(study)
+    if study.layout.file:
+        from simulator.study.listed.checks import check_list  # it needs the extra `maps`
+
+        check_list(study)
 
 
 def _check_shares(study: Study) -> None:
@@ -153,14 +158,14 @@ def _check_propagation(study: Study) -> None:
     try:
         model = radio.path_loss_model(study)
         for exposure in [street_exposure(study, model), *(user.exposure for user in user_classes(study, model))]:
-            (_check_named if isinstance(study.propagation.model, str) else _check_exposure)(exposure)
+            (_check_named if isinstance(study.propagation.model, str) else check_exposure)(exposure)
     except InputError as error:
         floors = (f"{table}.max_floors" for table in ("building", *kind_tables(study)))
         blamed = (*parameters, "propagation.model", "bs.height_m", "ue.height_m", *floors, "carrier_ghz")
         raise KeyedError(str(error), *blamed) from None
 
 
-def _check_exposure(exposure: Exposure) -> None:
+def check_exposure(exposure: Exposure) -> None:
     d2d_m, name = floats(np.logspace(-2, 8, 41)), exposure.model.name
     losses_db = [exposure.loss_db(d2d_m, los) for los in (False, True)]
     sigmas_db = np.array([exposure.sigma_db(d2d_m, los) for los in (False, True)])
@@ -173,4 +178,4 @@ def _check_exposure(exposure: Exposure) -> None:
         raise InputError(f"{name} must give an NLoS loss that rises with distance.")
 
 
-_check_named = lru_cache(maxsize=1024)(_check_exposure)
+_check_named = lru_cache(maxsize=1024)(check_exposure)

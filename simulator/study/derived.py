@@ -28,7 +28,7 @@ def with_derived_keys(study: Study, user_keys: Collection[str]) -> Study:
         ul = _filled(ul, receive_antennas=ports, array_gain_db=ports_gain_db(study, "ul"))
     dl, ul = dl.model_copy(update=_services(study, "dl")), ul.model_copy(update=_services(study, "ul"))
     ul = _filled(ul, full_power_share=outage(ul.reliability or study.reliability))
-    return study.model_copy(update={"dl": dl, "ul": ul})
+    return _with_listed_area(study.model_copy(update={"dl": dl, "ul": ul}))
 
 
 def ports_gain_db(study: Study, direction: Direction, service: Service | None = None) -> float:
@@ -72,6 +72,15 @@ def _with_carrier(study: Study, user_keys: Collection[str]) -> Study:
         reason = f"bandwidth_mhz gives {blocks} blocks, but dl.resource_blocks is {dl.resource_blocks}. Give only one."
         raise KeyedError(reason, "bandwidth_mhz")
     return study.model_copy(update={"dl": dl})
+
+
+def _with_listed_area(study: Study) -> Study:
+    """The subscribers of a list live in its area."""
+    if study.layout.file is None or study.traffic.subscribers is None:
+        return study
+    from simulator.study.listed.ground import ground  # it needs the extra `maps`
+
+    return study.model_copy(update={"traffic": _filled(study.traffic, area_km2=ground(study.layout).area_km2)})
 
 
 def _with_time_shares(study: Study) -> Study:

@@ -1,17 +1,18 @@
-"""The link curves and antenna files that a study names, read with the choices that stand beside them."""
+"""The files that a study names, read with the choices that stand beside them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from linkmodels.errors import ChoiceError, InputError
+from linkmodels.files.areas import read_area
 from linkmodels.files.curves import CURVE_CHOICES, read_link_curve
 from linkmodels.files.documents import Setting
 from linkmodels.files.patterns import read_pattern
+from linkmodels.files.site_lists import LIST_COLUMNS, read_site_list
+from linkmodels.site_list import SiteList
 from simulator.study.keys import is_preset_value
-
-ANTENNA = "antenna.file"
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,33 @@ def with_files_read(settings: Mapping[str, Setting]) -> dict[str, Setting]:
 
 def _read(settings: Mapping[str, Setting], key: str) -> Setting:
     setting, file = settings[key], settings[key].value
-    keys = {"entry": f"{key}_entry", "gain_dbi": f"{key}_gain_dbi"}
-    keys = keys if key == ANTENNA else {argument: f"{key}_{argument}" for argument in CURVE_CHOICES}
+    read, keys = _reader(key)
     choices = {argument: settings[name].value for argument, name in keys.items() if name in settings}
-    if key != ANTENNA:
+    if read is read_link_curve:
         choices["wanted"] = _wanted(settings, key.removesuffix(".link_curve"))
     if (known := tuple(choices.items())) not in file.contents:
         try:
-            file.contents[known] = (read_pattern if key == ANTENNA else read_link_curve)(file.path, **choices)
+            file.contents[known] = read(file.path, **choices)
         except InputError as error:
             reason = error.worded(keys[error.argument]) if isinstance(error, ChoiceError) else str(error)
             raise replace(setting, value=file.name).error(key, reason) from None
     return replace(setting, value=file.contents[known])
+
+
+def _reader(key: str) -> tuple[Callable[..., Any], dict[str, str]]:
+    """The function that reads this key's file, and the study key of each of its arguments."""
+    readers: dict[str, tuple[Callable[..., Any], Iterable[str]]] = {
+        "antenna.file": (read_pattern, ("entry", "gain_dbi")),
+        "layout.file": (_read_site_list, ("rows", "sheet", *(f"columns.{name}" for name in LIST_COLUMNS))),
+        "layout.area_file": (read_area, ()),
+    }
+    read, arguments = readers.get(key, (read_link_curve, CURVE_CHOICES))
+    return read, {argument: f"{key}_{argument}" for argument in arguments}
+
+
+def _read_site_list(path: Path, rows: str | None = None, sheet: str | None = None, **headings: str) -> SiteList:
+    columns = {argument.removeprefix("columns."): heading for argument, heading in headings.items()}
+    return read_site_list(path, columns=columns, rows=rows, sheet=sheet)
 
 
 def _wanted(settings: Mapping[str, Setting], table: str) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkmodels.propagation import PathLossModel
+from linkmodels.site_list import OMNI_DEG
 from simulator.study import radio
 from simulator.study.buildings import indoor_groups, kind_share, kind_tables
 from simulator.study.channel_keys import Channel
@@ -17,6 +18,7 @@ from simulator.study.services import service_keys
 # A condition, its reason in words, and the keys that have no effect if it holds. A final `*` matches any ending.
 Rule = tuple[bool, str, tuple[str, ...]]
 
+FEW_SITES = 20  # no more are likely to stand in a line, where layout.isd_m gives the area its width
 _DISTANCES_M = np.logspace(0, 5, 11)
 _SIGMAS = ("shadowing.los_sigma_db", "shadowing.nlos_sigma_db", "building.shadowing_sigma_db")
 
@@ -28,6 +30,7 @@ def idle_keys(
     rules = itertools.chain(
         question_rules,
         _directions(study),
+        _list(study),
         _network(study),
         _antenna(study),
         _users(study),
@@ -55,7 +58,7 @@ def _directions(study: Study) -> Iterator[Rule]:
     yield (
         "dl" not in study.directions,
         "only the uplink is simulated",
-        (*downlink, "bs.power_dbm", "ue.noise_figure_db"),
+        (*downlink, "ue.noise_figure_db", *([] if _mixes_powers(study) else ["bs.power_dbm"])),
     )
     yield "ul" not in study.directions, "only the downlink is simulated", ("ul.*", "ue.power_dbm", "bs.noise_figure_db")
     spaced = all(radio.subcarrier_khz(study, direction) for direction in study.directions)
@@ -67,9 +70,40 @@ def _directions(study: Study) -> Iterator[Rule]:
     yield study.ul.subcarriers is not None, "ul.subcarriers is set", ("ul.resource_blocks",)
 
 
+def _mixes_powers(study: Study) -> bool:
+    """Whether the study's power competes with a list's for the users."""
+    return study.layout.file is not None and any(power is not None for power in study.layout.file.power_dbm)
+
+
+def _list(study: Study) -> Iterator[Rule]:
+    rows = study.layout.file
+    yield rows is None, "layout.file is not set", ("layout.file_*", "layout.area_file", "layout.crs", "map.*")
+    if rows is None:
+        return
+    grid = ("layout.kind", "layout.rings", "layout.wrap_around", "layout.floor_*")
+    yield True, "layout.file gives the sites", grid
+    yield not study.map.enabled, "map.enabled is false", ("map.pixel_m", "map.users_per_pixel")
+    has_antenna = [index is not None for index in rows.antenna]
+    has_direction = [
+        deg is not None or width == OMNI_DEG for deg, width in zip(rows.azimuth_deg, rows.beamwidth_deg, strict=True)
+    ]
+    tilts = ("antenna.tilt_deg", "antenna.tilt_range_share", "antenna.tilt_kind")
+    yield all(has_direction), "each row of the list is one cell", ("layout.sectors", "layout.azimuth_deg")
+    yield None not in rows.height_m, "the list gives each height", ("bs.height_m",)
+    yield None not in rows.power_dbm, "the list gives each power", ("bs.power_dbm",)
+    yield None not in rows.gain_dbi, "the list gives each gain", ("antenna.gain_dbi",)
+    yield None not in rows.beamwidth_deg, "the list gives each beamwidth", ("antenna.azimuth_beamwidth_deg",)
+    yield None not in rows.tilt_deg, "the list gives each tilt", tilts
+    pattern = ("antenna.file*", "antenna.gain_dbi", "antenna.pattern", "antenna.azimuth_*", "antenna.ele*")
+    yield all(has_antenna), "the list gives each antenna file", (*pattern, *tilts, "antenna.max_attenuation_db")
+    tilted_by_range = study.antenna.tilt_range_share is not None and None in rows.tilt_deg
+    spans_area = study.layout.area_file is not None or len(set(zip(rows.east, rows.north, strict=True))) > FEW_SITES
+    yield spans_area and not tilted_by_range, "layout.file gives the sites", ("layout.isd_m",)
+
+
 def _network(study: Study) -> Iterator[Rule]:
     layout = study.layout
-    one_site = layout.kind == "floor" and layout.floor_columns * layout.floor_rows == 1
+    one_site = layout.file is None and layout.kind == "floor" and layout.floor_columns * layout.floor_rows == 1
     yield layout.kind == "floor", "the layout is a floor", ("layout.rings", "layout.wrap_around")
     yield layout.kind != "floor", "the layout is hexagonal", ("layout.floor_*",)
     yield one_site, "there is one site", ("shadowing.site_correlation",)
@@ -93,7 +127,7 @@ def _antenna(study: Study) -> Iterator[Rule]:
     antenna, parabolic = study.antenna, study.antenna.file is None
     column = ("antenna.elevation_beamwidth_deg", "antenna.elements", "antenna.spacing_wavelengths")
     element = ("antenna.gain_dbi", "antenna.pattern", "antenna.azimuth_beamwidth_deg", "antenna.max_attenuation_db")
-    omni, flat = parabolic and radio.is_omni(study), parabolic and antenna.pattern == "2d"
+    omni, flat = parabolic and radio.is_omni(study) and not study.layout.file, parabolic and antenna.pattern == "2d"
     yield not parabolic, "antenna.file gives the pattern", (*column, *element, "antenna.tilt_kind")
     yield parabolic, "antenna.file is not set", ("antenna.file_*",)
     stated = antenna.file is not None and antenna.file.max_gain_dbi != antenna.file_gain_dbi

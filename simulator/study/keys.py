@@ -7,12 +7,10 @@ from typing import Any, Literal
 
 from pydantic.fields import FieldInfo
 
-from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.files.documents import Setting
 from linkmodels.files.toml import NAMED_TABLES
-from linkmodels.link_curve import LinkCurve
 from simulator.study.schema import Study
-from simulator.study.sections import Section, Tag, named_table
+from simulator.study.sections import FILE_KINDS, Section, Tag, named_table
 
 ANY_NAME = "NAME"
 
@@ -43,7 +41,7 @@ def _describe(annotation: Any, limits: list[Any]) -> tuple[Any, str]:
         low, high = (next(getattr(limit, end) for limit in limits if hasattr(limit, end)) for end in ("ge", "le"))
         whole = annotation is int
         return annotation, f"a whole number from {low:,} to {high:,}" if whole else f"a number from {low:g} to {high:g}"
-    names = {bool: "true or false", str: "text", LinkCurve: "a file's path", TabulatedAntenna: "a file's path"}
+    names = {bool: "true or false", str: "text", **dict.fromkeys(FILE_KINDS, "a file's path")}
     return annotation, names[annotation]
 
 

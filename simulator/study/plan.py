@@ -71,6 +71,12 @@ class Plan:
         labels = {key: choice.label for key, choice in point.items()}
         return Case(index, build_study(settings, self.use), labels, settings, self.use, self.curve_bases[environment])
 
+    @property
+    def has_list(self) -> bool:
+        """Whether any case may have a `layout.file`."""
+        given = (settings.get("layout.file") for settings in self.environments)
+        return "layout.file" in self.sweep.keys or any(setting and setting.value is not None for setting in given)
+
     def trial_cases(self) -> list[int]:
         """The cases to look at first: all of a small plan, and else a few that hold each swept value."""
         if len(self) <= TRIAL_CASES:

@@ -75,6 +75,11 @@ def street_exposure(study: Study, model: PathLossModel) -> Exposure:
     return Exposure(model, link, study.propagation.los, *sigmas_db)
 
 
+def at_height(exposure: Exposure, height_m: float) -> Exposure:
+    """The exposure to a base station of this height."""
+    return replace(exposure, link=replace(exposure.link, h_bs_m=height_m))
+
+
 def user_classes(study: Study, model: PathLossModel) -> list[UserClass]:
     """Every class that has users."""
     street, building, ue = street_exposure(study, model), study.building, study.ue

@@ -106,6 +106,11 @@ def is_omni(study: Study) -> bool:
     return study.layout.sectors == 1 and not (study.antenna.pattern == "3d" and study.antenna.tilt_kind == "mechanical")
 
 
+def is_near_carrier(study: Study, frequency_mhz: float) -> bool:
+    """Whether what was made for this frequency can hold for the study's."""
+    return 0.8 < frequency_mhz / 1e3 / study.carrier_ghz < 1.25
+
+
 def subcarrier_khz(study: Study, direction: Direction) -> float | None:
     """The subcarrier spacing, if the study gives one."""
     return study.channel(direction).subcarrier_khz or study.subcarrier_khz

@@ -3,12 +3,10 @@
 import dataclasses
 import hashlib
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args
 
 import numpy as np
 
-from linkmodels.antennas.cuts import TabulatedAntenna
-from linkmodels.link_curve import LinkCurve
 from linkmodels.propagation import PathLossModel
 from simulator.study.population import user_classes
 from simulator.study.scattering import link_spreads
@@ -19,7 +17,7 @@ AnySection = TypeVar("AnySection", bound=Section)
 
 
 def study_record(study: Study) -> dict[str, Any]:
-    """Nested dicts, lists, text, numbers and None. Link curves and antenna files are there by their content."""
+    """Nested dicts, lists, text, numbers and None. Files are there by their content."""
     record: dict[str, Any] = _plain(study)
     record["propagation"]["model"] = model_record(study)
     return record
@@ -34,7 +32,7 @@ def model_record(study: Study) -> str | dict[str, str]:
 def dotted_values(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each value of a record under its dotted key. A file's content, or a user's model, is one value."""
     for name, value in record.items():
-        if isinstance(value, Mapping) and not isinstance(value.get("name"), str):
+        if isinstance(value, Mapping) and (name == "file_columns" or not isinstance(value.get("name"), str)):
             yield from dotted_values(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
@@ -60,10 +58,15 @@ def _section(kind: type[AnySection], record: Mapping[str, Any]) -> AnySection:
         elif table := named_table(kind, name):
             values[name] = {table_name: _section(table, keys) for table_name, keys in value.items()}
         elif isinstance(value, Mapping):
-            values[name] = (TabulatedAntenna if name == "file" else LinkCurve)(**value)
+            values[name] = _file_class(kind.model_fields[name].annotation)(**value)
         else:
             values[name] = tuple(value) if isinstance(value, list) else value
     return cast(AnySection, kind.model_construct(**values))
+
+
+def _file_class(annotation: Any) -> Any:
+    """The class in the annotation `InstanceOf[CLASS] | None`."""
+    return get_args(get_args(annotation)[0])[0]
 
 
 def _plain(value: Any) -> Any:

@@ -1,12 +1,13 @@
 """The study's keys, each with its type, limits, default and meaning. The reference page is generated from this."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, InstanceOf
 
 from linkmodels.antennas.cuts import TabulatedAntenna
 from linkmodels.propagation import PathLossModel
+from linkmodels.site_list import Area, SiteList
 from linkmodels.units import THERMAL_NOISE_DBM_HZ
 from simulator.study.channel_keys import RELIABILITIES, SUBCARRIERS_KHZ, Channel, ControlDefaults, Uplink
 from simulator.study.sections import Section, Tag, key
@@ -19,6 +20,32 @@ Symbols = Annotated[int, Field(ge=0, le=14)]
 Caveat = Annotated[str, Field(max_length=500)]
 MOST_BEAMS = 64
 MAX_USERS = 10**10
+
+
+def _heading(meaning: str) -> Any:
+    return key(None, f"The heading of {meaning}.", tags=[Tag.FREE_TEXT, Tag.HEADING])
+
+
+class FileColumns(Section):
+    latitude: str | None = _heading("the latitude")
+    longitude: str | None = _heading("the longitude")
+    x_m: str | None = _heading("the position east")
+    y_m: str | None = _heading("the position north")
+    name: str | None = _heading("the cell's name")
+    site: str | None = _heading("the site's name")
+    azimuth_deg: str | None = _heading("the azimuth, clockwise from true north")
+    height_m: str | None = _heading("the antenna's height above ground")
+    tilt_deg: str | None = _heading("the electrical downtilt. A `-` before it reverses the sign")
+    mechanical_tilt_deg: str | None = _heading("the mechanical downtilt, likewise")
+    power_dbm: str | None = _heading("the total power in dBm")
+    power_w: str | None = _heading("the total power in W")
+    eirp_dbm: str | None = _heading("the EIRP in dBm")
+    eirp_w: str | None = _heading("the EIRP in W")
+    rs_power_dbm: str | None = _heading("the reference signal's power per subcarrier")
+    gain_dbi: str | None = _heading("the antenna's peak gain")
+    beamwidth_deg: str | None = _heading("the horizontal beamwidth")
+    antenna_file: str | None = _heading("the antenna file's path")
+    carrier: str | None = _heading("the band, frequency or channel number")
 
 
 class Layout(Section):
@@ -39,6 +66,24 @@ class Layout(Section):
     floor_width_m: float = key(50.0, "Width of the floor at `floor_isd_m`.", 1, 1e5, tags=[Tag.FLOOR_SIZE])
     floor_isd_m: float = key(
         60.0, "The ISD at which the floor has that size. It scales with the ISD.", 1, 1e5, tags=[Tag.FLOOR_SIZE]
+    )
+    file: InstanceOf[SiteList] | None = key(None, "Your list of cells, in place of the grid.")
+    file_columns: FileColumns = key(FileColumns(), "Headings that are not recognised.")
+    file_rows: str | None = key(None, 'Which rows, such as "EARFCN=38400".', tags=[Tag.FREE_TEXT])
+    file_sheet: str | None = key(None, "Which worksheet.", tags=[Tag.FREE_TEXT])
+    area_file: InstanceOf[Area] | None = key(
+        None, "GeoJSON or KML polygons that hold the users. Default: the sites' convex hull."
+    )
+    crs: str | None = key(
+        None, 'The system of the list\'s `x_m` and `y_m`, such as "EPSG:32633". Default: local.', tags=[Tag.FREE_TEXT]
+    )
+
+
+class Map(Section):
+    enabled: bool = key(True, "Whether `coverage` makes maps of `layout.file`.")
+    pixel_m: float | None = key(None, "Side of a pixel. Default: a round size that gives about 60,000.", 0.1, 1e5)
+    users_per_pixel: Literal[16, 32, 64, 128, 256, 512, 1024, 2048, 4096] | None = key(
+        None, "Users sampled at each pixel. Default: 256, or fewer for a large map.", tags=[Tag.SAMPLING]
     )
 
 
@@ -263,6 +308,7 @@ class Study(Section):
     dl: Channel = key(Channel(), "The downlink and its services.")
     ul: Uplink = key(Uplink(), "The uplink and its services.")
     traffic: Traffic = key(Traffic(), "The traffic, from which `coverage` and `dimension` find the loads.")
+    map: Map = key(Map(), "The maps of a list of cells.")
     control_channels: ControlDefaults = key(
         ControlDefaults(), "What each control channel takes, unless it has the key itself."
     )

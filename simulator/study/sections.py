@@ -6,6 +6,12 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from linkmodels.antennas.cuts import TabulatedAntenna
+from linkmodels.link_curve import LinkCurve
+from linkmodels.site_list import Area, SiteList
+
+FILE_KINDS = (LinkCurve, TabulatedAntenna, SiteList, Area)  # what a key that names a file holds, once that is read
+
 
 class Tag(Enum):
     """What a key is about. Code that treats a group of keys alike asks for a tag, and keeps no list of names."""
@@ -19,6 +25,7 @@ class Tag(Enum):
     BANDWIDTH = auto()
     POWER_CONTROL = auto()
     FLOOR_SIZE = auto()
+    HEADING = auto()  # it names a file's column, and "none" tells the reader to take no column
 
 
 def key(

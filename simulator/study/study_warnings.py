@@ -22,6 +22,7 @@ _DESCRIPTIVE = ("area", "exponent")
 def study_warnings(study: Study, given_keys: Collection[str], use: StudyUse) -> tuple[str, ...]:
     """A case's warnings, each once. Only the keys that the user has given are said to have no effect."""
     notes = [
+        *_list_notes(study),
         *_validity_notes(study),
         *_default_notes(study),
         *_release_notes(study),
@@ -42,6 +43,13 @@ def _idle_notes(reasons: dict[str, str], result: str) -> Iterator[str]:
         keys = [key for key in reasons if reasons[key] == reason]
         subject = f"{keys[0]} has" if len(keys) == 1 else f"{', '.join(keys[:-1])} and {keys[-1]} have"
         yield f"{subject} no effect on {result}, as {reason}."
+
+
+def _list_notes(study: Study) -> Iterator[str]:
+    if study.layout.file:
+        from simulator.study.listed.checks import list_warnings  # it needs the extra `maps`
+
+        yield from list_warnings(study)
 
 
 def _validity_notes(study: Study) -> Iterator[str]:

@@ -15,6 +15,7 @@ class StudyUse:
     check: Callable[[Study], None] = lambda _: None
     warnings: Callable[[Study], Iterable[str]] = lambda _: ()
     idle_rules: Callable[[Study], Iterable[Rule]] = lambda _: ()
+    takes_list: bool = True  # a question that moves the sites cannot take `layout.file`
 
 
 ANY_USE = StudyUse()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from simulator.analyses.budget.tables import BUDGETS, CHANNEL_CURVES, CURVES
 from simulator.analyses.budget.terms import with_range_intervals
 from simulator.analyses.common.effort import effort
-from simulator.analyses.question import Question, imported_later
+from simulator.analyses.question import Question, has_grid_picture, imported_later
 from simulator.results.columns import MAP_TABLES
 from simulator.study import Study, radio
 from simulator.study.checks import check_service_samples
@@ -72,7 +72,8 @@ RUN = Question(
     folder_suffix="",
     tables={"budgets": BUDGETS, "curves": CURVES, "channel_curves": CHANNEL_CURVES, **MAP_TABLES},
     other_files=["templates.xlsx"],
-    use=StudyUse("MAPL", check_service_samples, _warnings, _idle_rules),
+    use=StudyUse("MAPL", check_service_samples, _warnings, _idle_rules, takes_list=False),
+    has_maps=has_grid_picture,
     users=lambda study: study.users,
     effort=_effort,
     compute=imported_later("budget.compute:compute"),

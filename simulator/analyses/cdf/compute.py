@@ -1,4 +1,4 @@
-"""Distributions over users at the study's own inter-site distance."""
+"""Distributions over users at the study's own inter-site distance, or on its list of cells."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from simulator.analyses.cdf.tables import CDF, SAMPLED, USERS
 from simulator.analyses.common.maps import with_maps
 from simulator.engine.batches import Batch, even_batches, full_power_target_dbm
 from simulator.engine.histogram import Histogram
-from simulator.engine.sampler import Sampler
+from simulator.engine.sampler import Sampler, sampler_of
 from simulator.engine.tails import Samples
 from simulator.parallel.threads import Workers
 from simulator.results.columns import Table
@@ -37,20 +37,24 @@ def _sampled(batch: Batch) -> dict[str, Samples]:
 
 def compute(study: Study, job: Job, workers: Workers) -> Outcome:
     """Percentiles 1 to 99 and, if asked for, every user's terms."""
-    batches, sampler = even_batches(cdf_users(study)), Sampler(study, study.layout.isd_m)
+    batches, sampler = even_batches(cdf_users(study)), sampler_of(study)
     conditions = {
         direction: _with_one_target(sampler, condition(study, direction), batches, workers)
         for direction in study.directions
     }
     histograms = {name: Histogram() for name in SAMPLED if name.startswith(("coupling", *study.directions))}
 
+    rsrp = Histogram()  # of a list, whose cells' powers differ; on a grid it follows from the coupling gain
+
     def measure(numbered: tuple[int, int]) -> Table:
         batch = sampler.batch(*numbered, list(conditions.values()), terms=job.per_user)
         for name, values_db in _sampled(batch).items():
             histograms[name].add(values_db)
+        if study.layout.file and "dl" in conditions:
+            rsrp.add(_rsrp_dbm(study, batch))
         return _user_table(study, batch) if job.per_user else {}
 
-    terms = workers.map(measure, batches)
+    terms = workers.map(measure, batches, "Users")
     warnings: list[str] = []
     columns = {name: histogram.quantiles_db(PERCENTILES / 100) for name, histogram in histograms.items()}
     if "ul" in conditions and study.ul.power_control:
@@ -58,7 +62,8 @@ def compute(study: Study, job: Job, workers: Workers) -> Outcome:
         if study.ul.p0_dbm is None:
             warnings += _low_target_warnings(sampler, conditions["ul"], columns["coupling_gain_db"])
     if "dl" in conditions:
-        columns["rsrp_dbm"] = columns["coupling_gain_db"] + rsrp_at_no_loss_dbm(study)
+        on_grid_dbm = columns["coupling_gain_db"] + rsrp_at_no_loss_dbm(study)
+        columns["rsrp_dbm"] = rsrp.quantiles_db(PERCENTILES / 100) if study.layout.file else on_grid_dbm
     tables = {"cdf": CDF.from_columns({"percentile": PERCENTILES, **columns})}
     if job.per_user:
         tables["users"] = {name: np.concatenate([batch[name] for batch in terms]) for name in terms[0]}
@@ -115,5 +120,25 @@ def _user_table(study: Study, batch: Batch) -> Table:
         columns[f"{direction}_tx_power_dbm"], columns[f"{direction}_iot_db"] = link.power_dbm[0], link.iot_db[0]
         columns[f"{direction}_noise_dbm"] = np.full(len(kind), radio.noise_dbm(study, direction))
     if "dl" in batch.links:
-        columns["rsrp_dbm"] = floats(batch.coupling_gain_db) + rsrp_at_no_loss_dbm(study)
-    return USERS.from_columns(columns)
+        columns["rsrp_dbm"] = _rsrp_dbm(study, batch)
+    return USERS.from_columns(columns | (_listed_columns(study, batch) if study.layout.file else {}))
+
+
+def _rsrp_dbm(study: Study, batch: Batch) -> Samples:
+    over_study_db = batch.links["dl"].power_dbm[0] - np.float32(study.bs.power_dbm)
+    return floats(batch.coupling_gain_db + over_study_db) + rsrp_at_no_loss_dbm(study)
+
+
+def _listed_columns(study: Study, batch: Batch) -> Table:
+    from simulator.study.listed.cells import listed_cells  # these need the extra `maps`
+    from simulator.study.listed.frame import WGS84, transformed
+
+    cells = listed_cells(study)
+    order = np.argsort(cells.site, kind="stable")
+    sector = np.argsort(order) - np.searchsorted(cells.site[order], cells.site)
+    columns = {"cell": np.array(cells.names, object), "site": cells.site, "sector": sector}
+    columns = {name: values[batch.cell] for name, values in columns.items()}
+    if cells.ground.crs:
+        places_m = np.column_stack([batch.terms["x_m"], batch.terms["y_m"]])
+        columns["longitude"], columns["latitude"] = transformed(places_m, cells.ground.crs, WGS84).T
+    return columns

@@ -92,7 +92,7 @@ def _sweep_title(part: Slice, percentile: int | None) -> str:
 
 def report(results: Results, cases: Sequence[FinishedCase]) -> Report:
     """The distributions, a few cases to a figure, and each case's network."""
-    pictures, title = [], "Distributions over users at the nominal inter-site distance"
+    pictures, title = [], "Distributions over users"
     for number, group in enumerate(chunks(cases, CASES_PER_FIGURE), 1):
         part, note = part_of(results, group, "cdf"), "From the 1st to the 99th percentile."
         if np.isinf(part.cdf.get("dl_sir_db", 0)).any():

@@ -6,7 +6,7 @@ import pandas as pd
 
 from simulator.analyses.cdf.tables import CDF, MAIN_PERCENTILES, USERS
 from simulator.analyses.common.effort import effort
-from simulator.analyses.question import Question, imported_later
+from simulator.analyses.question import Question, has_grid_picture, imported_later
 from simulator.results.columns import MAP_TABLES
 from simulator.results.results import Results
 from simulator.study import Study, radio
@@ -37,6 +37,7 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
         "antenna.ssb_beams",
         "control_channels.*",
         "traffic.*",
+        "map.*",
         "ul.services.*",
     ]
     keys += [f"{direction}.{name}" for direction in ("dl", "ul") for name in names]
@@ -72,6 +73,7 @@ DISTRIBUTIONS = Question(
     folder_suffix="-cdf",
     tables={"cdf": CDF, "users": USERS, **MAP_TABLES},
     use=StudyUse("the distributions", idle_rules=_idle_rules),
+    has_maps=has_grid_picture,
     users=cdf_users,
     effort=lambda study: effort(study, 1, len(study.directions) * cdf_users(study)),
     compute=imported_later("cdf.compute:compute"),

@@ -11,7 +11,7 @@ from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, listed_cases, of_case
 from simulator.results.messages import caveat_lines
 from simulator.results.results import Results
-from simulator.results.setting import setting_text
+from simulator.results.setting import NO_TERRAIN, layout_text, setting_text
 from simulator.results.text_table import Line, TextTable, decibels, number, span
 from simulator.study import Study, radio
 from simulator.study.geometry import isd_per_range
@@ -40,13 +40,15 @@ def _percentile_tables(results: Results, cases: Sequence[FinishedCase]) -> Itera
         ]
         notes = ["inf: no other cell is on."] if any("inf" in line.cells for line in lines) else []
         notes += [setting_text(case.study, budgets=False), *_in_use(case.study, columns)]
-        title = f"{case.heading}: percentiles in dB, at an inter-site distance of {case.study.layout.isd_m:g} m"
+        notes += [NO_TERRAIN] if case.study.layout.file else []
+        title = f"{case.heading}: percentiles in dB, {layout_text(case.study)}"
         yield TextTable(title, ["", *(f"{value} %" for value in PERCENTILES)], "w" + "r" * len(shown), lines, notes)
 
 
 def _in_use(study: Study, columns: Mapping[str, Any]) -> Iterator[str]:
     """The settings that follow from the inter-site distance."""
-    if (tilt_deg := radio.tilt_deg(study, study.layout.isd_m / isd_per_range(study.layout))) is not None:
+    tilt_deg = radio.tilt_deg(study, study.layout.isd_m / isd_per_range(study.layout))
+    if tilt_deg is not None and not study.layout.file:
         yield f"The antenna is tilted by {tilt_deg:z.1f} degrees."
     if not math.isnan(target_dbm := columns.get("ul_target_dbm", [math.nan])[0]):
         yield f"The uplink's power control target is {target_dbm:.1f} dBm in {radio.blocks(study, 'ul'):g} blocks."

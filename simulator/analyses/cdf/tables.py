@@ -58,6 +58,9 @@ USERS = TableSchema(
         "scattering_loss_db": Column("dB", "Gain lost to scattering; negative where it fills a null."),
         "beam": Column("", "Serving beam, from 0.", np.int64),
         "rsrp_dbm": _RSRP,
+        "cell": Column("", "In a list, the serving cell's name.", object),
+        "latitude": Column("deg", "In a list with coordinates, the user's, in WGS 84."),
+        "longitude": Column("deg", "Likewise."),
     },
     sparse=True,
 )

@@ -15,7 +15,7 @@ from simulator.analyses.common.edge import half_width
 from simulator.analyses.common.user_rates import UserRates
 from simulator.engine.sampler import Sampler
 from simulator.parallel.threads import Workers
-from simulator.study import Direction, radio
+from simulator.study import Direction
 from simulator.study.conditions import condition
 from simulator.study.geometry import area_per_site_km2
 from simulator.study.traffic import traffic_mbps_per_km2
@@ -38,21 +38,19 @@ class CellLoad(NamedTuple):
 class LoadCoupling:
     """One direction at one inter-site distance."""
 
-    def __init__(self, rates: UserRates, carrier_blocks: int, cell_area_km2: float, at_full_load: Floats) -> None:
+    def __init__(self, rates: UserRates, cell_area_km2: float, at_full_load: Floats) -> None:
         """`at_full_load` is (coupling gain, SINR or IoT; batch; user), in dB."""
-        self._rates, self._carrier_blocks, self._cell_area_km2 = rates, carrier_blocks, cell_area_km2
+        self._rates, self._cell_area_km2 = rates, cell_area_km2
         self._gain_db, sinr_db, iot_db = at_full_load
         self._snr_db, self._inr = sinr_db + iot_db, from_db(iot_db) - 1
 
     def offered_loads(self, mbps_per_km2: float, load: float) -> Floats:
         """By batch, the load that this traffic would cause if the other cells had `load`."""
-        block_mbps = self._block_rates_mbps(load)
-        seconds_per_mbit = np.divide(1, block_mbps, np.zeros(block_mbps.shape), where=block_mbps > 0)
-        return floats(mbps_per_km2 * self._cell_area_km2 * seconds_per_mbit.mean(axis=-1) / self._carrier_blocks)
+        return floats(mbps_per_km2 * self._cell_area_km2 * self._seconds_per_mbit(load).mean(axis=-1))
 
     def no_data_share(self, load: float) -> float:
         """The share of users below `min_sinr_db`. They add nothing to the load."""
-        return float(np.mean(self._block_rates_mbps(load) == 0))
+        return float(np.mean(self._seconds_per_mbit(load) == 0))
 
     def load(self, mbps_per_km2: float) -> float:
         """The load that reproduces itself, or 1 in an overload."""
@@ -75,9 +73,9 @@ class LoadCoupling:
             self.no_data_share(load),
         )
 
-    def _block_rates_mbps(self, load: float) -> Floats:
+    def _seconds_per_mbit(self, load: float) -> Floats:
         iot_db = to_db(1 + load * self._inr)
-        return self._rates.allocations(self._gain_db, self._snr_db - iot_db, iot_db)[1]
+        return self._rates.seconds_per_mbit(self._gain_db, self._snr_db - iot_db, iot_db)
 
 
 def load_couplings(
@@ -95,6 +93,5 @@ def load_couplings(
             (batch.coupling_gain_db, batch.links[direction].sinr_db[0], batch.links[direction].iot_db[0])
             for batch in batches
         ]
-        rates, blocks = UserRates(study, direction), radio.carrier_blocks(study, direction)
-        couplings[direction] = LoadCoupling(rates, blocks, cell_area_km2, floats(samples).swapaxes(0, 1))
+        couplings[direction] = LoadCoupling(UserRates(study, direction), cell_area_km2, floats(samples).swapaxes(0, 1))
     return couplings

@@ -65,6 +65,8 @@ def _map_tables(results: Results, case: FinishedCase) -> list[pd.DataFrame]:
     """The stored map tables. If there are none, as for a sweep or a run with no folder, they are made now."""
     if len(of_case(results.map_sinr, case.index)):
         return [of_case(getattr(results, name), case.index) for name in MAP_TABLES]
+    if case.study.layout.file:
+        raise InputError(f"{case.title} has a list of cells: simulator.plot.maps draws that, from simulator.coverage.")
     if "dl" not in case.study.directions or radio.stored_model(case.study) is None:
         raise InputError(
             f"These results hold no map of {case.title}. A map needs the downlink and, with a model of your own, a "

@@ -7,6 +7,7 @@ import numpy as np
 
 from linkmodels.nr import open_loop_target_dbm
 from linkmodels.units import Floats, floats, from_db, to_db
+from simulator.engine.batches import Batch
 from simulator.study import Direction, Study, radio
 from simulator.study.resources import mcs_block_rate_mbps, resources
 from simulator.study.services import rate_mbps
@@ -54,6 +55,21 @@ class UserRates:
         return floats(np.where(takes_given, given_blocks, blocks)), floats(
             np.where(takes_given, given_mbps, block_mbps)
         )
+
+    def rates_mbps(self, batch: Batch, row: int = 0) -> Floats:
+        """Each user's rate in its allocation, under the direction's condition in this row of the batch."""
+        link = batch.links[self._direction]
+        blocks, block_mbps = self.allocations(
+            *map(floats, (batch.coupling_gain_db, link.sinr_db[row], link.iot_db[row]))
+        )
+        return blocks * block_mbps
+
+    def seconds_per_mbit(self, coupling_gain_db: Floats, sinr_db: Floats, iot_db: Floats) -> Floats:
+        """The time of the whole carrier that each user's megabit takes. A user who gets no data takes none."""
+        carrier_mbps = self.allocations(coupling_gain_db, sinr_db, iot_db)[1] * radio.carrier_blocks(
+            self._study, self._direction
+        )
+        return floats(np.divide(1, carrier_mbps, np.zeros(carrier_mbps.shape), where=carrier_mbps > 0))
 
     def _block_rate_mbps(self, sinr_db: Floats) -> Floats:
         """The rate of one block at this SINR per antenna, which is 0 below `min_sinr_db`."""

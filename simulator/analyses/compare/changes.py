@@ -86,9 +86,10 @@ def _in_db(change: Estimate) -> dict[str, Any]:
 
 
 def _terms(a: Row, b: Row, change: Estimate, *, with_path_loss: bool = False) -> dict[str, float]:
-    """What each adds to the change. With no change to add up to, none is given."""
+    """What each adds to the change. None is given with no change to add up to, or for a list, which has no budget."""
+    lacking = math.isnan(change.value + a["margin_db"] + b["margin_db"])
     return {
-        name: math.nan if math.isnan(change.value) else _TERMS[column].sign * (b[column] - a[column]) + 0.0  # not -0
+        name: math.nan if lacking else _TERMS[column].sign * (b[column] - a[column]) + 0.0  # not -0
         for name, column in TERM_COLUMNS.items()
         if with_path_loss or column in BUDGET_TERMS
     }

@@ -1,7 +1,7 @@
 """What `simulator.compare` gives."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from linkmodels.notebook import MOST_ROWS, html_table
 from simulator.analyses.budget.terms import COMBINED_TERMS
 from simulator.analyses.compare.changes import SPLIT_COLUMNS, TERM_LABELS, WITHIN
+from simulator.analyses.coverage.listed.site_map import SiteMap
 from simulator.results.cases import Row, records
 from simulator.results.columns import ALL
 from simulator.study.services import service_label
@@ -29,6 +30,7 @@ class Comparison:
     unmatched: pd.DataFrame  # what failed, or is only in A or only in B
     notes: tuple[str, ...]  # how to read the comparison, and the caveats of both sides
     warnings: tuple[str, ...]  # of both sides
+    maps: dict[int, SiteMap] = field(default_factory=dict)  # of two lists, by pair: for `simulator.plot.maps`
 
     def __repr__(self) -> str:
         return f"<Comparison of imtsim {self.kind} {self.a!r} and {self.b!r}: {len(self.changes)} changes>"

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from linkmodels.errors import InputError
 from simulator.analyses.compare.comparison import Comparison, pairs_in
 from simulator.analyses.compare.frames import compared_tables
+from simulator.analyses.compare.map_changes import list_changes, terrain_sentences
 from simulator.analyses.compare.measures import MEASURES
-from simulator.analyses.compare.sentences import answer_lines, comparison_notes
+from simulator.analyses.compare.sentences import FEW_PAIRS, answer_lines, comparison_notes
 from simulator.analyses.registry import question_of
 from simulator.results.cases import case_title, records
 from simulator.results.messages import failure_lines, warning_lines
@@ -46,10 +47,12 @@ def comparison_of(a: Side, b: Side) -> Comparison:
         answer.append(
             f"Only B has the users {', '.join(map(repr, added))}, who may be served less: see its own report."
         )
+    maps, of_lists, list_notes = list_changes(a.results, b.results, tables.changes)
+    answer += (of_lists if len(of_lists) <= FEW_PAIRS else []) + terrain_sentences(a.results, b.results)
     versions = (
         f"A is from imtsim {a.results.version} and B from {b.results.version}: a change may come from that alone."
     )
-    notes = ([versions] if a.results.version != b.results.version else []) + comparison_notes(*tables)
+    notes = ([versions] if a.results.version != b.results.version else []) + list_notes + comparison_notes(*tables)
     caveats = (list(question_of(side.results).summarise(side.results).caveats) for side in (a, b))
     return Comparison(
         kind=kind,
@@ -61,6 +64,7 @@ def comparison_of(a: Side, b: Side) -> Comparison:
         unmatched=tables.unmatched,
         notes=(*notes, *_by_side("Caveat", *caveats)),
         warnings=tuple(_by_side("Warning", *(warning_lines(side.results, MOST_MESSAGES) for side in (a, b)))),
+        maps=maps,
     )
 
 

@@ -13,7 +13,7 @@ DIRECTION_KEYS = {
     "dl": ("dl.", "bs.power_dbm", "ue.noise_figure_db"),
     "ul": ("ul.", "ue.power_dbm", "bs.noise_figure_db"),
 }
-_FILE_LABELS = ("name", "notes")
+_FILE_LABELS = ("name", "notes", "readings")
 
 Keys = dict[str, Any]
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 import pandas as pd
 
 from linkmodels.plaintext import csv_table
-from simulator.analyses.compare.comparison import Comparison, pairs_in
+from simulator.analyses.compare.comparison import Comparison, acting_terms, pairs_in
 from simulator.analyses.compare.figure import comparison
 from simulator.analyses.compare.measures import MEASURES
 from simulator.analyses.compare.sentences import FEW_PAIRS
@@ -44,11 +44,25 @@ def page_parts(compared: Comparison) -> tuple[list[Picture], dict[str, list[Text
     for pair in shown:
         stem = "changes" if len(pairs) == 1 else f"changes-pair{pair.number}"
         draw = partial(comparison, compared, pair=pair.number)
-        pictures.append(Picture(stem, f"{pair.title}: the change in {measure.quantity}", note, draw))
+        title = f"{pair.title}: the change in {measure.quantity}"
+        pictures.append(Picture(stem, title, note if acting_terms(pair.rows) else "", draw))
     changes = [] if shown else [span_table(measure.quantity, pairs)]
     changes += measure.tables(pairs) if len(pairs) <= MOST_LISTED_CASES else []
     terms = [table for pair in shown for table in term_tables(measure.quantity, pair, by_class=True)]
     return pictures, {"changes": changes, "terms": terms, "keys": key_tables(pairs)}
+
+
+def map_parts(compared: Comparison) -> tuple[list[Picture], dict[str, bytes]]:
+    """The figures and the files of the changes between two lists."""
+    pictures: list[Picture] = []
+    map_contents: dict[str, bytes] = {}
+    for pair, found in compared.maps.items():
+        from simulator.analyses.coverage.listed.report import map_files, map_pictures  # it needs the extra `maps`
+
+        stem = "changes" if len(compared.maps) == 1 else f"changes-pair{pair}"
+        pictures += map_pictures(found, stem, "Blue is better in B. The cells are those of B.")
+        map_contents |= map_files(found, "" if len(compared.maps) == 1 else f"pair{pair}-")
+    return pictures, map_contents
 
 
 def terminal_tables(compared: Comparison) -> list[TextTable]:

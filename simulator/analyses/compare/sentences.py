@@ -40,8 +40,13 @@ def _pair_answer(answer: PairAnswer, pair: Pair, partial: bool) -> str:
 
 def _unchanged(row: Row) -> bool:
     lacking = row["verdict"] == NO_FIGURE and row["a_status"] == row["b_status"]
-    same = row["verdict"] == SAME and row["a_isd_m"] == row["b_isd_m"]
+    same = row["verdict"] == SAME and _layout_text(row, "a") == _layout_text(row, "b")
     return (same or lacking) and row.get("served_verdict", SAME) in (SAME, NO_FIGURE)
+
+
+def _layout_text(row: Row, side: str) -> str:
+    """A list has no inter-site distance."""
+    return "on its list" if math.isnan(row[f"{side}_isd_m"]) else f"at {row[f'{side}_isd_m']:,.6g} m"
 
 
 def _least(rows: Sequence[Row], column: str) -> Row:
@@ -87,10 +92,11 @@ def coverage_answer(pair: Pair, rows: Sequence[Row], services: str) -> str:
     met = {side: Counter(row[f"{side}_met"] for row in rows) for side in "ab"}
     close = {side: f" ({met[side][AT_LIMIT]} too close to call)" if met[side][AT_LIMIT] else "" for side in met}
     worst = _least(rows, "b_spare_db")
-    a_grid = f" at {metres(worst['a_isd_m'])} m" if worst["a_isd_m"] != worst["b_isd_m"] else ""
+    a_grid = f" {_layout_text(worst, 'a')}" if _layout_text(worst, "a") != _layout_text(worst, "b") else ""
+    b_grid = "" if math.isnan(worst["b_isd_m"]) else f"At an inter-site distance of {metres(worst['b_isd_m'])} m, "
     noun = services.replace("service", "services") if len(rows) > 1 else services
     lead = (
-        f"At an inter-site distance of {metres(worst['b_isd_m'])} m, B meets {met['b'][MET]} of {len(rows)} {noun}"
+        f"{b_grid}B meets {met['b'][MET]} of {len(rows)} {noun}"
         f"{close['b']}; A{a_grid} meets {met['a'][MET]}{close['a']}. The weakest in B, {row_name(worst)}, reaches "
         f"{_served(worst, 'all users')}"
     )

@@ -22,7 +22,8 @@ from simulator.results.cases import FEW_CASES, FinishedCase, Row
 from simulator.results.columns import ALL
 from simulator.results.report_parts import Picture, Report, part_of
 from simulator.results.results import Results
-from simulator.results.wording import channel_name, metres
+from simulator.results.setting import layout_text
+from simulator.results.wording import channel_name
 
 
 def coverage(
@@ -79,7 +80,7 @@ def coverage(
 
 def coverage_title(case: FinishedCase) -> str:
     """Such as "uma: coverage at an inter-site distance of 500 m"."""
-    return f"{case.title}: coverage at an inter-site distance of {metres(case.rows[0]['isd_m'])} m"
+    return f"{case.title}: coverage {layout_text(case.study, case.rows[0]['isd_m'])}"
 
 
 def _class_look(place: int) -> Look:
@@ -130,4 +131,9 @@ def report(results: Results, cases: Sequence[FinishedCase]) -> Report:
         pictures.append(
             Picture(f"{case.stem}-coverage", coverage_title(case), "The shares' axis may not start at 0.", draw)
         )
-    return Report(pictures=pictures, sweeps=sweep_pictures(results, all_users_rows(results), _SWEEP))
+    found = Report(pictures=pictures, sweeps=sweep_pictures(results, all_users_rows(results), _SWEEP))
+    if len(results.pixels):
+        from simulator.analyses.coverage.listed.report import with_maps  # it needs the extra `maps`
+
+        return with_maps(found, results, cases)
+    return found

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from simulator.analyses.common.effort import effort
+from simulator.analyses.coverage.listed.tables import CELLS, PIXELS, SITE_AREA
 from simulator.analyses.coverage.tables import COVERAGE, LOADS, THROUGHPUT
 from simulator.analyses.question import Question, imported_later
+from simulator.results.cases import FEW_CASES
 from simulator.results.columns import ALL
 from simulator.results.results import Results
 from simulator.study import Direction, Study, radio
@@ -23,6 +25,7 @@ _NOTEBOOK = ["direction", "service", "user_class", "served_share", "spare_db", "
 
 COVERAGE_USERS = 400_000  # a share of 95 % is then within 0.1 points
 COVERAGE_TAIL_USERS = 2000
+GRID_TABLES = {"coverage": COVERAGE, "throughput": THROUGHPUT, "loads": LOADS}
 
 
 def coverage_users(study: Study) -> int:
@@ -59,6 +62,15 @@ def _idle_rules(study: Study) -> Iterator[Rule]:
     yield from service_rules(study, rated_directions(study))
 
 
+def _effort(study: Study) -> float:
+    users = 2.0 * len(study.directions) * coverage_users(study)
+    if study.layout.file and study.map.enabled:
+        from simulator.study.listed.pixels import pixel_count, users_per_pixel  # it needs the extra `maps`
+
+        users += pixel_count(study) * users_per_pixel(study)
+    return effort(study, 1, users)
+
+
 def all_users_rows(results: Results) -> pd.DataFrame:
     """The coverage without the rows of single classes."""
     return results.coverage[results.coverage["user_class"] == ALL]
@@ -68,12 +80,13 @@ COVERAGE_AT_ISD = Question(
     name="coverage",
     title="Coverage",
     folder_suffix="-coverage",
-    tables={"coverage": COVERAGE, "throughput": THROUGHPUT, "loads": LOADS},
+    tables={**GRID_TABLES, "site_area": SITE_AREA, "cells": CELLS, "pixels": PIXELS},
     use=StudyUse("coverage", check_service_samples, warnings, _idle_rules),
     uses_traffic=True,
     finds_best_target=True,
+    has_maps=lambda plan: plan.has_list and len(plan) <= FEW_CASES,
     users=coverage_users,
-    effort=lambda study: effort(study, 1, 2 * len(study.directions) * coverage_users(study)),
+    effort=_effort,
     compute=imported_later("coverage.compute:compute"),
     main_rows=all_users_rows,
     notebook_rows=lambda results: results.coverage[["case", "environment", *results.swept_keys, *_NOTEBOOK]],

@@ -6,6 +6,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from simulator.analyses.common.service_summary import best_cases, service_answers, service_caveats, service_spans
+from simulator.analyses.coverage.listed.summary import (
+    SINGLE_POINTS,
+    area_of,
+    area_sentences,
+    cell_tables,
+    load_texts,
+    network_text,
+)
 from simulator.analyses.coverage.question import all_users_rows
 from simulator.analyses.coverage.tables import SPARE_COLUMNS
 from simulator.analyses.coverage.throughput_table import NO_UPLINK, missing_uplink, throughput_tables
@@ -13,7 +21,14 @@ from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases, of_case, records
 from simulator.results.columns import ALL
 from simulator.results.results import Results
-from simulator.results.setting import INTERFERENCE_LIMITED_DB, NOTABLY_FEWER, class_text, served_text
+from simulator.results.setting import (
+    INTERFERENCE_LIMITED_DB,
+    NO_TERRAIN,
+    NOTABLY_FEWER,
+    class_text,
+    layout_text,
+    served_text,
+)
 from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
 from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name, counted, joined, metres, percent
 from simulator.study import radio
@@ -34,13 +49,14 @@ SPARE = (
 def summarise(results: Results) -> Summary:
     """A table and a verdict for each case, and an overview if there are many."""
     rows, cases = all_users_rows(results), listed_cases(results, "coverage")
-    verdicts, best = ((case, _verdict(case, _load_texts(results, case))) for case in cases), _best(results, rows)
+    verdicts, best = ((case, _answer(results, case)) for case in cases), _best(results, rows)
     many = len(results.cases) > FEW_CASES
     return Summary(
         answers=service_answers(results, verdicts, best, _met_counts(rows), wanted=True, traffic=True),
         tables=[table for case in cases for table in grid_tables(results, case)],
         overview=_coverage_spans(rows) if many and len(rows) else None,
         caveats=[
+            *([SINGLE_POINTS] if len(results.cells) else []),
             *([SAFE_SIDE] if len(results.loads) else []),
             *service_caveats(results, rows),
             *([NO_UPLINK] if many and missing_uplink(records(rows)) else []),
@@ -49,11 +65,20 @@ def summarise(results: Results) -> Summary:
 
 
 def grid_tables(results: Results, case: FinishedCase) -> list[TextTable]:
-    """A case's coverage and throughput."""
-    return [_coverage_table(case), *throughput_tables(results, case)]
+    """A case's coverage and throughput and, of a list, its worst cells."""
+    cells = cell_tables(results, case) if case.study.layout.file else []
+    return [_coverage_table(case), *throughput_tables(results, case), *cells]
 
 
-def _load_texts(results: Results, case: FinishedCase) -> tuple[str, str]:
+def _answer(results: Results, case: FinishedCase) -> str:
+    if case.study.layout.file:
+        (overloads, loads), network = load_texts(results, case), network_text(area_of(results, case.index))
+        return f"{overloads}With {network}, {_verdict(case)}{area_sentences(results, case)}{loads} {NO_TERRAIN}"
+    overloads, loads = _grid_load_texts(results, case)
+    return f"{overloads}At an inter-site distance of {metres(case.study.layout.isd_m)} m, {_verdict(case)}{loads}"
+
+
+def _grid_load_texts(results: Results, case: FinishedCase) -> tuple[str, str]:
     """A sentence on any overload, which leads the answer, and one on the other loads that the traffic causes."""
     overloads, loads, most = [], [], case.study.traffic.max_load
     for row in records(of_case(results.loads, case.index)):
@@ -97,10 +122,10 @@ def _met_counts(rows: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def _verdict(case: FinishedCase, load_texts: tuple[str, str]) -> str:
-    """Whether the grid carries every service, and which is the tightest."""
+def _verdict(case: FinishedCase) -> str:
+    """Whether the network carries every service, and which is the tightest."""
     rows = sorted((row for row in case.rows if row["user_class"] == ALL), key=_least_spare_db)
-    grid, tightest = f"At an inter-site distance of {metres(case.study.layout.isd_m)} m", rows[0]
+    tightest = rows[0]
     missed = [row for row in rows if not row["spare_high_db"] >= 0]
     if missed:
         named = "; ".join(map(_shortfall, missed[:MOST_NAMED])) + ("; and others" if len(missed) > MOST_NAMED else "")
@@ -115,7 +140,7 @@ def _verdict(case: FinishedCase, load_texts: tuple[str, str]) -> str:
     else:
         spare = f"{tightest['spare_db']:.1f} dB to spare"
         answer = f"every service is met. The tightest is {channel_name(tightest)}, with {spare}."
-    return f"{load_texts[0]}{grid}, {answer}{worst_off_text(case, tightest)}{load_texts[1]}"
+    return answer + worst_off_text(case, tightest)
 
 
 def _in_hand_db(row: Row) -> float:
@@ -166,10 +191,11 @@ def _coverage_table(case: FinishedCase) -> TextTable:
     if any(row["status"] == UNREACHABLE for row in case.rows):
         notes.append("None: no power would do, as interference or the power control target limits.")
     if any(row["status"] == "extrapolated" for row in case.rows):
-        notes.append("Extrapolated: the cell range is outside the distances that the propagation model is stated for.")
+        subject = "part of the area" if case.study.layout.file else "the cell range"
+        notes.append(f"Extrapolated: {subject} is outside the distances that the propagation model is stated for.")
     if missing_uplink(case.rows):
         notes.append(NO_UPLINK)
-    title = f"{case.heading}: at an inter-site distance of {metres(case.rows[0]['isd_m'])} m"
+    title = f"{case.heading}: {layout_text(case.study, case.rows[0]['isd_m'])}"
     return TextTable(title, header, "w" + "r" * 7, lines, notes)
 
 

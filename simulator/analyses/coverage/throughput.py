@@ -9,11 +9,11 @@ from linkmodels.units import Floats, floats
 from simulator.analyses.common.user_rates import UserRates
 from simulator.analyses.coverage.question import COVERAGE_USERS, throughput_directions
 from simulator.analyses.coverage.served import Groups
-from simulator.engine.batches import Batch, even_batches
+from simulator.engine.batches import even_batches
 from simulator.engine.sampler import Sampler
 from simulator.engine.tails import row_quantiles
 from simulator.parallel.threads import Workers
-from simulator.study import Direction, radio
+from simulator.study import radio
 from simulator.study.conditions import condition
 
 MOST_USERS = 2_000_000  # every user's rate is held in memory
@@ -29,7 +29,7 @@ def throughput_rows(sampler: Sampler, groups: Groups, workers: Workers) -> Itera
     def measure(numbered: tuple[int, int]) -> list[Floats]:
         """For each group, its users' rates as (direction, user)."""
         batch = sampler.batch(*numbered, conditions)
-        rates_mbps = floats([_rates_mbps(rates[direction], batch, direction) for direction in directions])
+        rates_mbps = floats([rates[direction].rates_mbps(batch) for direction in directions])
         return [rates_mbps[:, members] for members in groups.members(batch)]
 
     if not directions:
@@ -51,9 +51,3 @@ def _statistics(rates_mbps: Floats, reliability: float) -> dict[str, float]:
         "mean_mbps": float(rates_mbps.mean()),
         "no_data_share": float(np.mean(rates_mbps == 0)),
     }
-
-
-def _rates_mbps(rates: UserRates, batch: Batch, direction: Direction) -> Floats:
-    link = batch.links[direction]
-    blocks, block_mbps = rates.allocations(*map(floats, (batch.coupling_gain_db, link.sinr_db[0], link.iot_db[0])))
-    return blocks * block_mbps

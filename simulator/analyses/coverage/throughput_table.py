@@ -28,6 +28,7 @@ def throughput_tables(results: Results, case: FinishedCase) -> list[TextTable]:
     loads = dict.fromkeys(f"{100 * row['load']:.3g} %" for row in rows)
     title = f"{case.title}: user throughput in Mbit/s, at {' load down and '.join(loads)} load"
     title += " up" if len(loads) > 1 else ""
+    title += " on average" if study.layout.file and len(of_case(results.loads, case.index)) else ""
     return [TextTable(title, ["Users", "Edge", "Median", "Mean", "No data, %"], "wrrrr", lines, [" ".join(notes)])]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simulator.analyses.common.effort import effort
-from simulator.analyses.coverage.question import COVERAGE_AT_ISD, coverage_users, rated_directions, warnings
+from simulator.analyses.coverage.question import GRID_TABLES, coverage_users, rated_directions, warnings
 from simulator.analyses.dimension.tables import DIMENSION, SITE_CURVES
 from simulator.analyses.question import Question, imported_later
 from simulator.study import Study
@@ -41,8 +41,8 @@ SITES_FOR_TRAFFIC = Question(
     name="dimension",
     title="Sites",
     folder_suffix="-dimension",
-    tables={"dimension": DIMENSION, "site_curves": SITE_CURVES, **COVERAGE_AT_ISD.tables},
-    use=StudyUse("the number of sites", _check, warnings, _idle_rules),
+    tables={"dimension": DIMENSION, "site_curves": SITE_CURVES, **GRID_TABLES},
+    use=StudyUse("the number of sites", _check, warnings, _idle_rules, takes_list=False),
     uses_traffic=True,
     users=coverage_users,
     effort=lambda study: effort(study, _RANGES, _FULL_SAMPLES * len(study.directions) * coverage_users(study)),

@@ -13,8 +13,8 @@ from simulator.analyses.budget.search import FINE_STEP
 from simulator.analyses.common.cell_load import LoadCoupling, load_couplings
 from simulator.analyses.common.edge import Point, half_width
 from simulator.analyses.common.edge_sampler import EdgeSampler
-from simulator.analyses.coverage.compute import coverage_batches
 from simulator.analyses.coverage.question import coverage_users
+from simulator.analyses.coverage.services import coverage_batches
 from simulator.analyses.dimension.tables import CAPACITY
 from simulator.analyses.solve.range_finder import RangeWalk, Spare, shortest_step, tail_point, weakest_spare
 from simulator.parallel.threads import Workers

@@ -98,7 +98,7 @@ def busy_share(study, downloads_per_s, downloads, seed=1):
     """
     dl, rng = study.dl, np.random.default_rng(seed)
     twin = Twin(study, study.layout.isd_m)
-    gain_db = twin._coupling(0, rng.permutation(downloads), np.zeros(downloads, int))[0][0]
+    gain_db = twin.coupling(0, twin.drop(0, rng.permutation(downloads)), np.zeros(downloads, int))[0][0]
     near_best = gain_db >= gain_db.max(axis=1, keepdims=True) - study.handover_margin_db
     cell = (near_best * rng.random(gain_db.shape)).argmax(axis=1)
     noise_dbm = study.noise_density_dbm_hz + 10 * math.log10(dl.resource_blocks * 180e3) + study.ue.noise_figure_db

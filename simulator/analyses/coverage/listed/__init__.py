@@ -1,0 +1,1 @@
+"""What `coverage` adds for a list of cells: each cell's load and users, and maps."""
