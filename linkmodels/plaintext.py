@@ -55,6 +55,11 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, righ
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
 
+def km2_text(area_km2: float) -> str:
+    """An area to three digits, such as "13,800 km2"."""
+    return f"{float(f'{area_km2:.3g}'):,.10g} km2"
+
+
 def one_line(text: str) -> str:
     """The `writable` text without line breaks and control characters, which a terminal would obey and XML forbids."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", writable(text))

@@ -82,8 +82,11 @@ def survey_site_list(
     carrier_mhz = choose_carrier(chosen, carrier_columns) if carrier_columns else None
     read = {quantity: column.number for quantity, column in found.items() if quantity != "antenna_model"}
     read = dict(sorted(read.items(), key=lambda item: item[1]))
-    mapping = ", ".join(f"{chosen.heading(number)} as {_SPOKEN.get(name, name)}" for name, number in read.items())
-    chosen.readings.insert(0, f"{file.name} was read with {mapping}.")
+    # A heading that is the column's own name needs no explaining.
+    renamed = {name: number for name, number in read.items() if table.headings[number] not in (name, f"{name}_dbm")}
+    mapping = ", ".join(f"{chosen.heading(number)} as {_SPOKEN.get(name, name)}" for name, number in renamed.items())
+    if renamed:
+        chosen.readings.insert(0, f"{file.name} was read with {mapping}.")
     site_list, filters = _site_list(chosen, found, file, carrier_mhz)
     sheets = [other.sheet for other in tables if other.sheet and len(tables) > 1]
     return Survey(

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from linkmodels.plaintext import km2_text
 from simulator.analyses.coverage.listed.site_map import CHANGE_LAYERS, LAYERS, SiteMap, rasterised
-from simulator.analyses.coverage.listed.summary import area_of, km2_text
+from simulator.analyses.coverage.listed.summary import area_of
 from simulator.results.cases import Row, of_case, records
 from simulator.results.results import Results
 from simulator.results.setting import NO_TERRAIN
 from simulator.results.wording import DIRECTION_NAMES, counted
 
 NOTABLE_CHANCE = 0.1
-SAME_AREA = 0.001  # the relative difference of two sizes
+SAME_AREA = 0.01  # the relative difference of two sizes
 _CHANGES = dict(zip(LAYERS, CHANGE_LAYERS, strict=False))
 
 
@@ -25,10 +26,10 @@ def list_changes(a: Results, b: Results, changes: pd.DataFrame) -> tuple[dict[in
             continue
         first, second = area_of(a, pair["a_case"]), area_of(b, pair["b_case"])
         before, after = (100 * area["served_share"] for area in (first, second))
-        sentences = [f"In B {after:.1f} % of users get every service, against {before:.1f} % in A."]
+        sentences = [f"In B {after:.1f} % of users get all services at once, against {before:.1f} % in A."]
         if abs(second["area_km2"] / first["area_km2"] - 1) > SAME_AREA:
             notes.append(
-                f"A's users are spread over {first['area_km2']:,.4g} km2 and B's over {second['area_km2']:,.4g} km2, "
+                f"A's users are spread over {km2_text(first['area_km2'])} and B's over {km2_text(second['area_km2'])}, "
                 "so the shares are not of the same users. Give both the same layout.area_file."
             )
         if (first["crs"], first["pixel_m"]) == (second["crs"], second["pixel_m"]) and len(
@@ -74,7 +75,7 @@ def _load_sentences(a: Results, b: Results, pair: Row) -> Iterator[str]:
             of_case(results.cells, pair[case])[f"{direction}_load"] for results, case in ((a, "a_case"), (b, "b_case"))
         )
         yield (
-            f"In the {DIRECTION_NAMES[direction]}, B overloads {counted(int((after > 1).sum()), 'cell')} and A "
-            f"{(before > 1).sum():,}. The highest load goes from {100 * before.max():.0f} % to "
-            f" {100 * after.max():.0f} %."
+            f"In the {DIRECTION_NAMES[direction]}, {counted(int((after > 1).sum()), 'cell')} of B and "
+            f"{(before > 1).sum():,} of A are overloaded, and the highest load goes from {100 * before.max():.0f} % "
+            f"to {100 * after.max():.0f} %."
         )

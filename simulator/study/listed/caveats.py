@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from linkmodels.plaintext import km2_text
 from linkmodels.site_list import SiteList
 from simulator.study import radio
 from simulator.study.listed.cells import Cells, is_whole_site, listed_cells, study_tilts_deg
@@ -19,7 +20,7 @@ def list_caveats(study: Study) -> Iterator[str]:
     if taken := list(_taken_from_study(study, rows, cells)):
         yield f"Where {rows.name} gives none, the study gives {'; '.join(taken)}."
     yield from _conversions(study, rows, cells)
-    ground, size = cells.ground, f"{cells.ground.area_km2:,.4g} km2"
+    ground, size = cells.ground, km2_text(cells.ground.area_km2)
     if study.layout.area_file:
         where = f"the {size} of {study.layout.area_file.name}"
     elif ground.margin_m:
@@ -44,8 +45,8 @@ def _taken_from_study(study: Study, rows: SiteList, cells: Cells) -> Iterator[st
             rows.antenna,
         )
     )
-    keys, directions = study.antenna, span_text(cells.azimuth_deg[whole[cells.row]]) if whole.any() else ""
-    sectors = "one omni cell" if radio.is_omni(study) else f"{study.layout.sectors} sectors at {directions} degrees"
+    keys, directions = study.antenna, ", ".join(f"{deg:g}" for deg in np.unique(cells.azimuth_deg[whole[cells.row]]))
+    sectors = "one omni cell" if radio.is_omni(study) else f"{study.layout.sectors} sectors (azimuths {directions})"
     lacking = [
         (whole, sectors),
         (height, f"a height of {study.bs.height_m:g} m"),

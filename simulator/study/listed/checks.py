@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from linkmodels.errors import InputError
+from linkmodels.plaintext import km2_text
 from linkmodels.site_list import OMNI_DEG
 from linkmodels.units import Floats
 from simulator.study import radio
@@ -144,7 +145,7 @@ def _area_warnings(study: Study, cells: Cells) -> Iterator[str]:
     if study.traffic.subscribers and declared_km2 and not 0.9 < declared_km2 / ground.area_km2 < 1.1:
         yield (
             f"The subscribers are spread over traffic.area_km2 = {declared_km2:g}, but the list's area is "
-            f"{ground.area_km2:,.4g} km2. Leave that key out to put them all in the list's area."
+            f"{km2_text(ground.area_km2)}. Leave that key out to put them all in the list's area."
         )
     angle = np.hypot(*shapely.get_coordinates(ground.area).T).max() / EARTH_RADIUS_M
     if ground.crs and (stretch := 1 / np.sinc(angle / np.pi) - 1) > NOTABLE_STRETCH:

@@ -35,7 +35,14 @@ def draw_map(site_map: SiteMap, layers: Sequence[str], ax: UserAxes = None) -> F
         axes.set_title(literal(ALL_LAYERS[name].title, 80 // across, 2))
         _cells(axes, site_map, outlines, named=across == 1)
         _frame(axes, site_map, overlay)
-    return panels.finish(site_map.title, remark=NO_TERRAIN)
+    if ax is not None:
+        panels.axes[0].text(
+            0.01, 0.99, "No terrain or clutter", transform=panels.axes[0].transAxes, va="top", size="small"
+        )
+        return panels.finish(site_map.title)
+    figure = panels.finish(site_map.title)
+    figure.supxlabel(NO_TERRAIN, size="small")
+    return figure
 
 
 def _cells(axes: Axes, site_map: SiteMap, outlines: Floats | None, *, named: bool) -> None:

@@ -2,6 +2,7 @@
 
 import math
 
+from linkmodels.plaintext import km2_text
 from simulator.results.cases import FinishedCase, Row, of_case, records
 from simulator.results.results import Results
 from simulator.results.text_table import PLUS_MINUS, Line, TextTable, number
@@ -22,11 +23,6 @@ def area_of(results: Results, case: int) -> Row:
 def network_text(area: Row) -> str:
     """Such as "57 cells at 19 sites over 4.1 km2"."""
     return f"{counted(area['cells'], 'cell')} at {counted(area['sites'], 'site')} over {km2_text(area['area_km2'])}"
-
-
-def km2_text(area_km2: float) -> str:
-    """To three digits."""
-    return f"{float(f'{area_km2:.3g}'):,.10g} km2"
 
 
 def area_sentences(results: Results, case: FinishedCase) -> str:
