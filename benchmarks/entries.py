@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import made_up_lists
 from protocol import Record
 
 STUDY = "calibration-uma"
@@ -22,6 +23,7 @@ class Repeats(NamedTuple):
     rates: int = 9
     users: int = 5
     cells: int = 3
+    lists: int = 7
     memory: int = 1
     quantiles: int = 0  # its one answer is not timed
     commands: int = 3
@@ -41,17 +43,19 @@ class Sizes:
     memory_users: tuple[int, ...] = (10_000_000, 100_000_000)
     run_study: tuple[str, ...] = ()  # none is the default one
     flags: tuple[str, ...] = ()  # of every command that simulates
+    city_pixels: int = 1_000_000
 
 
 FULL = Sizes()
 QUICK = Sizes(
     users=40_000,
     seconds=0.02,
-    repeats=Repeats(rates=3, users=2, cells=2, commands=1),
+    repeats=Repeats(rates=3, users=2, cells=2, lists=2, commands=1),
     scaling_users=(10_000, 40_000, 160_000),
     memory_users=(100_000, 1_000_000),
     run_study=("inh",),
     flags=("--set", "users=20000"),
+    city_pixels=1000,
 )
 
 
@@ -114,6 +118,23 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         cells = SECTORS * (1 + 3 * rings * (rings + 1))
         ringed = job(keys={"layout.rings": rings}, cells=cells)
         found.append(Entry(f"cells-{cells}", "cells", f"{cells} cells", ringed))
+
+    def listed(name: str, label: str, cells: int, *, tilted: bool = False, **more: Any) -> Entry:
+        return Entry(name, "lists", label, job(keys=made_up_lists.written(scratch, cells, tilted=tilted), **more))
+
+    nr = {"users": sizes.users // 4, "study": "nr-n78-uma", "task": "sampler", "tilted": True}
+    found += [
+        listed("list", "500 cells, the whole call", 500),
+        replace(peer("list-crrm", "CRRM, the same list", "CRRM", cells=500), group="lists"),
+        listed("list-500", "500 cells, tables ready", 500, task="sampler"),
+        listed("list-5000", "5,000 cells, tables ready", 5000, task="sampler"),
+        listed("list-ul", "500 cells, uplink, tables ready", 500, task="sampler", direction="ul"),
+        listed("list-nr-500", "500 cells with 36 antennas and scattering, tables ready", 500, **nr),
+        listed("list-nr-5000", "5,000 such cells", 5000, **nr),
+    ]
+    city: Record = made_up_lists.written(scratch, 5000, tilted=True)
+    city["map.pixel_m"] = round(made_up_lists.side_m(5000) / sizes.city_pixels**0.5, 1)
+    city_command = command("city", "coverage", "nr-n78-uma", *(f"--set={key}={value}" for key, value in city.items()))
     found += [Entry(f"memory-{count}", "memory", f"{count:,} users", job(count)) for count in sizes.memory_users]
     traffic = ("area_km2=200", "subscribers=300000", "gb_per_month=20")
     run = ("run", *sizes.run_study, *sizes.flags)
@@ -125,6 +146,7 @@ def entries(sizes: Sizes, scratch: Path) -> list[Entry]:
         command("run-uma", "run", "uma"),
         command("run-nr", "run", "nr-n78-uma"),
         command("coverage", "coverage", "uma"),
+        replace(city_command, label=f"imtsim coverage nr-n78-uma, 5,000 cells and {sizes.city_pixels:,} pixels"),
         command("dimension", "dimension", "nr-n78-uma", *(f"--set=traffic.{value}" for value in traffic)),
         command("solve", "solve", "uma", "--vary", "ue.power_dbm=10..40", "--range-m", "1500"),
         Entry("help", "commands", "imtsim --help", arguments=("--help",)),

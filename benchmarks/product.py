@@ -12,7 +12,7 @@ from linkmodels.antennas.sector import SectorAntenna
 from linkmodels.files.planet import write_pattern
 from simulator.engine.batches import BATCH_USERS
 from simulator.engine.histogram import Histogram
-from simulator.engine.sampler import Sampler
+from simulator.engine.sampler import sampler_of
 from simulator.engine.twin import Twin
 from simulator.study.conditions import condition
 
@@ -44,7 +44,7 @@ def serve_sampler(job: protocol.Record) -> None:
     """The kernel and the percentiles are timed. The tables are built before, as they serve any number of users."""
     study, batches = simulator.load_study(job["study"], overrides(job)), itertools.count()
     start = time.perf_counter()
-    sampler, conditions = Sampler(study, study.layout.isd_m), [condition(study, "dl")]
+    sampler, conditions = sampler_of(study), [condition(study, job["direction"])]
     tables_seconds = time.perf_counter() - start
 
     def simulate(users: int = job["users"]) -> tuple[int, Any]:
@@ -52,7 +52,7 @@ def serve_sampler(job: protocol.Record) -> None:
         for done in range(0, users, BATCH_USERS):
             batch = sampler.batch(next(batches), min(BATCH_USERS, users - done), conditions)
             gains.add(batch.coupling_gain_db)
-            sinrs.add(batch.links["dl"].sinr_db[0])
+            sinrs.add(batch.links[job["direction"]].sinr_db[0])
         return users, sinrs.quantiles_db(protocol.PERCENTILES / 100)
 
     simulate(WARM_UP_USERS)

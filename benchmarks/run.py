@@ -30,7 +30,8 @@ from tables import markdown
 
 def parse() -> argparse.Namespace:
     """The checked arguments. The output folder exists afterwards."""
-    names = [entry.name for entry in entries(FULL, Path()) if entry.group in ("rates", "commands")]
+    with tempfile.TemporaryDirectory() as scratch:
+        names = [entry.name for entry in entries(FULL, Path(scratch)) if entry.group in ("rates", "lists", "commands")]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     add = parser.add_argument
     add("--peers-python", default=sys.executable, metavar="PATH", help="the peers' Python (default: this one)")

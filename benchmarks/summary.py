@@ -52,6 +52,10 @@ def summarise(results: Results) -> None:
         if "users" in repeats[0]:
             row["users_per_s"] = spread(rates(row))
             row["busy_cores"] = float(np.median([repeat["cpu_seconds"] / repeat["seconds"] for repeat in repeats]))
+        if row["group"] == "lists" and "list-crrm" in ran:
+            row["over_fastest_peer"] = ratio(row, ran["list-crrm"])
+        if name.endswith("-5000") and name[:-1] in ran:
+            row["cost_over_500"] = ratio(ran[name[:-1]], row)
         if row["group"] == "rates":
             bases = {"over_fastest_peer": peer, "over_downlink": "dl"}
             if name in SCATTERING_ROWS:
@@ -100,6 +104,12 @@ def targets(results: Results) -> Iterator[Target]:
         yield Target(f"{label} rate over the downlink's", median(name, "over_downlink"), True, 0.5)
     for name, label, least in (("scattering", "Scattering", 0.5), ("beams", "12 beams with scattering", 0.2)):
         yield Target(f"{label}: rate over that with scattering off", median(name, "over_scattering_off"), True, least)
+    yield Target("A list of 500 cells: rate over CRRM's", median("list", "over_fastest_peer"), True, 100)
+    yield Target("The same, as an aim", median("list", "over_fastest_peer"), True, 200)
+    for name, label in (("list-5000", "A user's cost"), ("list-nr-5000", "The same with scattering")):
+        yield Target(f"{label} at 5,000 cells over that at 500", median(name, "cost_over_500"), False, 4 / 3)
+    yield Target("A city of 5,000 cells and a million pixels, s", median("city", "seconds"), False, 60)
+    yield Target("Its peak memory, MB", ran.get("city", {}).get("peak_mb"), False, 2000)
     yield Target("Two workers' rate over one's", median("workers", "over_downlink"), True, 1.8)
     yield Target("imtsim run with a warm cache, s", median("run-warm", "seconds"), False, 18)
     yield Target("imtsim run with an empty cache, s", median("run-cold", "seconds"), False, 30)

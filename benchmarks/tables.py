@@ -53,6 +53,16 @@ _SECTIONS: dict[str, tuple[str, Columns]] = {
     ),
     "users": ("Time against users", _TIME),
     "cells": ("Time against cells", _TIME),
+    "lists": (
+        "Lists of cells",
+        {
+            "users/s": _spread("users_per_s"),
+            "over CRRM": _spread("over_fastest_peer"),
+            "cost over 500 cells": _spread("cost_over_500"),
+            "tables, s": lambda row: number(row["tables_seconds"]) if "tables_seconds" in row else "",
+            "SINR at 5, 50, 95 %, dB": _sinr,
+        },
+    ),
     "memory": ("Memory against users", {"seconds": lambda row: number(row["seconds"]["median"]), "peak MB": _peak}),
     "quantiles": ("Percentiles", {"users": lambda row: f"{row['users']:,}", "dB": lambda row: number(row["gap_db"])}),
     "commands": (
