@@ -183,12 +183,13 @@ def _column_gains(network: Network, view: View, scratch: Scratch) -> None:
 
 @inlined
 def _parabolic_gains(network: Network, view: View, scratch: Scratch) -> None:
-    parabola, cap = reals(network.tables.parabola), reals(network.tables.cap)
-    for cell in range(view.cells):
-        site = view.site[cell]
-        off_boresight = to_real(load(scratch.bearing, site) - view.azimuth[cell])
-        loss = minimum(off_boresight * off_boresight * parabola + load(scratch.vertical, site), cap)
-        store(scratch.gain, cell, load(scratch.path, site) - loss)
+    sectors, parabola, cap = view.cells // view.sites, reals(network.tables.parabola), reals(network.tables.cap)
+    for sector in range(sectors):
+        azimuth = words(view.azimuth[sector])
+        for site in range(view.sites):
+            off_boresight = to_real(load(scratch.bearing, site) - azimuth)
+            loss = minimum(off_boresight * off_boresight * parabola + load(scratch.vertical, site), cap)
+            store(scratch.gain, site * sectors + sector, load(scratch.path, site) - loss)
 
 
 @inlined

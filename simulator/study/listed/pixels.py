@@ -50,9 +50,12 @@ def check_pixels(study: Study) -> None:
         least_m = pixel_m(study) * math.sqrt(columns * rows / MOST_PIXELS)
         reason = (
             f"the map would have {columns:,} by {rows:,} pixels, and the limit is {MOST_PIXELS:,} in all. "
-            f"Give {1.05 * least_m:.2g} m or more."
+            f"Set map.pixel_m to {float(f'{1.05 * least_m:.2g}'):g} or more."
         )
         raise KeyedError(reason, "map.pixel_m")
     if pixel_count(study) < 4:
         most_m = math.sqrt(ground(study.layout).area.area / 4)
-        raise KeyedError(f"the area holds hardly a pixel. Give {0.95 * most_m:.2g} m or less.", "map.pixel_m")
+        raise KeyedError(
+            f"the area holds hardly a pixel. Set map.pixel_m to {float(f'{0.95 * most_m:.2g}'):g} or less.",
+            "map.pixel_m",
+        )

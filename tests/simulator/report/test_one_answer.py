@@ -16,6 +16,7 @@ import simulator
 from linkmodels import InputError
 from linkmodels.files.documents import preset_names
 from simulator.analyses.budget.templates import case_templates
+from simulator.report.key_assumptions import key_assumptions
 from simulator.report.terminal import print_summary
 from simulator.results.cases import finished_cases
 
@@ -113,7 +114,10 @@ def test_compare_says_that_a_run_and_a_coverage_are_different_questions(n78):
 
 def test_init_lists_every_preset_once_with_the_calibrations_last(tmp_path):
     names = re.findall(r"(?m)^  (\S+)", imtsim("init", cwd=tmp_path).stdout)
-    assert sorted(names) == sorted(preset_names("studies") + preset_names("sheets")) and names[0] == "nr-n78-uma"
+    assert (
+        sorted(names) == sorted([*preset_names("studies"), *preset_names("sheets"), "town"])
+        and names[0] == "nr-n78-uma"
+    )
     assert all(name.startswith("calibration-") for name in names[-22:])
 
 
@@ -127,3 +131,11 @@ def test_the_first_printed_page_holds_the_whole_answer(n78, folder, tmp_path):
     first, second, *_ = text.split("\f")
     assert all(part in first for part in ("bottleneck", "Fading margin", "RSRP threshold", "alpha = 0.8"))
     assert second.startswith("Standing caveats")
+
+
+def test_the_first_page_says_how_other_cells_interfere_under_each_load_model():
+    random, scaled = (
+        key_assumptions(simulator.cdf("uma", {"users": 100, "load_model": model}))["Network"]
+        for model in ("random", "scaled")
+    )
+    assert "on 50 % of the time" in random and "with 50 % of its power" in scaled

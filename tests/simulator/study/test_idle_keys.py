@@ -94,14 +94,15 @@ VALUES = {
     "ul.rates_mbps": [0.05],
 }
 BY_NAME = {"subcarrier_khz": 30, "subcarriers": 6, "time_share": 0.5, "edge_mcs": 9, "branches": 8}
-BY_NAME |= {"max_bits_per_element": 5}
+BY_NAME |= {"max_bits_per_element": 5, "users_per_pixel": 32}
 WORDS = ("environment", "description", "caveats", "template", "margin_form")  # these are there to be shown
-WORDS += ("traffic.area_km2",)
+WORDS += ("traffic.area_km2", "layout.file", "layout.area_file")  # test_listed_cells.py has these files
 WORDS += tuple(key for key in KEYS if key.endswith(("NAME.kind", "control.kind", ".example", ".sinr_source")))
 CHOICES = ("_column", "_rows", "_sheet", "_unit", "file_entry", "file_gain_dbi")  # idle without their file
 LABELS = ("speeds_kmh", "_antennas", "error_rate", "control.rate_mbps", "control.time_share")
 LABELS += ("max_bits_per_element", "min_sinr_db")  # these count in the throughput of `coverage`
 LABELS += tuple(key for key in KEYS if key.startswith("traffic."))  # and these in its loads
+LABELS += tuple(key for key in KEYS if key.startswith(("map.", "layout.file_", "layout.crs")))  # only for a list
 NUMBERS = ["required_sinr_db", "mapl_db", "mapl_low_db", "margin_db", "noise_dbm"]
 
 
@@ -109,7 +110,7 @@ def other_value(study, key):
     now = study_record(study)
     for part in key.split("."):
         now = (now or {}).get(part)
-    if "link_curve_" in key or key == "antenna.file_entry":
+    if "link_curve_" in key or key.startswith(("antenna.file_entry", "layout.file_", "layout.crs")):
         return "1"
     if (last := key.rpartition(".")[2]) in BY_NAME:
         return BY_NAME[last]
