@@ -8,7 +8,7 @@ TESTS ?= -n auto --dist worksteal
 # Only what is imported is compiled, which halves the time to install.
 export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: run test test-slow test-least smoke-least lint clean
+.PHONY: run test test-slow test-least smoke-least lint docs clean
 
 run: $(VENV)/.run
 	$(BIN)/imtsim run
@@ -34,6 +34,11 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Then open site/index.html.
+docs: $(VENV)/.docs
+	rm -rf site docs/generated
+	$(BIN)/sphinx-build -q --fail-on-warning --doctree-dir site/.doctrees docs site
+
 # A new pip resolves the dependencies in half the time.
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -47,9 +52,13 @@ $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q --no-compile -e ".[test]"
 	touch $@ $(VENV)/.run
 
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q --no-compile -e ".[docs]"
+	touch $@ $(VENV)/.run
+
 $(VENV)/.lint: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q --no-compile -e ".[test,lint]"
-	touch $@ $(VENV)/.test $(VENV)/.run
+	$(BIN)/python -m pip install -q --no-compile -e ".[test,lint,docs]"
+	touch $@ $(VENV)/.docs $(VENV)/.test $(VENV)/.run
 
 # Each "name>=version" of pyproject.toml, as "name==version".
 $(LEAST)/.run: pyproject.toml
@@ -64,4 +73,4 @@ $(LEAST)/.test: $(LEAST)/.run
 	touch $@
 
 clean:
-	rm -rf $(VENV) $(LEAST)
+	rm -rf $(VENV) $(LEAST) site docs/generated

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from linkmodels.plaintext import km2_text
 from linkmodels.propagation.power_law import FreeSpace
 from linkmodels.sheets.output.text import model_text
 from simulator.results.cases import Row
@@ -89,7 +90,8 @@ def layout_text(study: Study, isd_m: float | None = None) -> str:
 
 def area_text(study: Study) -> str:
     """Such as "200 km2"."""
-    return f"{study.traffic.area_km2:,.7g} km2"
+    area_km2 = study.traffic.area_km2 or 0.0
+    return km2_text(area_km2) if study.layout.file else f"{area_km2:,.10g} km2"
 
 
 def radio_texts(study: Study) -> list[str]:

@@ -10,7 +10,7 @@ from simulator.analyses.coverage.listed.summary import area_of
 from simulator.results.cases import Row, of_case, records
 from simulator.results.results import Results
 from simulator.results.setting import NO_TERRAIN
-from simulator.results.wording import DIRECTION_NAMES, counted
+from simulator.results.wording import DIRECTION_NAMES
 
 NOTABLE_CHANCE = 0.1
 SAME_AREA = 0.01  # the relative difference of two sizes
@@ -69,13 +69,10 @@ def _ground_sentence(changes: "pd.Series[float]", pixel_m: float) -> str:
 
 
 def _load_sentences(a: Results, b: Results, pair: Row) -> Iterator[str]:
-    loaded = (set(of_case(results.loads, pair[case])["direction"]) for results, case in ((a, "a_case"), (b, "b_case")))
-    for direction in sorted(set.intersection(*loaded)):
-        before, after = (
-            of_case(results.cells, pair[case])[f"{direction}_load"] for results, case in ((a, "a_case"), (b, "b_case"))
-        )
-        yield (
-            f"In the {DIRECTION_NAMES[direction]}, {counted(int((after > 1).sum()), 'cell')} of B and "
-            f"{(before > 1).sum():,} of A are overloaded, and the highest load goes from {100 * before.max():.0f} % "
-            f"to {100 * after.max():.0f} %."
-        )
+    sides = (a, pair["a_case"]), (b, pair["b_case"])
+    for direction in sorted(set.intersection(*(set(of_case(side.loads, case)["direction"]) for side, case in sides))):
+        before, after = (of_case(side.cells, case)[f"{direction}_load"] for side, case in sides)
+        text = f"The highest {DIRECTION_NAMES[direction]} load goes from {100 * before.max():.0f} % "
+        text += f"to {100 * after.max():.0f} %"
+        overloaded = f", and the overloaded cells from {(before > 1).sum():,} to {(after > 1).sum():,}"
+        yield f"{text}{overloaded if max(before.max(), after.max()) > 1 else ''}."
