@@ -28,3 +28,5 @@ def test_an_installed_wheel_runs_the_main_job_from_an_empty_folder(tmp_path):
     assert len(pd.read_csv(empty / "results/imt-advanced/budgets.csv")) == 30
     assert "published" in (empty / "results/imt-advanced/report.html").read_text(encoding="utf-8")
     assert "MAPL" in python("-m", "simulator", "budget", "lte")
+    python("-m", "simulator", "init", "town")
+    assert "14" in python("-m", "simulator", "inspect", "town-cells.csv")

@@ -22,16 +22,20 @@ warning.
 
 
 def reference_page() -> str:
-    """Every key by table, as Markdown."""
+    """Every key by table, as Markdown. The keys of the directions and their services that are alike share a row."""
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, key in KEYS.items():
+        subject = name.rpartition(".")[2] if name.startswith(("dl.", "ul.")) else name
+        default = "" if key.optional else f"`{json.dumps(key.default)}`"
+        alike.setdefault((subject, default, key.allowed, key.description), []).append(name)
+    rows: dict[str, list[list[str]]] = {}
+    for (_, *cells), names in alike.items():
+        table = names[0].partition(".")[0] if "." in names[0] else ""
+        rows.setdefault(table, []).append([", ".join(f"`{name}`" for name in names), *cells])
     parts = [_HEAD]
-    for table in dict.fromkeys(key.partition(".")[0] if "." in key else "" for key in KEYS):
-        rows = [
-            (f"`{name}`", "" if key.optional else f"`{json.dumps(key.default)}`", key.allowed, key.description)
-            for name, key in KEYS.items()
-            if (name.partition(".")[0] if "." in name else "") == table
-        ]
+    for table, table_rows in rows.items():
         heading = f"## `{table}`\n\n{Study.model_fields[table].description}\n" if table else "## The study\n"
-        parts += [heading, markdown_table(("Key", "Default", "Allowed", "Meaning"), rows)]
+        parts += [heading, markdown_table(("Key", "Default", "Allowed", "Meaning"), table_rows)]
     return "\n".join(parts)
 
 

@@ -19,3 +19,8 @@ with tempfile.TemporaryDirectory() as scratch:
     name = "<r>&</r>"
     app(["budget", "lte", f"--set=name={name}", f"--xlsx={out}/lte.xlsx"], standalone_mode=False)
     assert openpyxl.load_workbook(out / "lte.xlsx").active["A1"].value == name
+
+    app(["init", "town", f"--out={out}"], standalone_mode=False)
+    keys = {"users": 4000, "directions": ["dl"], "map.pixel_m": 100, "map.users_per_pixel": 16}
+    assert simulator.coverage(out / "town.toml", keys, out=out / "town", workers=1).cells["dl_load"].notna().all()
+    assert (out / "town/maps/maps.kmz").is_file()

@@ -238,9 +238,15 @@ def test_latex_rows_have_their_tables_columns():
 
 @pytest.mark.parametrize("table", TABLES)
 def test_the_docs_list_every_column(table):
-    rows = "".join(
-        f"| `{name}` | {column.unit} | {column.meaning} |\n" for name, column in TABLES[table].columns.items()
-    )
-    expected = f"### {table}\n\n| column | unit | meaning |\n|---|---|---|\n{rows}\n"
+    """A column that an earlier table has too is only named."""
+    columns, rows, shared = dict(TABLES[table].columns), "", ""
+    for earlier in list(TABLES)[: list(TABLES).index(table)]:
+        same = [name for name in columns if TABLES[earlier].columns.get(name) == columns[name]]
+        shared += f"As in `{earlier}`: {', '.join(f'`{name}`' for name in same)}.\n\n" if same else ""
+        columns = {name: column for name, column in columns.items() if name not in same}
+    if columns:
+        lines = (f"| `{name}` | {column.unit} | {column.meaning} |\n" for name, column in columns.items())
+        rows = f"| column | unit | meaning |\n|---|---|---|\n{''.join(lines)}\n"
+    expected = f"### {table}\n\n{shared}{rows}"
     page = Path(__file__).parents[3].joinpath("docs", "outputs.md").read_text(encoding="utf-8")
     assert expected in page + "\n", f"docs/outputs.md should have:\n{expected}"

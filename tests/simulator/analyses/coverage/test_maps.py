@@ -3,6 +3,7 @@
 import io
 import shutil
 import zipfile
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -19,6 +20,7 @@ from site_lists import NOTHING_RANDOM, QUICK, on_the_globe, saved_area, saved_li
 import simulator
 from linkmodels import InputError
 from simulator import plot
+from simulator.study.record import stored_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::linkmodels.ValidityWarning")
 KML = {"": "http://www.opengis.net/kml/2.2"}
@@ -121,3 +123,13 @@ def test_the_public_figure_takes_a_choice_of_layers_and_says_what_it_lacks(named
         plot.maps(named[0], layer="rsrq")
     with pytest.raises(InputError, match=r"Maps need a layout\.file"):
         plot.maps(simulator.coverage("uma", {"users": 4000}))
+
+
+def test_a_list_that_0_6_stored_opens_whole_with_its_antenna_file_and_area(tmp_path):
+    shutil.copy(Path(__file__).parents[2] / "data/0.6/list.h5", tmp_path / "results.h5")
+    results = simulator.rebuild_report(tmp_path)
+    layout = stored_study(results.studies[0]).layout
+    assert results.cells["name"].tolist() == ["A", "B", "C/1", "C/2", "C/3"]
+    assert results.cells["dl_load"].notna().all() and results.pixels.notna().all(axis=None)
+    assert layout.file.antennas[0].peak_gain_dbi == 15.5 and len(layout.area_file.polygons[0][0]) == 13
+    assert len(list((tmp_path / "maps").iterdir())) == 6
