@@ -7,11 +7,44 @@ MOST_LISTED = 30
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the key or line, the value and what is allowed."""
+    """The error for bad input, in both `linkmodels` and `simulator`.
+
+    It is a `ValueError`. The message names the file, the key or line, the value and what is allowed.
+
+    References
+    ----------
+    The manual's page on input files.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> try:
+    ...     lm.edge_margin_db(95, sigma_db=8)
+    ... except lm.InputError as error:
+    ...     print(error)
+    reliability = 95: it must be above 0 and below 1.
+    """
 
 
 class ValidityWarning(UserWarning):
-    """A model was used outside the range that its source gives. The value is still computed."""
+    """The warning for doubtful input, such as a model used outside the range that its source gives.
+
+    It is a `UserWarning`. The value is still computed.
+
+    References
+    ----------
+    The manual's page on models gives the valid range of each model.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import linkmodels as lm
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", lm.ValidityWarning)
+    ...     loss_db = lm.path_loss_db("cost231-hata", 2000, fc_ghz=2.6, h_bs_m=30, h_ut_m=1.5)
+    >>> print(caught[0].message)
+    cost231-hata is used at a carrier of 2.6 GHz; it is valid for 1.5 to 2 GHz.
+    """
 
 
 def nearest_hint(word: str, known: Iterable[str]) -> str:

@@ -17,10 +17,37 @@ def _correlation(correlation: ArrayLike) -> Floats:
 
 
 def handover_edge_reliability(margin_db: ArrayLike, sigma_db: ArrayLike, *, correlation: ArrayLike = 0.5) -> Floats:
-    """The chance that at least one of two links at the cell's edge fades by less than the margin.
+    """Coverage probability at the cell edge with soft handover between two links.
 
-    The model is that of Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994. With
-    h = M / sigma and Owen's T function, the chance is Phi(h) + 2 T(h, sqrt((1 - rho) / (1 + rho))).
+    It is the probability that at least one link fades by less than the margin. With the standard normal distribution
+    function Phi, Owen's T function and the correlation rho::
+
+        P = Phi(h) + 2 T(h, sqrt((1 - rho) / (1 + rho)))
+        h = margin / sigma
+
+    Parameters
+    ----------
+    margin_db : array_like
+        Shadow fading margin at the cell edge. [dB]
+    sigma_db : array_like
+        Standard deviation of shadow fading, above 0. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Coverage probability P at the cell edge. [unitless]
+
+    References
+    ----------
+    Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.handover_edge_reliability(6.2, sigma_db=8).round(2))
+    0.9
     """
     limit = checked("margin_db", margin_db) / checked("sigma_db", sigma_db, above=0)
     return _either_below(limit, _correlation(correlation))
@@ -39,7 +66,34 @@ def _both_below(h: Floats, k: Floats, rho: Floats) -> Floats:
 
 
 def handover_edge_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, *, correlation: ArrayLike = 0.5) -> Floats:
-    """The margin that gives this cell-edge reliability with two links: the inverse of `handover_edge_reliability`."""
+    """Shadow fading margin for a coverage probability at the cell edge, with soft handover.
+
+    This is the numerical inverse of `handover_edge_reliability`.
+
+    Parameters
+    ----------
+    reliability : array_like
+        Wanted coverage probability at the cell edge, above 0 and below 1. [unitless]
+    sigma_db : array_like
+        Standard deviation of shadow fading. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Shadow fading margin with two links. [dB]
+
+    References
+    ----------
+    Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.handover_edge_margin_db(0.9, sigma_db=8).round(1))
+    6.2
+    """
 
     def margin_in_sigmas(wanted: Floats, rho: Floats) -> Floats:
         return invert(_either_below, wanted, ndtri(wanted / 2.0) - 1.0, ndtri(wanted) + 1.0, rho)
@@ -49,7 +103,36 @@ def handover_edge_margin_db(reliability: ArrayLike, sigma_db: ArrayLike, *, corr
 
 
 def handover_edge_gain_db(reliability: ArrayLike, sigma_db: ArrayLike, *, correlation: ArrayLike = 0.5) -> Floats:
-    """The soft handover gain at the cell edge: the margin with one link, minus the margin with two."""
+    """Soft handover gain at the cell edge.
+
+    It is the margin with one link minus the margin with two::
+
+        gain = edge_margin_db - handover_edge_margin_db
+
+    Parameters
+    ----------
+    reliability : array_like
+        Wanted coverage probability at the cell edge, above 0 and below 1. [unitless]
+    sigma_db : array_like
+        Standard deviation of shadow fading. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Soft handover gain. [dB]
+
+    References
+    ----------
+    Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.handover_edge_gain_db(0.9, sigma_db=8).round(1))
+    4.1
+    """
     two_links_db = handover_edge_margin_db(reliability, sigma_db, correlation=correlation)
     return edge_margin_db(reliability, sigma_db) - two_links_db
 
@@ -62,10 +145,43 @@ def handover_area_reliability(
     threshold_db: ArrayLike,
     correlation: ArrayLike = 0.5,
 ) -> Floats:
-    """The share of a round cell that a margin covers, with a second link near the edge.
+    """Fraction of a circular cell's area that a margin covers, with soft handover near the edge.
 
-    In the ring from R 10^(-threshold / 10n) to R, a user at r has its second site at 2R - r. To `area_reliability`
-    this adds the chance that only the second link is good enough, integrated over the ring.
+    In a cell of range R, the handover ring runs from R 10^(-threshold / (10 exponent)) to R. A UE in the ring at
+    distance r has a second site at 2 R - r. The probability that only the second link is good enough is integrated over
+    the ring, and added to `area_reliability`.
+
+    Parameters
+    ----------
+    margin_db : array_like
+        Shadow fading margin at the cell edge. [dB]
+    sigma_db : array_like
+        Standard deviation of shadow fading. [dB]
+    exponent : array_like
+        Path loss exponent: 3.5 means 35 dB per decade of distance. [unitless]
+    threshold_db : array_like
+        Width of the handover ring, as the median path loss at the cell edge minus that at the ring's inner edge. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Fraction of the area that is covered. [unitless]
+
+    References
+    ----------
+    The two links: Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    The bivariate normal distribution: Owen, Annals of Mathematical Statistics 27, 1956.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.area_reliability(5, sigma_db=8, exponent=3.5).round(3))
+    0.891
+    >>> print(lm.handover_area_reliability(5, sigma_db=8, exponent=3.5, threshold_db=3).round(3))
+    0.92
     """
     single_link_share = area_reliability(margin_db, sigma_db, exponent)
     inputs = (margin_db, sigma_db, exponent, checked("threshold_db", threshold_db, least=0), _correlation(correlation))
@@ -90,7 +206,38 @@ def handover_area_margin_db(
     threshold_db: ArrayLike,
     correlation: ArrayLike = 0.5,
 ) -> Floats:
-    """The margin that gives this area reliability with soft handover: the inverse of `handover_area_reliability`."""
+    """Shadow fading margin that covers a fraction of a circular cell's area, with soft handover.
+
+    This is the numerical inverse of `handover_area_reliability`.
+
+    Parameters
+    ----------
+    reliability : array_like
+        Wanted fraction of the cell's area that is covered, above 0 and below 1. [unitless]
+    sigma_db : array_like
+        Standard deviation of shadow fading. [dB]
+    exponent : array_like
+        Path loss exponent: 3.5 means 35 dB per decade of distance. [unitless]
+    threshold_db : array_like
+        Width of the handover ring, as the median path loss at the cell edge minus that at the ring's inner edge. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Shadow fading margin at the cell edge. [dB]
+
+    References
+    ----------
+    The two links: Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.handover_area_margin_db(0.95, sigma_db=8, exponent=3.5, threshold_db=3).round(2))
+    6.97
+    """
 
     def covered(margin: Floats, sigma: Floats, n: Floats, threshold: Floats, rho: Floats) -> Floats:
         return handover_area_reliability(margin, sigma, n, threshold_db=threshold, correlation=rho)
@@ -112,7 +259,40 @@ def handover_area_gain_db(
     threshold_db: ArrayLike,
     correlation: ArrayLike = 0.5,
 ) -> Floats:
-    """The area margin that a second link in the handover ring saves."""
+    """Soft handover gain over the area of a circular cell.
+
+    It is the margin with one link minus the margin with a second link in the handover ring::
+
+        gain = area_margin_db - handover_area_margin_db
+
+    Parameters
+    ----------
+    reliability : array_like
+        Wanted fraction of the cell's area that is covered, above 0 and below 1. [unitless]
+    sigma_db : array_like
+        Standard deviation of shadow fading. [dB]
+    exponent : array_like
+        Path loss exponent: 3.5 means 35 dB per decade of distance. [unitless]
+    threshold_db : array_like
+        Width of the handover ring, as the median path loss at the cell edge minus that at the ring's inner edge. [dB]
+    correlation : array_like, default 0.5
+        Correlation between the shadow fading of the two links, from 0 to 1. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Soft handover gain. [dB]
+
+    References
+    ----------
+    The two links: Viterbi et al., "Soft handoff extends CDMA cell coverage", IEEE JSAC 12(8), 1994.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.handover_area_gain_db(0.95, sigma_db=8, exponent=3.5, threshold_db=[3, 6]).round(2))
+    [1.73 2.15]
+    """
     ring = {"threshold_db": threshold_db, "correlation": correlation}
     two_links_db = handover_area_margin_db(reliability, sigma_db, exponent, **ring)
     return area_margin_db(reliability, sigma_db, exponent) - two_links_db

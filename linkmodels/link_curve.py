@@ -27,10 +27,42 @@ _SLACK = 1.0 + 1e-12  # a target worked out from the curve's end may differ from
 
 @dataclass(frozen=True)
 class LinkCurve:
-    """A link curve, as points in order of SINR. Rates never fall, and error rates never rise.
+    """A link curve: throughput, spectral efficiency or block error rate against SINR.
 
-    `kind` is "throughput" (bit/s), "efficiency" (bit/s/Hz), "bits" (per data element) or "bler". `notes` say how the
-    file was read. `error_free_db` holds the SINRs past the last point, at which a simulation saw no errors.
+    `read_link_curve` makes one from a file. Between two points, a rate is interpolated linearly against the SINR in dB,
+    and an error rate is interpolated in its logarithm. A curve is never extrapolated.
+
+    Parameters
+    ----------
+    name : str
+        Name of the curve in messages.
+    kind : {"throughput", "efficiency", "bits", "bler"}
+        Quantity of the values: throughput [bit/s], spectral efficiency [bit/s/Hz], bits per data resource element, or
+        block error rate as a fraction.
+    sinr_db : tuple of float
+        SINR of each point, in rising order. [dB]
+    values : tuple of float
+        Value of each point, in the unit of `kind`. Rates must never fall, and error rates must never rise.
+    notes : tuple of str, default ()
+        Sentences that say how the file was read.
+    error_free_db : tuple of float, default ()
+        For "bler", the SINRs beyond the last point at which the simulation saw no errors. [dB]
+
+    Raises
+    ------
+    InputError
+        If there are too few points, or they are out of order or out of range.
+
+    References
+    ----------
+    The manual's page on link curves.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> curve = lm.LinkCurve("QPSK", "bler", sinr_db=(-6, -4), values=(0.1, 0.001))
+    >>> print(curve.required_sinr_db(0.01).round(2), curve.value_at(-5).round(3))
+    -5.0 0.01
     """
 
     name: str
@@ -61,9 +93,24 @@ class LinkCurve:
             raise InputError(f"{self.name}: the {QUANTITIES[self.kind][0]} must {trend} as the SINR rises.")
 
     def required_sinr_db(self, target: ArrayLike) -> Floats:
-        """The least SINR at which the curve reaches the target, which is in the curve's own quantity.
+        """Lowest SINR at which the curve reaches a target.
 
-        An error rate below the last one that was measured is met at the first SINR without errors.
+        An error rate below the last measured one is met at the first SINR of `error_free_db`.
+
+        Parameters
+        ----------
+        target : array_like
+            Wanted value, in the unit of the curve's `kind`.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Required SINR. [dB]
+
+        Raises
+        ------
+        InputError
+            If the target is outside the curve.
         """
         wanted, low, high = floats(target), min(self.values), max(self.values)
         low = 0.0 if self.error_free_db else low
@@ -84,7 +131,18 @@ class LinkCurve:
         return floats(between_db)[()]
 
     def notes_at(self, target: ArrayLike) -> list[str]:
-        """A note for each target error rate that lies below the last measured one."""
+        """Notes on target error rates that lie below the last measured one.
+
+        Parameters
+        ----------
+        target : array_like
+            Wanted block error rate. [unitless]
+
+        Returns
+        -------
+        list of str
+            For each such target, the SINR that was used and the number of simulated blocks that this needs.
+        """
         wanted = floats(target)
         return [
             f"{self.name}: {self._shown(value)} lies between {self.sinr_db[-1]:g} dB ({self.values[-1]:.3g}) and "
@@ -97,7 +155,19 @@ class LinkCurve:
         return (wanted > 0.0) & (wanted < self.values[-1] / _SLACK) & bool(self.error_free_db)
 
     def value_at(self, sinr_db: ArrayLike) -> Floats:
-        """The curve's value at these SINRs; NaN outside it, and between the last errors and the first zero."""
+        """Value of the curve at an SINR.
+
+        Parameters
+        ----------
+        sinr_db : array_like
+            SINR. [dB]
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Value in the unit of the curve's `kind`. It is NaN outside the curve, and between the last point with errors
+            and the first without.
+        """
         level = np.interp(floats(sinr_db), self.sinr_db, self._levels(floats(self.values)), left=np.nan, right=np.nan)
         if self.error_free_db:
             error_free = (floats(sinr_db) >= self.error_free_db[0]) & (floats(sinr_db) <= self.error_free_db[-1])

@@ -31,16 +31,76 @@ def _factors(alpha: ArrayLike, beta: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def shannon_efficiency(sinr_db: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Floats:
-    """The spectral efficiency alpha log2(1 + SINR / beta), with SINR and beta as linear ratios.
+    """Spectral efficiency at an SINR, by the modified Shannon bound.
 
-    Source: Mogensen et al., "LTE capacity compared to the Shannon bound", IEEE VTC 2007, pages 1234-1238.
+    With the SINR as a linear ratio::
+
+        efficiency = alpha log2(1 + SINR / beta)
+
+    Parameters
+    ----------
+    sinr_db : array_like
+        SINR. [dB]
+    alpha : array_like
+        Bandwidth efficiency. It is 1 for the Shannon bound. [unitless]
+    beta : array_like
+        SINR loss as a linear ratio. It is 1 for the Shannon bound. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Spectral efficiency. [bit/s/Hz]
+
+    References
+    ----------
+    Mogensen et al., "LTE capacity compared to the Shannon bound", IEEE VTC 2007, pages 1234-1238.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.shannon_efficiency([0, 10], alpha=0.75, beta=1.25).round(2))
+    [0.64 2.38]
     """
     alpha, beta = _factors(alpha, beta)
     return floats(alpha * np.log1p(from_db(sinr_db) / beta) / np.log(2.0))[()]
 
 
 def shannon_sinr_db(efficiency: ArrayLike, *, alpha: ArrayLike, beta: ArrayLike) -> Floats:
-    """The SINR that an efficiency needs, beta (2^(efficiency / alpha) - 1): the inverse of `shannon_efficiency`."""
+    """SINR that a spectral efficiency needs, by the modified Shannon bound.
+
+    This is the inverse of `shannon_efficiency`::
+
+        SINR = 10 lg(beta (2^(efficiency / alpha) - 1))
+
+    Parameters
+    ----------
+    efficiency : array_like
+        Spectral efficiency, above 0. [bit/s/Hz]
+    alpha : array_like
+        Bandwidth efficiency. It is 1 for the Shannon bound. [unitless]
+    beta : array_like
+        SINR loss as a linear ratio. It is 1 for the Shannon bound. [unitless]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Required SINR. [dB]
+
+    Raises
+    ------
+    InputError
+        If the efficiency is not above 0, or is above 1000 alpha.
+
+    References
+    ----------
+    Mogensen et al., "LTE capacity compared to the Shannon bound", IEEE VTC 2007, pages 1234-1238.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.shannon_sinr_db(0.1, alpha=0.75, beta=1.25).round(2))
+    -9.17
+    """
     alpha, beta = _factors(alpha, beta)
     wanted, most = np.broadcast_arrays(floats(efficiency), _MOST_BITS * alpha)
     _refuse_outside(wanted, most)
@@ -71,14 +131,72 @@ def efficiency_bound(sinr_db: float, *, tx_antennas: int, rx_antennas: int) -> f
 
 
 def truncated_shannon_efficiency(sinr_db: ArrayLike, *, direction: str) -> Floats:
-    """The spectral efficiency by the truncated Shannon bound of 3GPP TR 36.942 Annex A.1, for "dl" or "ul"."""
+    """Spectral efficiency at an SINR, by the truncated Shannon bound of 3GPP.
+
+    The efficiency is 0 below an SINR of -10 dB. From there on, with the SINR as a linear ratio::
+
+        downlink: min(0.6 log2(1 + SINR), 4.4)
+        uplink:   min(0.4 log2(1 + SINR), 2.0)
+
+    Parameters
+    ----------
+    sinr_db : array_like
+        SINR. [dB]
+    direction : {"dl", "ul"}
+        Downlink or uplink. "downlink" and "uplink" are accepted too.
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Spectral efficiency. [bit/s/Hz]
+
+    References
+    ----------
+    3GPP TR 36.942, Annex A.1, Table A.1.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.truncated_shannon_efficiency([-11, 0, 30], direction="dl").round(2))
+    [0.  0.6 4.4]
+    """
     link = _truncated_map(direction)
     efficiency = np.minimum(shannon_efficiency(sinr_db, alpha=link.alpha, beta=1.0), link.most_efficiency)
     return np.where(floats(sinr_db) < link.least_sinr_db, 0.0, efficiency)[()]
 
 
 def truncated_shannon_sinr_db(efficiency: ArrayLike, *, direction: str) -> Floats:
-    """The least SINR at which the truncated Shannon bound gives this efficiency. One above its maximum is refused."""
+    """Lowest SINR that gives a spectral efficiency, by the truncated Shannon bound of 3GPP.
+
+    This is the inverse of `truncated_shannon_efficiency`. The result is never below -10 dB.
+
+    Parameters
+    ----------
+    efficiency : array_like
+        Spectral efficiency, above 0. [bit/s/Hz]
+    direction : {"dl", "ul"}
+        Downlink or uplink. "downlink" and "uplink" are accepted too.
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Required SINR. [dB]
+
+    Raises
+    ------
+    InputError
+        If the efficiency is not above 0, or is above 4.4 bit/s/Hz in the downlink or 2.0 bit/s/Hz in the uplink.
+
+    References
+    ----------
+    3GPP TR 36.942, Annex A.1, Table A.1.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.truncated_shannon_sinr_db(1.0, direction="ul").round(2))
+    6.68
+    """
     link = _truncated_map(direction)
     _refuse_outside(*np.broadcast_arrays(floats(efficiency), link.most_efficiency))
     return floats(np.maximum(shannon_sinr_db(efficiency, alpha=link.alpha, beta=1.0), link.least_sinr_db))[()]

@@ -13,7 +13,31 @@ from linkmodels.units import Floats, floats
 
 
 class Antenna(ABC):
-    """An antenna pattern, given as attenuation from the peak gain."""
+    """Base class of all antenna patterns.
+
+    A subclass gives `peak_gain_dbi` and `attenuation_db`. Azimuth is counter-clockwise from boresight, as seen from
+    above. Elevation and tilt are positive below the horizon.
+
+    Attributes
+    ----------
+    peak_gain_dbi : float
+        Antenna gain that a link budget uses. [dBi]
+
+    References
+    ----------
+    The manual's page on models.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> class Isotropic(lm.Antenna):
+    ...     peak_gain_dbi = 0.0
+    ...
+    ...     def attenuation_db(self, azimuth_deg, elevation_deg):
+    ...         return 0.0 * (azimuth_deg + elevation_deg)
+    >>> Isotropic().gain_dbi(60, 10)
+    0.0
+    """
 
     @property
     @abstractmethod
@@ -22,10 +46,36 @@ class Antenna(ABC):
 
     @abstractmethod
     def attenuation_db(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
-        """Loss from the peak in this direction. The arguments broadcast."""
+        """Attenuation from the peak gain in a direction. The arguments broadcast.
+
+        Parameters
+        ----------
+        azimuth_deg : array_like
+            Azimuth, counter-clockwise from boresight as seen from above. [degrees]
+        elevation_deg : array_like
+            Angle below the horizon. [degrees]
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Attenuation. [dB]
+        """
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
-        """Gain in this direction."""
+        """Gain in a direction, which is the peak gain minus the attenuation.
+
+        Parameters
+        ----------
+        azimuth_deg : array_like
+            Azimuth, counter-clockwise from boresight as seen from above. [degrees]
+        elevation_deg : array_like
+            Angle below the horizon. [degrees]
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Gain. [dBi]
+        """
         return self.peak_gain_dbi - self.attenuation_db(azimuth_deg, elevation_deg)
 
 

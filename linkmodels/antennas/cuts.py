@@ -18,10 +18,58 @@ BLOCK_SIZE = 8192  # directions at a time, so that the temporaries stay in the c
 
 @dataclass(frozen=True)
 class TabulatedAntenna(Antenna):
-    """Two cuts, as attenuation from `max_gain_dbi` at rising angles in [0, 360), and a mechanical downtilt.
+    """An antenna given by a horizontal and a vertical cut, as vendors publish it.
 
-    Horizontal angles run counter-clockwise from boresight. Vertical angles run from the horizon in front (0) through
-    straight down (90) to the horizon behind (180). Electrical tilt is in the cuts. `notes` say what a reader assumed.
+    `read_pattern` makes one from a file. The gain in other directions is interpolated between the two cuts. Any
+    electrical tilt is part of the cuts.
+
+    Parameters
+    ----------
+    name : str
+        Name of the pattern.
+    max_gain_dbi : float
+        Peak gain. [dBi]
+    frequency_mhz : float or None
+        Frequency of the pattern, if it is known. [MHz]
+    horizontal_deg : tuple of float
+        Rising angles of the horizontal cut, from 0 to below 360, counter-clockwise from boresight. [degrees]
+    horizontal_db : tuple of float
+        Attenuation from the peak gain at each horizontal angle. [dB]
+    vertical_deg : tuple of float
+        Rising angles of the vertical cut, from 0 to below 360. The horizon in front is 0, straight down is 90, and the
+        horizon behind is 180. [degrees]
+    vertical_db : tuple of float
+        Attenuation from the peak gain at each vertical angle. [dB]
+    mechanical_tilt_deg : float, default 0
+        Mechanical downtilt. [degrees]
+    notes : tuple of str, default ()
+        Sentences that say what the reader of the file assumed.
+
+    Attributes
+    ----------
+    peak_gain_dbi : float
+        The same as `max_gain_dbi`. [dBi]
+    beam_elevation_deg : float
+        Electrical downtilt, found as the direction of least attenuation in the front of the vertical cut. [degrees]
+
+    References
+    ----------
+    The manual's page on antenna files.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> antenna = lm.TabulatedAntenna(
+    ...     "panel",
+    ...     max_gain_dbi=17,
+    ...     frequency_mhz=1800,
+    ...     horizontal_deg=(0, 33, 90, 180, 270, 327),
+    ...     horizontal_db=(0, 3, 20, 25, 20, 3),
+    ...     vertical_deg=(0, 5, 15, 180, 345, 355),
+    ...     vertical_db=(0, 3, 20, 25, 20, 3),
+    ... )
+    >>> print(antenna.gain_dbi([0, 33, 0], [0, 0, 5]).round(1))
+    [17. 14. 14.]
     """
 
     name: str

@@ -12,7 +12,45 @@ from linkmodels.units import Floats, floats, to_db
 
 @dataclass(frozen=True)
 class PanelBeam(Antenna):
-    """Rows by columns of one element, steered to an azimuth and a tilt. Spacings are in wavelengths."""
+    """One beam of a rectangular antenna array.
+
+    The gain is that of the element plus the array factor. Towards the direction of the beam, the array factor is 10
+    lg(rows columns).
+
+    Parameters
+    ----------
+    element : SectorAntenna
+        Pattern of one element.
+    rows : int, default 1
+        Number of elements above one another.
+    columns : int, default 1
+        Number of elements side by side.
+    row_spacing : float, default 0.5
+        Vertical spacing of the elements. [wavelengths]
+    column_spacing : float, default 0.5
+        Horizontal spacing of the elements. [wavelengths]
+    azimuth_deg : float, default 0
+        Azimuth of the beam, counter-clockwise from boresight. [degrees]
+    tilt_deg : float, default 0
+        Downtilt of the beam. [degrees]
+
+    Attributes
+    ----------
+    peak_gain_dbi : float
+        Gain of a beam at the element's boresight. A steered beam has less gain. [dBi]
+
+    References
+    ----------
+    Recommendation ITU-R M.2101, Table 4: the composite pattern.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> element = lm.SectorAntenna(5, azimuth_beamwidth_deg=65, elevation_beamwidth_deg=65, max_attenuation_db=30)
+    >>> beam = lm.PanelBeam(element, rows=8, columns=8, azimuth_deg=30)
+    >>> print(round(beam.peak_gain_dbi, 1), beam.gain_dbi(30, 0).round(1))
+    23.1 20.5
+    """
 
     element: SectorAntenna
     rows: int = 1

@@ -62,10 +62,58 @@ def scattered_gain_dbi(
     k_db: ArrayLike = -np.inf,
     xpr_db: ArrayLike | None = None,
 ) -> Floats:
-    """The gain with scattering: s G(az, el) + (1 - s) mean G(az + a, el + offset + e), with s = K / (K + 1).
+    """Gain of an antenna, averaged over the spread of a link's departure angles.
 
-    G is the linear gain. The standard deviations of a and e are the two spreads. `xpr_db` is the cross-polarisation
-    ratio, as in `link_shares`. The arguments broadcast.
+    With the gain G and the Ricean K-factor as linear ratios::
+
+        gain = s G(azimuth, elevation) + (1 - s) mean of G(azimuth + a, elevation + offset + e)
+        s = K / (K + 1)
+
+    The angle a has a normal distribution, and e has a Laplacian one. The arguments broadcast.
+
+    Parameters
+    ----------
+    antenna : Antenna
+        Pattern to average.
+    azimuth_deg : array_like
+        Azimuth of the straight line to the UE, counter-clockwise from boresight. [degrees]
+    elevation_deg : array_like
+        Angle of that line below the horizon. [degrees]
+    azimuth_spread_deg : array_like
+        Standard deviation of a, from 0 to 360. [degrees]
+    zenith_spread_deg : array_like
+        Standard deviation of e, from 0 to 360. [degrees]
+    offset_deg : array_like, default 0
+        Downward offset of the scattered power from the straight line. [degrees]
+    k_db : array_like, default -inf
+        Ricean K-factor. The default means that there is no direct ray. [dB]
+    xpr_db : array_like, optional
+        Cross-polarisation ratio. If it is given, one slanted port transmits and two crossed receive ports are averaged.
+        The weights become s / 2 and (1 - s) (1 + 1 / XPR) / 2. [dB]
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Mean gain. [dBi]
+
+    References
+    ----------
+    The angular power spectra: 3GPP TR 38.901, section 7.5.
+
+    The polarisation: the calibration in 3GPP RP-180524.
+
+    The method: the manual's page on scattering.
+
+    Examples
+    --------
+    Scattering lowers the gain at boresight, and raises it at the side:
+
+    >>> import linkmodels as lm
+    >>> antenna = lm.SectorAntenna(elevation_beamwidth_deg=15)
+    >>> print(antenna.gain_dbi([0, 70], 0).round(1))
+    [17.  5.]
+    >>> print(lm.scattered_gain_dbi(antenna, [0, 70], 0, azimuth_spread_deg=25, zenith_spread_deg=3).round(1))
+    [15.5  8.5]
     """
     across_deg = numbers_within("azimuth_spread_deg", azimuth_spread_deg, 0.0, 360.0)
     down_deg = numbers_within("zenith_spread_deg", zenith_spread_deg, 0.0, 360.0)

@@ -37,10 +37,53 @@ def column_gain_db(elevation_deg: ArrayLike, elements: int, spacing_wavelengths:
 
 @dataclass(frozen=True)
 class SectorAntenna(Antenna):
-    """A parabolic element, alone or in a vertical column.
+    """The sector antenna of the standards: a parabolic element, alone or in a vertical column.
 
-    The tilt turns the beam of a lone element (M.2135) and steers a column, whose elements face the horizon
-    (TR 38.901). A beamwidth of None makes that plane omni.
+    The attenuation of the element is::
+
+        min(horizontal + vertical, max_attenuation)
+        horizontal = 12 (azimuth / azimuth_beamwidth)^2
+        vertical = 12 (elevation / elevation_beamwidth)^2
+
+    The tilt turns the beam of a single element, as in M.2135. In a column, the elements face the horizon and the tilt
+    steers the array factor, as in TR 38.901. The defaults are the 2-D pattern of M.2135.
+
+    Parameters
+    ----------
+    element_gain_dbi : float, default 17
+        Peak gain of one element. [dBi]
+    azimuth_beamwidth_deg : float or None, default 70
+        Horizontal 3 dB beamwidth of the element. None makes this plane omnidirectional. [degrees]
+    elevation_beamwidth_deg : float or None, default None
+        Vertical 3 dB beamwidth of the element. None makes this plane omnidirectional. [degrees]
+    max_attenuation_db : float, default 20
+        Limit of the element's attenuation. [dB]
+    tilt_deg : float, default 0
+        Electrical downtilt. [degrees]
+    elements : int, default 1
+        Number of elements in the column.
+    spacing_wavelengths : float, default 0.5
+        Vertical spacing of the elements. [wavelengths]
+
+    Attributes
+    ----------
+    peak_gain_dbi : float
+        Gain of the element plus 10 lg(elements). [dBi]
+
+    References
+    ----------
+    Report ITU-R M.2135-1 (12/2009), section 8.5.
+
+    3GPP TR 38.901 V16.1.0, Table 7.3-1 and equation 7.3-1.
+
+    Examples
+    --------
+    The gain is 3 dB lower at half the beamwidth, and 20 dB lower at the back:
+
+    >>> import linkmodels as lm
+    >>> antenna = lm.SectorAntenna(elevation_beamwidth_deg=15, tilt_deg=6)
+    >>> print(antenna.gain_dbi([0, 35, 180], 6).round(1))
+    [17. 14. -3.]
     """
 
     element_gain_dbi: float = 17.0

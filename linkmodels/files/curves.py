@@ -39,12 +39,48 @@ def read_link_curve(
     unit: str | None = None,
     wanted: str | None = None,
 ) -> LinkCurve:
-    """Throughput, efficiency or block error rate against SINR, from a CSV, xlsx or Sionna JSON file.
+    r"""Read a link curve from a CSV, xlsx or Sionna JSON file.
 
-    Where a file holds several curves, `column` is a heading or a number from 1, `rows` a filter such as "mcs=4", and
-    `sheet` a worksheet's name. `unit` says what the values mean, such as "bler %", "kbit/s", "bit/element" or
-    "% of 8.5 Mbit/s". `wanted`, "rate" or "bler", chooses in a file that has both; "ebn0" is WCDMA's error rate
-    against Eb/N0. A refusal lists the choices.
+    Parameters
+    ----------
+    path : str or path-like
+        File with throughput, spectral efficiency or block error rate against SINR in dB.
+    column : str or int, optional
+        Heading of the column of values, or its number from 1.
+    rows : str, optional
+        Filter that selects the rows of one curve, such as "mcs=4".
+    sheet : str, optional
+        Name of the worksheet.
+    unit : str, optional
+        Meaning of the values, such as "bler %", "kbit/s", "bit/element" or "% of 8.5 Mbit/s". Default: as the heading
+        says.
+    wanted : {"rate", "bler", "ebn0"}, optional
+        Quantity to take from a file that has both rates and error rates. "ebn0" is the error rate of WCDMA against
+        Eb/N0.
+
+    Returns
+    -------
+    LinkCurve
+        The curve. Its `notes` say how the file was read.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as a curve, or if it holds several and none is chosen. The message then lists the
+        choices.
+
+    References
+    ----------
+    The manual's page on link curves.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import linkmodels as lm
+    >>> _ = Path("downlink.csv").write_text("SINR (dB),Throughput (Mbit/s)\n-5,1.4\n0,4.2\n10,16.5\n")
+    >>> curve = lm.read_link_curve("downlink.csv")
+    >>> print(curve.kind, curve.required_sinr_db(2e6).round(2))
+    throughput -3.93
     """
     if wanted not in (None, "rate", "bler", "ebn0"):
         raise InputError(f"wanted = {quoted(wanted)}: give 'rate', 'bler' or 'ebn0'.")

@@ -42,10 +42,41 @@ _DOUBTFUL = re.compile("[^\x00-\x7f\u00a0\u00ae\u00b0\u00b1\u2013\u2014\u2018\u2
 def read_pattern(
     path: str | os.PathLike[str], *, entry: str | int | None = None, gain_dbi: float | None = None
 ) -> TabulatedAntenna:
-    """The antenna in a Planet (.msi, .pln, .pafx), Atoll, NSMA (.adf) or Radio Mobile (.ant) file.
+    """Read an antenna pattern from a vendor's file.
 
-    `entry` chooses among several patterns, by name or by number from 1. `gain_dbi` is the peak gain for a file that
-    states none; without it, a Radio Mobile pattern gets its directivity. The antenna's `notes` say what was assumed.
+    The formats are Planet (.msi, .pln, .pafx), Atoll, NSMA (.adf) and Radio Mobile (.ant). They are recognised by their
+    content.
+
+    Parameters
+    ----------
+    path : str or path-like
+        File to read.
+    entry : str or int, optional
+        Name of the pattern, or its number from 1. It is needed if the file holds several patterns.
+    gain_dbi : float, optional
+        Peak gain, used only if the file states none. Without it, a Radio Mobile pattern gets its directivity. [dBi]
+
+    Returns
+    -------
+    TabulatedAntenna
+        The pattern. Its `notes` say what the reader assumed.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as a pattern, or if `entry` or `gain_dbi` is needed and missing.
+
+    References
+    ----------
+    The manual's page on antenna files.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> lm.write_pattern(lm.SectorAntenna(elevation_beamwidth_deg=15, tilt_deg=6), "panel.msi")
+    >>> antenna = lm.read_pattern("panel.msi")
+    >>> print(antenna.peak_gain_dbi, round(antenna.beam_elevation_deg, 1), antenna.gain_dbi(35, 6).round(1))
+    17.0 6.0 14.0
     """
     if gain_dbi is not None:
         gain_dbi = number_within("gain_dbi", gain_dbi, *GAINS_DBI)

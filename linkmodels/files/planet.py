@@ -16,7 +16,42 @@ from linkmodels.units import Floats, floats
 def write_pattern(
     antenna: Antenna, path: str | os.PathLike[str], *, name: str | None = None, frequency_mhz: float | None = None
 ) -> None:
-    """Write the two cuts through the antenna's peak, at every degree. Any tilt becomes part of the cuts."""
+    """Write an antenna pattern as a Planet (MSI) file.
+
+    The file holds the two cuts through the antenna's peak, at every degree. Any tilt becomes part of the cuts.
+
+    Parameters
+    ----------
+    antenna : Antenna
+        Pattern to write.
+    path : str or path-like
+        File to write. An existing file is replaced.
+    name : str, optional
+        Name in the file. Default: the name of a `TabulatedAntenna`, otherwise the file's name without its suffix.
+    frequency_mhz : float, optional
+        Frequency in the file. Default: that of a `TabulatedAntenna`, otherwise none. [MHz]
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    References
+    ----------
+    The manual's page on antenna files.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import linkmodels as lm
+    >>> lm.write_pattern(lm.SectorAntenna(), "sector.msi", frequency_mhz=2000)
+    >>> Path("sector.msi").read_text().splitlines()[:3]
+    ['NAME sector', 'FREQUENCY 2000', 'GAIN 17.000 dBi']
+    """
     if isinstance(antenna, TabulatedAntenna):
         name, frequency_mhz = name or antenna.name, frequency_mhz or antenna.frequency_mhz
     lines = ["NAME " + " ".join((name or Path(path).stem).split())]

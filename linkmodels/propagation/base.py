@@ -34,7 +34,32 @@ _QUANTITIES = {
 
 @dataclass(frozen=True)
 class Link:
-    """The carrier and the two antenna heights above ground."""
+    """The carrier frequency and the two antenna heights, which every path loss model takes.
+
+    Parameters
+    ----------
+    fc_ghz : float
+        Carrier frequency, from 0.001 to 300. [GHz]
+    h_bs_m : float
+        Height of the base station's antenna above ground. [m]
+    h_ut_m : float
+        Height of the UE's antenna above ground. [m]
+
+    Raises
+    ------
+    InputError
+        If a height is not positive, or if the carrier is out of range, as when it is given in MHz.
+
+    References
+    ----------
+    The manual's page on models.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> lm.Link(fc_ghz=3.5, h_bs_m=25, h_ut_m=1.5)
+    Link(fc_ghz=3.5, h_bs_m=25.0, h_ut_m=1.5)
+    """
 
     fc_ghz: float
     h_bs_m: float
@@ -63,10 +88,43 @@ def _span(low: float, high: float, unit: str) -> str:
 
 
 class PathLossModel(ABC):
-    """Median path loss against ground distance. Only `nlos_db` and `nlos_sigma_db` must be given.
+    """Base class of all path loss models: median loss, shadow fading and LoS probability against ground distance.
 
-    The methods compute outside the valid ranges without a warning; `validity_notes` and `distance_notes` report it.
-    `valid_ranges` maps a field of the link or of the model to its least and greatest valid value.
+    `make_model` gives a built-in model. For your own, write a subclass with `nlos_db` and `nlos_sigma_db`; the other
+    methods are optional. An instance can be the `propagation.model` of a study.
+
+    The methods compute outside the valid ranges without a warning. `validity_notes` and `distance_notes` report such
+    use.
+
+    Attributes
+    ----------
+    name : str
+        Name of the model. Default: the name of the class.
+    source : str
+        Document that defines the model.
+    valid_ranges : mapping of str to (float, float)
+        Lowest and highest valid value for fields of the link or of the model, each in its own unit.
+    valid_distances_m : (float, float)
+        Shortest and longest valid ground distance. [m]
+    base_station_indoors : bool
+        Whether the base station is indoors, so that no outer wall is on the path.
+
+    References
+    ----------
+    The manual's page on models.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import linkmodels as lm
+    >>> class Forest(lm.PathLossModel):
+    ...     def nlos_db(self, d2d_m, link):
+    ...         return 25 + 20 * np.log10(link.fc_ghz) + 35 * np.log10(d2d_m)
+    ...
+    ...     def nlos_sigma_db(self, d2d_m, link):
+    ...         return 7.5
+    >>> print(Forest().range_m(130, lm.Link(fc_ghz=1, h_bs_m=30, h_ut_m=1.5)).round())
+    1000.0
     """
 
     name: ClassVar[str]
@@ -82,30 +140,123 @@ class PathLossModel(ABC):
 
     @abstractmethod
     def nlos_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        """Median loss without line of sight. It must rise with distance."""
+        """Median path loss without line of sight. It must rise with distance.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Path loss. [dB]
+        """
 
     @abstractmethod
     def nlos_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
-        """Standard deviation of shadowing without line of sight."""
+        """Standard deviation of shadow fading without line of sight.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        array_like
+            Standard deviation. [dB]
+        """
 
     def los_db(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        """Median loss with line of sight."""
+        """Median path loss with line of sight. By default it equals `nlos_db`.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Path loss. [dB]
+        """
         return self.nlos_db(d2d_m, link)
 
     def los_sigma_db(self, d2d_m: ArrayLike, link: Link) -> ArrayLike:
-        """Standard deviation of shadowing with line of sight."""
+        """Standard deviation of shadow fading with line of sight. By default it equals `nlos_sigma_db`.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        array_like
+            Standard deviation. [dB]
+        """
         return self.nlos_sigma_db(d2d_m, link)
 
     def los_probability(self, d2d_m: ArrayLike, link: Link) -> Floats:
-        """The probability of line of sight over this outdoor ground distance."""
+        """Probability of line of sight over an outdoor ground distance. By default it is 0.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Probability. [unitless]
+        """
         return np.zeros_like(floats(d2d_m))
 
     def spreads(self, d2d_m: ArrayLike, link: Link, *, los: bool, indoors: bool) -> Spreads | None:
-        """The spreads of the departure angles; None if the source has none. `indoors` means behind an outer wall."""
+        """Spreads of the departure angles at the base station.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+        los : bool
+            Whether the link has line of sight.
+        indoors : bool
+            Whether the UE is behind an outer wall.
+
+        Returns
+        -------
+        Spreads or None
+            None if the model's source gives no spreads.
+        """
         return None
 
     def breakpoint_m(self, link: Link) -> float | None:
-        """The ground distance at which a loss, a sigma or the LoS probability jumps, if there is one."""
+        """Ground distance at which a loss, a standard deviation or the LoS probability jumps.
+
+        Parameters
+        ----------
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        float or None
+            The distance, or None if nothing jumps. [m]
+        """
         return None
 
     def valid_distance_m(self, link: Link) -> Interval:
@@ -121,7 +272,18 @@ class PathLossModel(ABC):
         return self.valid_ranges
 
     def validity_notes(self, link: Link) -> list[str]:
-        """A sentence for each of the carrier, heights and parameters that is outside its valid range."""
+        """Check the carrier, the heights and the model's parameters against their valid ranges.
+
+        Parameters
+        ----------
+        link : Link
+            Carrier and antenna heights.
+
+        Returns
+        -------
+        list of str
+            A sentence for each value that is outside its range.
+        """
         notes = []
         for key, (low, high) in self.ranges_of_validity().items():
             value = getattr(link if hasattr(link, key) else self, key)
@@ -130,7 +292,22 @@ class PathLossModel(ABC):
         return notes
 
     def distance_notes(self, d2d_m: ArrayLike, link: Link, *, los: bool = False) -> list[str]:
-        """A sentence for each limit of the valid distances that these distances exceed."""
+        """Check ground distances against the valid distances.
+
+        Parameters
+        ----------
+        d2d_m : array_like
+            Ground distance. [m]
+        link : Link
+            Carrier and antenna heights.
+        los : bool, default False
+            Whether the link has line of sight.
+
+        Returns
+        -------
+        list of str
+            A sentence for each limit that the distances exceed.
+        """
         low, high = self.valid_los_distance_m(link) if los else self.valid_distance_m(link)
         distances = floats(d2d_m)
         nearest, farthest = float(distances.min(initial=low)), float(distances.max(initial=low))
@@ -142,7 +319,27 @@ class PathLossModel(ABC):
         return f"{self.name} is used at a {quantity} of {shown}; it is valid for {_span(*valid, unit)}."
 
     def range_m(self, loss_db: ArrayLike, link: Link, *, los: bool = False) -> Floats:
-        """The ground distance at which the median loss reaches `loss_db`; the breakpoint, if it jumps over it."""
+        """Ground distance at which the median path loss reaches a value.
+
+        Parameters
+        ----------
+        loss_db : array_like
+            Path loss, such as the maximum allowable path loss (MAPL) of a budget. [dB]
+        link : Link
+            Carrier and antenna heights.
+        los : bool, default False
+            Whether the link has line of sight.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            Ground distance. If the loss jumps over `loss_db`, this is the breakpoint. [m]
+
+        Raises
+        ------
+        InputError
+            If no distance gives this loss.
+        """
         median_db = self.los_db if los else self.nlos_db
         wanted_db = floats(loss_db)
         least_db, most_db = floats(median_db(floats(DISTANCES_M), link))

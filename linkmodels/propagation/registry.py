@@ -41,7 +41,39 @@ MODELS: dict[str, type[Any]] = {model.name: model for model in _CLASSES}
 
 
 def make_model(name: str, **parameters: Any) -> PathLossModel:
-    """The model of this name, with its defaults for the parameters that are left out."""
+    """Make a built-in path loss model from its name.
+
+    Parameters
+    ----------
+    name : str
+        A key of `MODELS`, such as "38901-uma" or "cost231-hata".
+    **parameters
+        Parameters of that model, such as `street_width_m` [m] or `area`. The others keep their defaults.
+
+    Returns
+    -------
+    PathLossModel
+        The model.
+
+    Raises
+    ------
+    InputError
+        If the name or a parameter is unknown, or a value is not allowed.
+
+    References
+    ----------
+    The model's `source` names its document. The manual's page on models lists the parameters and valid ranges.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> model = lm.make_model("m2135-uma", street_width_m=15)
+    >>> model.source
+    'Report ITU-R M.2135-1 (12/2009), Tables A1-2 and A1-3'
+    >>> link = lm.Link(fc_ghz=2, h_bs_m=25, h_ut_m=1.5)
+    >>> print(model.nlos_db([100, 500], link).round(1), model.los_probability(100, link).round(2))
+    [ 98.6 125.9] 0.35
+    """
     model_class = MODELS[one_of("model", name, MODELS)]
     known = [field.name for field in dataclasses.fields(model_class)]
     for key in parameters:
@@ -70,9 +102,48 @@ def path_loss_db(
     los: bool = False,
     **parameters: Any,
 ) -> Floats:
-    """The median path loss at these ground distances, from the document in `MODELS[model_name].source`.
+    """Median path loss of a built-in model.
 
-    Outside the valid ranges it is computed, with a warning.
+    Parameters
+    ----------
+    model_name : str
+        A key of `MODELS`, such as "38901-uma" or "cost231-hata".
+    d2d_m : array_like
+        Ground distance. A model that needs the 3-D distance computes it. [m]
+    fc_ghz : float
+        Carrier frequency. [GHz]
+    h_bs_m : float
+        Height of the base station's antenna above ground. [m]
+    h_ut_m : float
+        Height of the UE's antenna above ground. [m]
+    los : bool, default False
+        Whether the link has line of sight.
+    **parameters
+        Parameters of the model, as for `make_model`.
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Median path loss, without shadow fading or penetration loss. [dB]
+
+    Warns
+    -----
+    ValidityWarning
+        If a value is outside the model's valid range. The loss is still computed.
+
+    References
+    ----------
+    `MODELS[model_name].source` names the document of each model. The main ones are:
+
+    Report ITU-R M.2135-1 (12/2009), Table A1-2.
+
+    3GPP TR 38.901 V16.1.0 and V19.4.0, Table 7.4.1-1.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.path_loss_db("38901-rma", 1000, fc_ghz=5, h_bs_m=35, h_ut_m=1.5).round(2))
+    133.52
     """
     model, link = make_model(model_name, **parameters), Link(fc_ghz, h_bs_m, h_ut_m)
     distances_m = numbers_within("d2d_m", d2d_m, 0.0, DISTANCES_M[1])

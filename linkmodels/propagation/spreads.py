@@ -12,7 +12,39 @@ WIDEST_AZIMUTH_DEG, WIDEST_ZENITH_DEG = 104.0, 52.0  # section 7.5, step 4
 
 
 class Spreads(NamedTuple):
-    """A link's angular spreads: the mean and sigma of lg(degrees), in azimuth (ASD) and in zenith (ZSD)."""
+    """The spreads of a link's departure angles, as `PathLossModel.spreads` returns them.
+
+    The azimuth spread (ASD) and the zenith spread (ZSD) each have a log-normal distribution.
+
+    Parameters
+    ----------
+    lg_asd : float
+        Mean of lg(ASD). [lg(degrees)]
+    lg_asd_sigma : float
+        Standard deviation of lg(ASD). [lg(degrees)]
+    lg_zsd : array_like
+        Mean of lg(ZSD). It may depend on the distance. [lg(degrees)]
+    lg_zsd_sigma : float
+        Standard deviation of lg(ZSD). [lg(degrees)]
+    offset_deg : array_like
+        Downward offset of the scattered power from the straight line. It may depend on the distance. [degrees]
+    xpr_db : float
+        Cross-polarisation ratio. [dB]
+    k_db : float, default -inf
+        Ricean K-factor: the power of the direct ray over the scattered power. [dB]
+
+    References
+    ----------
+    3GPP TR 38.901 V16.1.0 and V19.4.0, Tables 7.5-6 to 7.5-12.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> link = lm.Link(fc_ghz=6, h_bs_m=25, h_ut_m=1.5)
+    >>> spreads = lm.make_model("38901-uma").spreads(200, link, los=True, indoors=False)
+    >>> print(round(10**spreads.lg_asd, 1), spreads.k_db)
+    14.0 9.0
+    """
 
     lg_asd: float
     lg_asd_sigma: float

@@ -13,9 +13,36 @@ _IRR_GLASS = {16: (23.0, 0.3), 19: (25.4, 0.11)}
 
 
 def wall_loss_db(fc_ghz: ArrayLike, kind: str, release: int = 16) -> Floats:
-    """Mean loss through a "low", "high" or "low-a" outer wall, without the loss inside: TR 38.901 Table 7.4.3-2.
+    """Mean penetration loss of a building's outer wall, without the loss inside the building.
 
-    `release`, 16 or 19, chooses the glass of the high-loss wall. The "low-a" wall is always Release 19's.
+    A wall has two materials, each with a fraction p of its area and a loss L = a + b fc_ghz in dB::
+
+        loss = 5 - 10 lg(sum of p 10^(-L / 10))
+
+    Parameters
+    ----------
+    fc_ghz : array_like
+        Carrier frequency. [GHz]
+    kind : {"low", "high", "low-a"}
+        The low-loss wall is of glass and concrete. The high-loss wall is of infrared-reflecting glass and concrete. The
+        low-loss A wall of Release 19 is of glass and plywood.
+    release : {16, 19}, default 16
+        3GPP release. It changes only the glass of the high-loss wall.
+
+    Returns
+    -------
+    numpy.ndarray or float
+        Mean loss through the wall. [dB]
+
+    References
+    ----------
+    3GPP TR 38.901 V16.1.0 and V19.4.0, Tables 7.4.3-1 and 7.4.3-2.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> print(lm.wall_loss_db([6, 30], "high").round(1))
+    [30.7 38.5]
     """
     walls = {
         "low": ((0.3, _GLASS), (0.7, _CONCRETE)),

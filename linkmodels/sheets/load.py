@@ -101,10 +101,42 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def budget(source: Source, overrides: Overrides | None = None) -> Budget:
-    """The budget of a preset ("lte", "wcdma", "wimax", "imt2020", "itu") or a TOML file.
+    """Compute a closed-form link budget, as `imtsim budget` does.
 
-    `overrides` maps dotted keys to values. A [sweep] table is left to `budget_sweep`. Each of the result's `warnings`
-    is also issued as a `ValidityWarning`.
+    Parameters
+    ----------
+    source : str or path-like
+        A sheet's TOML file, or one of the presets "lte", "wcdma", "wimax", "imt2020" and "itu". A `[sweep]` table is
+        ignored: use `budget_sweep` for it.
+    overrides : mapping or iterable of str, optional
+        Values that replace the sheet's, as `{"uplink.load": 0.5}` or `["uplink.load=0.5"]`. A key without a direction
+        sets both directions. The unit is part of the key, as in `bs_height_m`.
+
+    Returns
+    -------
+    Budget
+        Every row of the budget, in both directions.
+
+    Raises
+    ------
+    InputError
+        If a key or a value is not allowed, or if the link cannot be closed.
+
+    Warns
+    -----
+    ValidityWarning
+        For each of the result's `warnings`.
+
+    References
+    ----------
+    The manual's page on closed-form budgets. The "itu" sheet is the template of Report ITU-R M.2133.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> result = lm.budget("itu", {"bs_height_m": 30})
+    >>> print(result.limiting, round(result.uplink["mapl_db"], 1), round(result.uplink["range_m"]))
+    uplink 139.5 1387
     """
     result = load_sheet(source, overrides).budget()
     warn(result.warnings)

@@ -13,7 +13,37 @@ from linkmodels.sheets.rows import DIRECTIONS, DOWNLINK, UPLINK, SheetRow
 
 @dataclass(frozen=True)
 class Budget:
-    """A link budget in both directions. `downlink` and `uplink` map each row's key to its value, or to None."""
+    """A closed-form link budget in both directions, as `budget` returns it.
+
+    A notebook shows it as a table.
+
+    Attributes
+    ----------
+    sheet : str
+        Kind of sheet, such as "lte".
+    title : str
+        Name of the budget.
+    downlink, uplink : dict
+        Value of each row by its key, or None if the row has no value. The unit is part of the key. Every sheet has
+        `eirp_dbm`, `sensitivity_dbm`, `mapl_db`, `mil_db`, `mcl_db`, `range_m` and `range_status`.
+    limiting : str or None
+        Direction with the shorter range, "downlink" or "uplink".
+    warnings : tuple of str
+        Warnings about the inputs and the validity of the model.
+
+    References
+    ----------
+    The manual's page on closed-form budgets.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> result = lm.budget("itu")
+    >>> print({key: round(result.uplink[key], 1) for key in ("eirp_dbm", "sensitivity_dbm", "mapl_db")})
+    {'eirp_dbm': 24.0, 'sensitivity_dbm': -117.7, 'mapl_db': 139.6}
+    >>> list(result.to_dict())
+    ['downlink', 'uplink', 'limiting']
+    """
 
     sheet: str
     title: str
@@ -37,13 +67,30 @@ class Budget:
         return limiting
 
     def values(self, direction: str) -> dict[str, Any]:
-        """One direction's values by key."""
+        """Values of one direction, with those that both directions share.
+
+        Parameters
+        ----------
+        direction : {"downlink", "uplink"}
+            The direction.
+
+        Returns
+        -------
+        dict
+            Value of each row by its key.
+        """
         if direction not in DIRECTIONS:
             raise KeyError(f"{direction!r}: the directions are {DOWNLINK!r} and {UPLINK!r}")
         return {line.row.key: line.value(direction) for line in self.lines}
 
     def to_dict(self) -> dict[str, Any]:
-        """The budget as the dict that `imtsim budget --format json` prints."""
+        """The budget as plain data, as `imtsim budget --format json` prints it.
+
+        Returns
+        -------
+        dict
+            It has the keys "downlink", "uplink" and "limiting".
+        """
         return {DOWNLINK: self.downlink, UPLINK: self.uplink, "limiting": self.limiting}
 
     def warned(self, warnings: Iterable[str]) -> "Budget":

@@ -56,9 +56,36 @@ class SweepCase:
 
 @dataclass(frozen=True)
 class BudgetSweep:
-    """The budgets of a sweep, with the last key changing fastest.
+    """The closed-form budgets of a sweep, as `budget_sweep` returns them.
 
-    `labels` names each key for an axis. `in_step` holds the keys that move together with the first.
+    A notebook shows it as a table, and `simulator.plot.sweep` draws it.
+
+    Attributes
+    ----------
+    title : str
+        Name of the sheet.
+    labels : mapping of str to str
+        Axis label of each swept key.
+    cases : tuple
+        A case for each combination, with the last key changing fastest. Each has its `inputs` by key and its `budget`.
+        If the link cannot be closed, `budget` is None and `refusal` says why.
+    in_step : tuple of str
+        Keys that change together with the first key.
+    budgets : tuple of Budget
+        Budgets of the cases that were not refused.
+    warnings : tuple of str
+        Warnings of all cases, each once. An extrapolated range is shown by the case's status instead.
+
+    References
+    ----------
+    The manual's page on closed-form budgets.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> sweep = lm.budget_sweep("itu", {"sweep.bs_height_m": [30, 50]})
+    >>> [round(budget.uplink["range_m"]) for budget in sweep.budgets]
+    [1387, 2100]
     """
 
     title: str
@@ -78,11 +105,25 @@ class BudgetSweep:
         return tuple(dict.fromkeys(warning for warning in all_warnings if " range is extrapolated: " not in warning))
 
     def records(self) -> list[dict[str, Any]]:
-        """The sensitivity table, a dict per case."""
+        """The sensitivity table as plain data.
+
+        Returns
+        -------
+        list of dict
+            A dict for each case, with the columns of `to_frame` as its keys.
+        """
         return [case.record() for case in self.cases]
 
     def to_frame(self) -> "pd.DataFrame":
-        """The sensitivity table, a row per case."""
+        """The sensitivity table, with a row for each case.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The swept keys, then `downlink_mapl_db`, `uplink_mapl_db`, `downlink_range_m`, `uplink_range_m`, `limiting`,
+            `cell_range_m`, `site_area_km2`, `sites`, `status` and `refusal`. The status is "ok", "extrapolated" or
+            "refused".
+        """
         import pandas as pd
 
         return pd.DataFrame(self.records())
@@ -178,7 +219,44 @@ def run_sweep(sheet: Sheet) -> BudgetSweep | None:
 
 
 def budget_sweep(source: Source, overrides: Overrides | None = None) -> BudgetSweep:
-    """The budgets over a sheet's [sweep] table, or over overrides such as {"sweep.load": [0.5, 0.8]}."""
+    """Compute a closed-form link budget for every combination of the swept values.
+
+    Parameters
+    ----------
+    source : str or path-like
+        A preset's name or a sheet's TOML file, as for `budget`. The file may have a `[sweep]` table.
+    overrides : mapping or iterable of str, optional
+        Values that replace the sheet's. A key that starts with `sweep.` takes a list of values.
+
+    Returns
+    -------
+    BudgetSweep
+        A case for each combination. A case whose link cannot be closed has the status "refused".
+
+    Raises
+    ------
+    InputError
+        If nothing is swept, a value is not allowed, there are more than 2,000 cases, or every case is refused.
+
+    Warns
+    -----
+    ValidityWarning
+        For each of the result's `warnings`.
+
+    References
+    ----------
+    The manual's page on closed-form budgets.
+
+    Examples
+    --------
+    >>> import linkmodels as lm
+    >>> sweep = lm.budget_sweep("itu", {"sweep.reliability": [0.9, 0.95, 0.99]})
+    >>> print(sweep.to_frame()[["reliability", "uplink_mapl_db"]].round(2))
+       reliability  uplink_mapl_db
+    0         0.90          142.78
+    1         0.95          139.55
+    2         0.99          133.66
+    """
     sweep = run_sweep(load_sheet(source, overrides))
     if sweep is None:
         raise InputError(f"{source}: nothing is swept. Give a [sweep] table, or sweep.KEY = [values].")

@@ -40,7 +40,36 @@ LEGEND = (
 
 
 def write_workbook(budgets: Budget | Iterable[Budget], path: str | os.PathLike[str]) -> None:
-    """Write a worksheet per budget, replacing any file at `path`."""
+    """Write closed-form budgets as an Excel workbook with live formulas.
+
+    Parameters
+    ----------
+    budgets : Budget or iterable of Budget
+        Budgets to write. Each gets a worksheet.
+    path : str or path-like
+        The .xlsx file to write. An existing file is replaced.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    OSError
+        If the file cannot be written.
+
+    References
+    ----------
+    The manual's page on closed-form budgets.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import linkmodels as lm
+    >>> lm.write_workbook(lm.budget("itu"), "itu.xlsx")
+    >>> Path("itu.xlsx").exists()
+    True
+    """
     Path(path).write_bytes(workbook_bytes(budgets))
 
 
