@@ -37,17 +37,69 @@ def run(
     figure_formats: str | Iterable[str] = ("png",),
     case_figures: bool | None = None,
 ) -> Results:
-    """Simulated link budgets for every case of a study: a preset's name or a TOML file, with `overrides` on top.
+    """Simulate the link budget and the cell range of each service, as `imtsim run` does.
 
-    With `out`, that folder gets results.h5 and the report, and a second call resumes the first. Without, nothing is
-    written. `overwrite` lets the run replace other results there.
+    The noise rise and the margin are measured on simulated users, for every case of the study.
 
-    Cases run on `workers` cores, by default all, or on the Dask cluster of `scheduler` or `client`, which
-    may be without workers for `wait_s` seconds. `figure_formats` and `case_figures` are as for
-    `rebuild_report`.
+    Parameters
+    ----------
+    study : str or path-like, default "imt-advanced"
+        A preset's name or a study's TOML file.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as `{"bs.height_m": 30}` or `["bs.height_m=30"]`. A key that starts
+        with `sweep.` takes a list of values. The manual's page on study keys gives each key and its unit.
+    out : str or path-like, optional
+        Folder for results.h5 and the report. The same call again resumes an interrupted run. By default nothing is
+        written.
+    overwrite : bool, default False
+        Whether the run may replace other results in `out`.
+    workers : int, optional
+        Number of cores to use on this machine. Default: all.
+    scheduler : str, optional
+        Address of a Dask scheduler, to run the cases on its cluster.
+    client : dask.distributed.Client, optional
+        A connected Dask client, instead of `scheduler`.
+    wait_s : float, default 20
+        Longest time for which the cluster may have no workers. [s]
+    figure_formats : str or iterable of str, default ("png",)
+        Formats of the figures. "pdf" and "svg" can be added; PNG is always written.
+    case_figures : bool, optional
+        Whether each case gets its own figures and templates. Default: only if there are at most ten cases.
 
-    Bad input raises InputError before any work. A failed write or cluster raises RuntimeError. A failed case does not:
-    it gives a RuntimeWarning, and its reason is in `Results.cases`.
+    Returns
+    -------
+    Results
+        Its table `budgets` has a row for each case, direction and service.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It is checked before any work.
+    RuntimeError
+        If a write or the cluster fails. Finished cases are kept in `out`.
+
+    Warns
+    -----
+    ValidityWarning
+        If an input is doubtful, such as a model outside its valid range.
+    RuntimeWarning
+        If a case fails. The other cases still run, and `Results.cases` gives the reason.
+
+    References
+    ----------
+    The manual's page on the method.
+
+    Examples
+    --------
+    A small sample is quick but rough. Without `users`, the run continues until it reaches `precision_db`.
+
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 8000, "directions": ["dl"]})
+    >>> print(results.budgets[["service", "mapl_db", "status"]].round())
+          service  mapl_db status
+    0  1.0 Mbit/s    150.0     ok
+    1  2.0 Mbit/s    146.0     ok
+    2     control    148.0     ok
     """
     machines = checked_machines(workers, scheduler, client, wait_s)
     output = checked_output(out, overwrite, figure_formats, case_figures)
@@ -68,9 +120,46 @@ def cdf(
     figure_formats: str | Iterable[str] = ("png",),
     case_figures: bool | None = None,
 ) -> Results:
-    """Distributions of coupling gain, SINR and SIR at the study's own inter-site distance, in `Results.cdf`.
+    """Simulate the distributions of coupling gain, SINR and SIR over the users, as `imtsim cdf` does.
 
-    With `per_user`, `Results.users` has the terms of every user too. The rest is as for `run`.
+    The network is the study's grid at `layout.isd_m`, or the list of cells in `layout.file`.
+
+    Parameters
+    ----------
+    study : str or path-like
+        A preset's name or a study's TOML file.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as for `run`.
+    per_user : bool, default False
+        Whether to keep the values of every user too, in `Results.users`.
+    out, overwrite, figure_formats, case_figures : optional
+        The output folder and its figures, as for `run`. By default nothing is written.
+    workers, scheduler, client, wait_s : optional
+        Where the cases run, as for `run`. By default they use all cores of this machine.
+
+    Returns
+    -------
+    Results
+        Its table `cdf` has a row for each case and each percentile from 1 to 99.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It is checked before any work. Other errors and warnings are as for `run`.
+
+    References
+    ----------
+    The manual's page on the method. Its page on validation compares the distributions with the calibrations in 3GPP TR
+    36.814 and TR 38.901.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.cdf("calibration-uma", {"users": 8000, "directions": ["dl"]})
+    >>> print(results.cdf.query("percentile in (5, 50)")[["percentile", "coupling_gain_db", "dl_sinr_db"]].round())
+        percentile  coupling_gain_db  dl_sinr_db
+    4            5            -116.0        -3.0
+    49          50             -99.0         5.0
     """
     machines = checked_machines(workers, scheduler, client, wait_s)
     output = checked_output(out, overwrite, figure_formats, case_figures)
@@ -90,10 +179,48 @@ def coverage(
     figure_formats: str | Iterable[str] = ("png",),
     case_figures: bool | None = None,
 ) -> Results:
-    """What each service gets at the study's own inter-site distance, in `Results.coverage`.
+    """Simulate the coverage of each service in a given network, as `imtsim coverage` does.
 
-    That is the share of users served, and the extra loss that it could bear, for all users and for each class. The
-    arguments are as for `run`.
+    It finds the fraction of users served and the extra loss that the service could tolerate, for all users and for each
+    class. The network is the study's grid at `layout.isd_m`, or the list of cells in `layout.file`. A list needs the
+    extra `maps` to be installed.
+
+    Parameters
+    ----------
+    study : str or path-like
+        A preset's name or a study's TOML file.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as for `run`.
+    out, overwrite, figure_formats, case_figures : optional
+        The output folder and its figures, as for `run`. By default nothing is written.
+    workers, scheduler, client, wait_s : optional
+        Where the cases run, as for `run`. By default they use all cores of this machine.
+
+    Returns
+    -------
+    Results
+        The main tables are `coverage` and `throughput`, and `loads` if the study has traffic. A list of cells also
+        gives `site_area`, `cells` and `pixels`.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It is checked before any work. Other errors and warnings are as for `run`.
+
+    References
+    ----------
+    The manual's pages on coverage and on lists of cells.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.coverage("uma", {"layout.isd_m": 2600, "users": 4000, "directions": ["dl"]})
+    >>> all_users = results.coverage.query("user_class == 'all'")
+    >>> print(all_users[["service", "served_share"]].round(2))
+          service  served_share
+    0  1.0 Mbit/s          1.00
+    2  2.0 Mbit/s          0.97
+    4     control          0.99
     """
     machines = checked_machines(workers, scheduler, client, wait_s)
     output = checked_output(out, overwrite, figure_formats, case_figures)
@@ -113,9 +240,43 @@ def dimension(
     figure_formats: str | Iterable[str] = ("png",),
     case_figures: bool | None = None,
 ) -> Results:
-    """The sites that carry the study's traffic and meet every service, in `Results.dimension`.
+    """Find the number of sites that carry the traffic and meet every service, as `imtsim dimension` does.
 
-    `Results.coverage`, `throughput` and `loads` are those of that grid. The arguments are as for `run`.
+    Parameters
+    ----------
+    study : str or path-like
+        A preset's name or a study's TOML file. The study or the overrides must give the `traffic` keys.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as for `run`.
+    out, overwrite, figure_formats, case_figures : optional
+        The output folder and its figures, as for `run`. By default nothing is written.
+    workers, scheduler, client, wait_s : optional
+        Where the cases run, as for `run`. By default they use all cores of this machine.
+
+    Returns
+    -------
+    Results
+        Its table `dimension` has the answer. The tables `coverage`, `throughput` and `loads` describe that grid.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It is checked before any work. Other errors and warnings are as for `run`.
+
+    References
+    ----------
+    The manual's page on dimensioning.
+
+    The load coupling: Siomina and Yuan, IEEE Transactions on Wireless Communications 11(6), 2012.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> traffic = {"traffic.area_km2": 10, "traffic.subscribers": 5000, "traffic.gb_per_month": 10}
+    >>> results = simulator.dimension("uma", traffic | {"users": 4000, "directions": ["dl"]})
+    >>> print(results.dimension[["sites", "limited_by"]])
+       sites   limited_by
+    0   16.0  dl capacity
     """
     machines = checked_machines(workers, scheduler, client, wait_s)
     output = checked_output(out, overwrite, figure_formats, case_figures)
@@ -133,11 +294,50 @@ def solve(
     workers: int | None = None,
     figure_formats: str | Iterable[str] = ("png",),
 ) -> Results:
-    """The values of up to three keys that give the longest range at which every service is met.
+    """Find the values of up to three study keys that give the longest range, as `imtsim solve` does.
 
-    `vary` is {key: (low, high)}, or texts such as "antenna.tilt_deg=0..20". With `range_m` and one key, it is the value
-    at which that range is just reached, or else the best. The answer is in `Results.solution`, and the points tried in
-    `Results.searched`. The other tables are those of `run` for the winner, and the other arguments are as there.
+    The range is the longest at which every service is met.
+
+    Parameters
+    ----------
+    study : str or path-like
+        A preset's name or a study's TOML file, with one environment and no sweep.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as for `run`.
+    vary : mapping or iterable of str
+        Keys to vary and their bounds, as `{"antenna.tilt_deg": (0, 20)}` or `["antenna.tilt_deg=0..20"]`. The bounds
+        are in each key's own unit.
+    range_m : float, optional
+        Cell range to reach, if one key is varied. The answer is then the value that just reaches it or, if none does,
+        the best value. [m]
+    out, overwrite, figure_formats, workers : optional
+        As for `run`. By default nothing is written, and all cores of this machine are used.
+
+    Returns
+    -------
+    Results
+        Its table `solution` has the answer, and `searched` has the points that were tried. The other tables are those
+        of `run` for the chosen values.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It is checked before any work. Other errors and warnings are as for `run`.
+
+    References
+    ----------
+    The manual's page on `imtsim solve`.
+
+    Examples
+    --------
+    The UE power that the uplink needs for a range of 1,000 m:
+
+    >>> import simulator
+    >>> keys = {"users": 2000, "directions": ["ul"]}
+    >>> results = simulator.solve("uma", keys, vary={"ue.power_dbm": (10, 40)}, range_m=1000)
+    >>> print(results.solution[["key", "value", "verdict"]].round())
+                key  value       verdict
+    0  ue.power_dbm   23.0  just reached
     """
     count, output = worker_count(workers), checked_output(out, overwrite, figure_formats, None)
     solving = check_problem(study, overrides, vary, range_m, maps=out is not None)
@@ -160,10 +360,44 @@ def rebuild_report(
     figure_formats: str | Iterable[str] = ("png",),
     case_figures: bool | None = None,
 ) -> Results:
-    """Writes every table and figure of an output folder again, from its results.h5 alone, and returns the results.
+    """Write the tables and figures of an output folder again, as `imtsim report` does.
 
-    `figure_formats` may add "pdf" and "svg". Each case gets its own figures and templates if there are at most ten
-    cases, or as `case_figures` says.
+    It reads only the folder's results.h5, and simulates nothing.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        Output folder of an earlier call.
+    workers : int, optional
+        Number of cores to use. Default: all.
+    figure_formats : str or iterable of str, default ("png",)
+        Formats of the figures. "pdf" and "svg" can be added; PNG is always written.
+    case_figures : bool, optional
+        Whether each case gets its own figures and templates. Default: only if there are at most ten cases.
+
+    Returns
+    -------
+    Results
+        The results in the folder.
+
+    Raises
+    ------
+    InputError
+        If the folder has no results that can be read.
+
+    References
+    ----------
+    The manual's page on outputs.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> _ = simulator.cdf("uma", {"users": 2000, "directions": ["dl"]}, out="uma", case_figures=False)
+    >>> Path("uma/cdf.csv").unlink()
+    >>> results = simulator.rebuild_report("uma", case_figures=False)
+    >>> Path("uma/cdf.csv").exists()
+    True
     """
     done = report_again(folder, workers, figure_formats, case_figures, Monitor())
     for notice in done.notices:

@@ -32,10 +32,48 @@ def compare(
     overwrite: bool = False,
     figure_formats: str | Iterable[str] = ("png",),
 ) -> Comparison:
-    """What changed from `a` to `b`: output folders, results.h5 files or `Results`, both of `run` or of `coverage`.
+    """Compare two results service by service, as `imtsim compare` does.
 
-    With `out`, that folder gets the tables, figures and report.html. Without, nothing is written. `overwrite` lets
-    them replace another comparison there. Results with nothing in common raise InputError.
+    Each change is B minus A, and is split into the terms of the link budget.
+
+    Parameters
+    ----------
+    a, b : Results, str or path-like
+        Results, output folders or results.h5 files. Both must come from `run`, or both from `coverage`.
+    out : str or path-like, optional
+        Folder for the tables, the figures and report.html. By default nothing is written.
+    overwrite : bool, default False
+        Whether another comparison in `out` may be replaced.
+    figure_formats : str or iterable of str, default ("png",)
+        Formats of the figures. "pdf" and "svg" can be added; PNG is always written.
+
+    Returns
+    -------
+    Comparison
+        The changes, and the study keys that differ.
+
+    Raises
+    ------
+    InputError
+        If the two results are of different kinds, or have nothing in common.
+
+    References
+    ----------
+    The manual's page on `imtsim compare`.
+
+    Examples
+    --------
+    A UE with 3 dB more power gains 3 dB of MAPL:
+
+    >>> import simulator
+    >>> keys = {"users": 2000, "directions": ["ul"]}
+    >>> a = simulator.run("uma", keys | {"ue.power_dbm": 23})
+    >>> b = simulator.run("uma", keys | {"ue.power_dbm": 26})
+    >>> print(simulator.compare(a, b).changes[["service", "change_db", "from_tx_power_db"]].round())
+          service  change_db  from_tx_power_db
+    0  0.1 Mbit/s        3.0               3.0
+    1  0.2 Mbit/s        3.0               3.0
+    2     control        3.0               3.0
     """
     output = checked_output(out, overwrite, figure_formats, None)
     sides = read_side("A", a), read_side("B", b)

@@ -41,9 +41,51 @@ def budget_from_results(
     dl_service: str | None = None,
     ul_service: str | None = None,
 ) -> Budget:
-    """`linkmodels.budget`, with the IoT, the margin and the penetration loss of one case of a run or its folder.
+    """Compute a closed-form link budget with the IoT, margin and penetration loss of a simulation.
 
-    A direction's service is by default the one with the sheet's bit rate. The sheet's own handover gain becomes 0.
+    The simulated margin includes the handover gain, so the sheet's own handover gain becomes 0.
+
+    Parameters
+    ----------
+    sheet : str or path-like
+        A sheet's preset name or TOML file, as for `linkmodels.budget`.
+    results : Results, str or path-like
+        Results of `run`, or their output folder.
+    overrides : mapping or iterable of str, optional
+        Values that replace the sheet's, and the simulated ones too.
+    environment : str, optional
+        Environment to take. It is needed only if the results have several.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    dl_service, ul_service : str, optional
+        Simulated service to take in each direction, such as "2.0 Mbit/s". Default: the one with the sheet's bit rate.
+
+    Returns
+    -------
+    linkmodels.Budget
+        The budget.
+
+    Raises
+    ------
+    InputError
+        If the case or a service cannot be chosen, or if the sheet is refused.
+
+    Warns
+    -----
+    ValidityWarning
+        For each of the budget's `warnings`, such as a carrier that differs between the sheet and the study.
+
+    References
+    ----------
+    The manual's page on closed-form budgets.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 4000})
+    >>> budget = simulator.budget_from_results("itu", results)
+    >>> round(budget.downlink["data_iot_db"]), round(budget.downlink["data_shadow_margin_db"])
+    (1, 6)
     """
     chosen = {"dl": dl_service, "ul": ul_service}
     budget = with_results(load_sheet(sheet, overrides), results, environment, case, chosen).budget()

@@ -32,9 +32,39 @@ def waterfall(
     service: str | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """A closed-form or simulated budget from transmit power to MAPL, with a panel for each direction.
+    """Draw a link budget as steps from transmit power to MAPL, with a panel for each direction.
 
-    A simulated one is that of `service`; by default each direction's of the shortest range. Terms of 0 dB are left out.
+    Terms of 0 dB are left out.
+
+    Parameters
+    ----------
+    results : Results or linkmodels.Budget
+        Results of `simulator.run`, or a closed-form budget.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: all that the results have.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    service : str, optional
+        Simulated service to draw. Default: the one with the shortest range in each direction.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000})
+    >>> simulator.plot.waterfall(results, service="control").savefig("waterfall.png")
     """
     if isinstance(results, Budget):
         refuse_choices("a closed-form budget", environment=environment, case=case, service=service)

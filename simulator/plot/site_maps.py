@@ -20,10 +20,49 @@ def maps(
     pair: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """The maps of a list of cells, from `simulator.coverage`, or their changes, from `simulator.compare`.
+    r"""Draw the maps of a list of cells, or the changes between two lists, with a panel for each layer.
 
-    `layer` is one or more of "served_share", "rsrp_dbm", "sinr_db", "dl_rate_mbps" and "best_server", by default all.
-    A comparison has "served_share_change", "rsrp_change_db", "sinr_change_db" and "dl_rate_change_mbps".
+    It needs the extra `maps` to be installed.
+
+    Parameters
+    ----------
+    results : Results or Comparison
+        Results of `simulator.coverage` with a `layout.file`, or the `simulator.compare` of two such results.
+    layer : str or list of str, optional
+        Layers to draw. Default: all. Results have "served_share", "rsrp_dbm", "sinr_db", "dl_rate_mbps" and
+        "best_server". A comparison has "served_share_change", "rsrp_change_db", "sinr_change_db" and
+        "dl_rate_change_mbps".
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    pair : int, optional
+        For a comparison, the number of the pair of cases. It takes the place of `environment` and `case`.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    Raises
+    ------
+    InputError
+        If the results have no maps.
+
+    References
+    ----------
+    The manual's page on lists of cells.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> _ = Path("sites.csv").write_text("name,x_m,y_m\nWest,0,0\nEast,900,0\nNorth,400,800\n")
+    >>> keys = {"layout.file": "sites.csv", "map.pixel_m": 50, "users": 4000, "directions": ["dl"]}
+    >>> results = simulator.coverage("uma", keys)
+    >>> simulator.plot.maps(results, layer=["rsrp_dbm", "best_server"]).savefig("maps.png")
     """
     if isinstance(results, Comparison):
         refuse_choices("a comparison", environment=environment, case=case)

@@ -22,13 +22,48 @@ def sweep(
     percentile: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Results against the swept `key`. A second key gives the lines, and further keys are held at their middle values.
+    """Draw the results of a sweep against one swept key.
 
-    After `run`: a row of panels of MAPL above one of range. With one key the columns are the directions and the lines
-    the services. With more, the columns are the services of one direction. `service` picks one or a list of them.
-    After `coverage`: the same, with the share served above the loss to spare.
-    After `cdf`: a panel for each distribution, at `percentile`; by default 5, and with one key 50 and 95 too.
-    A closed-form `BudgetSweep` has three panels: MAPL, range and the number of sites.
+    A second swept key gives the lines, and any further keys are held at their middle values.
+
+    After `simulator.run`, a row of panels of MAPL is above a row of range. With one swept key, the columns are the
+    directions and the lines are the services. With more keys, the columns are the services of one direction. After
+    `simulator.coverage`, the rows are the fraction served and the spare loss.
+
+    After `simulator.cdf`, each distribution has a panel. After `simulator.dimension`, one panel shows the sites. A
+    closed-form sweep has three panels: MAPL, range and the number of sites.
+
+    Parameters
+    ----------
+    results : Results or linkmodels.BudgetSweep
+        Results with at least one swept key.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl", "ul"}, optional
+        Direction to draw.
+    key : str, optional
+        Swept key on the x axis. It is needed only if there are several.
+    service : str or list of str, optional
+        Services to draw, after `simulator.run` or `simulator.coverage`.
+    percentile : int, optional
+        Percentile to draw, after `simulator.cdf`. Default: 5, and with one swept key also 50 and 95. [%]
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000, "directions": ["dl"], "sweep.load": [0.2, 0.5, 0.8]})
+    >>> simulator.plot.sweep(results).savefig("load.png")
     """
     if isinstance(results, BudgetSweep):
         refuse_choices("a closed-form sweep", environment=environment, service=service, percentile=percentile)

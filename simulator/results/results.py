@@ -10,9 +10,68 @@ import pandas as pd
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Results:
-    """The tables of every case, each led by the columns `case`, `environment` and one per swept key.
+    """The tables that `run`, `cdf`, `coverage`, `dimension` and `solve` return.
 
-    A table that the command does not make is empty. `docs/outputs.md` lists the columns.
+    A table of cases starts with the columns `case`, `environment` and one for each swept key. A table that the call
+    does not make is empty. The unit is part of a column's name, as in `range_m`. A notebook shows the results as a
+    table.
+
+    Attributes
+    ----------
+    kind : str
+        "run", "cdf", "coverage" or "dimension". The results of `solve` are a "run".
+    name : str
+        Name of the study.
+    command : str
+        Command that repeats the run.
+    version : str
+        Version of imtsim that made the results.
+    answer : tuple of str
+        The answer in sentences, as the command prints it.
+    swept_keys : tuple of str
+        Study keys that were swept.
+    studies : sequence of dict
+        For each case, the value of every study key.
+    cases : pandas.DataFrame
+        A row for each case. Its `status` is "done" or "failed", and `error` says why it failed.
+    warnings : pandas.DataFrame
+        A row for each warning, with its `message`.
+    budgets : pandas.DataFrame
+        From `run`: the link budget and the range of each direction and service.
+    curves, channel_curves : pandas.DataFrame
+        From `run`: edge SINR, bit rate, noise rise and margin against range, for each load and for each channel.
+    cdf : pandas.DataFrame
+        From `cdf`: the percentiles of coupling gain, SINR and SIR.
+    users : pandas.DataFrame
+        From `cdf` with `per_user`: a row for each user.
+    map_cells, map_sinr, map_edge : pandas.DataFrame
+        The cells, the median SINR and the edge users that `plot.network` draws.
+    coverage : pandas.DataFrame
+        From `coverage` and `dimension`: the fraction served and the spare loss of each service and class of users.
+    throughput, loads : pandas.DataFrame
+        From `coverage` and `dimension`: the users' bit rates, and the loads that the traffic causes.
+    site_area, cells, pixels : pandas.DataFrame
+        From `coverage` of a list of cells: the figures of the whole area, of each cell, and of each pixel of the maps
+        that `plot.maps` draws.
+    dimension, site_curves : pandas.DataFrame
+        From `dimension`: the number of sites, and how it changes with the traffic.
+    solution, searched, study_file : pandas.DataFrame
+        From `solve`: the answer, the points that were tried, and the text of the chosen study.
+
+    References
+    ----------
+    The manual's page on outputs lists every column.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000, "directions": ["dl"], "sweep.load": [0.5, 1.0]})
+    >>> print(results.cases[["case", "environment", "load", "status"]])
+       case environment  load status
+    0     0         uma   0.5   done
+    1     1         uma   1.0   done
+    >>> results.coverage.empty
+    True
     """
 
     kind: str  # "run", "cdf", "coverage" or "dimension"; the results of `solve` are a "run"

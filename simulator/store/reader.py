@@ -141,7 +141,35 @@ def results_path(source: str | os.PathLike[str]) -> Path:
 
 
 def load_results(source: str | os.PathLike[str]) -> Results:
-    """The results in an output folder, or in a results file, as DataFrames."""
+    """Read the results of an earlier call or command.
+
+    Parameters
+    ----------
+    source : str or path-like
+        An output folder, or a results.h5 file.
+
+    Returns
+    -------
+    Results
+        All tables, as DataFrames.
+
+    Raises
+    ------
+    InputError
+        If there are no results that can be read.
+
+    References
+    ----------
+    The manual's page on the results file.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> _ = simulator.cdf("uma", {"users": 2000, "directions": ["dl"]}, out="uma", case_figures=False)
+    >>> results = simulator.load_results("uma")
+    >>> results.kind, len(results.cdf)
+    ('cdf', 99)
+    """
     return read_results(results_path(source))
 
 

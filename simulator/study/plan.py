@@ -111,7 +111,36 @@ def load_plan(source: Source = DEFAULT_STUDY, overrides: Overrides | None = None
 
 
 def load_study(source: Source, overrides: Overrides | None = None) -> Study:
-    """The checked, frozen study of a preset or a file that has one environment and no sweep."""
+    """Read and check a study of one case, without simulating it.
+
+    Parameters
+    ----------
+    source : str or path-like
+        A preset's name or a study's TOML file, with one environment and no sweep.
+    overrides : mapping or iterable of str, optional
+        Study keys that replace those of the study, as for `run`.
+
+    Returns
+    -------
+    Study
+        The study, with a value for every key.
+
+    Raises
+    ------
+    InputError
+        If a key or a value is not allowed, or if the study has several cases.
+
+    References
+    ----------
+    The manual's page on study keys.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study("uma", {"bs.height_m": 30})
+    >>> study.carrier_ghz, study.bs.height_m, study.propagation.model
+    (2.0, 30.0, 'm2135-uma')
+    """
     plan = load_plan(source, overrides)
     if len(plan) > 1:
         raise InputError(f"{source}: this has {len(plan)} cases; give one environment and no sweep.")

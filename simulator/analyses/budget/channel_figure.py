@@ -24,7 +24,38 @@ def channels(
     case: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Each channel's maximum path loss, isotropic loss and coupling loss: three panels, with the weakest marked."""
+    """Draw the maximum path loss, isotropic loss and coupling loss of each channel.
+
+    There is a panel for each of MAPL, MIL and MCL. A dashed line marks the weakest channel.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.run`.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: all that the results have.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000})
+    >>> simulator.plot.channels(results).savefig("channels.png")
+    """
     (chosen,) = choose_cases(results, "run", "budgets", environment, case)
     budgets = [row for shown in choose_directions(direction, chosen.directions) for row in chosen.rows_of(shown)]
     panels = Panels(ax, len(_LOSSES), len(_LOSSES), 0.9 + 0.2 * len(budgets))

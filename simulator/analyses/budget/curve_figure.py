@@ -53,10 +53,38 @@ def curves(
     case: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Edge SINR, bit rate, noise rise and margin against path loss and range: four panels.
+    """Draw edge SINR, bit rate, noise rise and margin against path loss and range, in four panels.
 
-    Each load has a line or, where the channels differ in more than their required SINR, each channel has one. Markers
-    are the services' operating points. `direction` is "dl" or "ul"; by default the first that was simulated.
+    Each load has a line. If the channels differ in more than their required SINR, each channel has a line instead.
+    Markers show the operating point of each service.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.run`.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: the first that was simulated.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000, "directions": ["dl"]})
+    >>> simulator.plot.curves(results).savefig("curves.png")
     """
     (chosen,) = choose_cases(results, "run", "budgets", environment, case)
     direction = choose_directions(direction, chosen.directions)[0]

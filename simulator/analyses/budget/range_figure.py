@@ -26,7 +26,36 @@ def ranges(
     case: Numbers = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """A bar for each service's cell range. Each case is a panel; `environment` and `case` may be lists."""
+    """Draw a bar for the cell range of each service, with a panel for each case.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.run`.
+    environment : str or list of str, optional
+        Environments to draw. Default: all.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: all that the results have.
+    case : int or list of int, optional
+        Numbers of the cases in `results.cases`. Default: all. The figure holds at most 24.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.run("uma", {"users": 2000})
+    >>> simulator.plot.ranges(results).savefig("ranges.png")
+    """
     cases = choose_cases(results, "run", "budgets", environment, case, MOST_CASES)
     directions = choose_directions(
         direction, (shown_direction for chosen in cases for shown_direction in chosen.directions)

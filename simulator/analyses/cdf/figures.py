@@ -33,9 +33,40 @@ def cdf(
     case: Numbers = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Distributions over users, from `simulator.cdf`. Each case is a line; `environment` and `case` may be lists.
+    """Draw the distributions over the users, with a line for each case.
 
-    The panels are coupling gain, downlink SINR and SIR, and uplink SINR, as far as simulated and of this `direction`.
+    The panels are coupling gain, downlink SINR, downlink SIR and uplink SINR, as far as they were simulated.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.cdf`.
+    environment : str or list of str, optional
+        Environments to draw. Default: all.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: all that the results have.
+    case : int or list of int, optional
+        Numbers of the cases in `results.cases`. Default: all. The figure holds at most 24.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.cdf("uma", {"users": 2000, "directions": ["dl"]})
+    >>> figure = simulator.plot.cdf(results)
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['Coupling gain (dB)', 'Downlink SINR (dB)', 'Downlink SIR (dB)']
+    >>> figure.savefig("cdf.png")
     """
     cases = choose_cases(results, "cdf", "cdf", environment, case, MOST_CASES)
     tables = [of_case(results.cdf, chosen.index) for chosen in cases]

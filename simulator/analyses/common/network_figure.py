@@ -40,9 +40,38 @@ def network(
     case: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Sites, sectors, median downlink SINR and edge users.
+    """Draw the sites and sectors of a grid, with the median downlink SINR and the edge users.
 
-    One panel is at the nominal inter-site distance. After `run`, a second is at the greatest downlink range found.
+    One panel shows the study's own inter-site distance. After `simulator.run`, a second panel shows the longest
+    downlink range that was found.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.run` or `simulator.cdf`, made with `out` and without a sweep.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl"}, optional
+        The figure is always of the downlink.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on outputs says how to read the figure.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.cdf("uma", {"users": 2000, "directions": ["dl"]}, out="uma", case_figures=False)
+    >>> simulator.plot.network(results).savefig("network.png")
     """
     (chosen,) = choose_cases(results, None, "budgets", environment, case)
     choose_directions(direction, ["dl"])

@@ -19,7 +19,45 @@ SMALLEST_DB = 0.005  # a smaller term would be shown as 0.00
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison:
-    """What changed from A to B. Every change is B less A. `docs/compare.md` lists the columns."""
+    """The changes from results A to results B, as `compare` returns them.
+
+    Every change is B minus A. A notebook shows the comparison as a table.
+
+    Attributes
+    ----------
+    kind : str
+        Kind of both results, "run" or "coverage".
+    a, b : str
+        The path that was given, or the name of the results.
+    answer : tuple of str
+        The answer in sentences.
+    changes : pandas.DataFrame
+        A row for each pair of cases and each service, and after `coverage` for each class of users. `change_db` is the
+        change in MAPL or in spare loss. [dB]
+    keys : pandas.DataFrame
+        Study keys that differ in each pair of cases.
+    unmatched : pandas.DataFrame
+        Whatever failed, or is only in A or only in B.
+    notes : tuple of str
+        How to read the comparison, and the caveats of both sides.
+    warnings : tuple of str
+        Warnings of both sides.
+    maps : dict
+        Changes between the maps of two lists of cells. It is only for `plot.maps`: its values are not public.
+
+    References
+    ----------
+    The manual's page on `imtsim compare` lists the columns.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> keys = {"users": 2000, "directions": ["dl"]}
+    >>> compared = simulator.compare(simulator.run("uma", keys), simulator.run("uma", keys | {"load": 0.8}))
+    >>> print(compared.keys[["key", "a", "b"]])
+        key    a    b
+    0  load  0.5  0.8
+    """
 
     kind: str  # of both results: "run" or "coverage"
     a: str  # the path that was given, or the name of the results

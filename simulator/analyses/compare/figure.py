@@ -31,9 +31,32 @@ _LEAST_REACH_DB = 0.5  # of the axis, so that noise looks like noise
 
 
 def comparison(compared: Comparison, *, pair: int | None = None, ax: UserAxes = None) -> Figure:
-    """Each service's change in MAPL or spare loss with its 95 % interval, and the terms that add up to it.
+    """Draw each service's change in MAPL or spare loss, with its 95 % interval and its terms.
 
-    `compared` is what `simulator.compare` gives. `pair` is a number in its `changes`, if there are several.
+    Parameters
+    ----------
+    compared : Comparison
+        Result of `simulator.compare`.
+    pair : int, optional
+        Number of the pair of cases in `compared.changes`. It is needed only if there are several.
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on `imtsim compare`.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> keys = {"users": 2000, "directions": ["dl"]}
+    >>> compared = simulator.compare(simulator.run("uma", keys), simulator.run("uma", keys | {"load": 0.8}))
+    >>> simulator.plot.comparison(compared).savefig("changes.png")
     """
     if not isinstance(compared, Comparison):
         raise InputError(f"compared is a {type(compared).__name__}: give what simulator.compare gives.")

@@ -34,9 +34,37 @@ def coverage(
     case: int | None = None,
     ax: UserAxes = None,
 ) -> Figure:
-    """Two panels, from `simulator.coverage`: each service's share of users served, and the loss that it has to spare.
+    """Draw the fraction of users served and the spare loss of each service, in two panels.
 
-    Bars are for all users, and markers for each class.
+    Bars are for all users, and markers are for each class of users.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.coverage` or `simulator.dimension`.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    direction : {"dl", "ul"}, optional
+        Direction to draw. Default: all that the results have.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on coverage.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> results = simulator.coverage("uma", {"layout.isd_m": 2600, "users": 4000, "directions": ["dl"]})
+    >>> simulator.plot.coverage(results).savefig("coverage.png")
     """
     kind = None if len(getattr(results, "coverage", ())) else "coverage"  # `dimension` has the coverage of its grid
     (chosen,) = choose_cases(results, kind, "coverage", environment, case)

@@ -28,7 +28,37 @@ _NEEDED = "Sites needed"
 
 
 def sites(results: Results, *, environment: str | None = None, case: int | None = None, ax: UserAxes = None) -> Figure:
-    """The sites that coverage and capacity each need against traffic, from `simulator.dimension`, with the answer."""
+    """Draw the numbers of sites that coverage and capacity need, against the traffic.
+
+    A marker shows the answer at the study's own traffic.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.dimension`.
+    environment : str, optional
+        Environment to draw. It is needed only if the results have several.
+    case : int, optional
+        Number of the case in `results.cases`. It is needed only if several cases are left to choose from.
+    ax : matplotlib.axes.Axes, optional
+        Axes to draw on. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on dimensioning.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> traffic = {"traffic.area_km2": 10, "traffic.subscribers": 5000, "traffic.gb_per_month": 10}
+    >>> results = simulator.dimension("uma", traffic | {"users": 4000, "directions": ["dl"]})
+    >>> simulator.plot.sites(results).savefig("sites.png")
+    """
     (chosen,) = choose_cases(results, "dimension", "dimension", environment, case)
     curves, [row], keys = of_case(results.site_curves, chosen.index), chosen.rows, chosen.study.traffic
     if curves.empty:

@@ -41,10 +41,33 @@ _CLOSER: Look = {"marker": ".", "markersize": 3, "color": INK, "linestyle": "non
 
 
 def solution(results: Results, *, ax: UserAxes = None) -> Figure:
-    """The longest range at which every service is met, against the keys that `simulator.solve` varied.
+    """Draw the longest range at which every service is met, against the keys that were varied.
 
-    One key gives a curve, whose markers say which service limits, and two give a surface. Three give a panel for each
-    pair of keys, at the best value of the third.
+    One key gives a curve, whose markers show the limiting service. Two keys give a surface. Three keys give a panel for
+    each pair, at the best value of the third key.
+
+    Parameters
+    ----------
+    results : Results
+        Results of `simulator.solve`.
+    ax : matplotlib.axes.Axes or array of Axes, optional
+        Axes to draw on, one for each panel. Default: those of a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    References
+    ----------
+    The manual's page on `imtsim solve`.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> keys = {"users": 2000, "directions": ["dl"], "antenna.pattern": "3d"}
+    >>> results = simulator.solve("uma", keys, vary={"antenna.tilt_deg": (0, 12)})
+    >>> simulator.plot.solution(results).savefig("tilt.png")
     """
     done_cases(results)
     if results.solution.empty:
