@@ -1,5 +1,6 @@
 """How Sphinx builds the manual: `make docs`."""
 
+import inspect
 import re
 
 import simulator
@@ -18,8 +19,13 @@ myst_heading_anchors = 3
 default_role = "literal"
 autodoc_typehints = "none"  # the docstrings give the types, with their units
 autodoc_member_order = "bysource"
-napoleon_use_rtype = False
-napoleon_use_ivar = True
+templates_path = ["_templates"]
+exclude_patterns = ["_templates"]
+# macOS and Windows would take these two pages for one file.
+autosummary_filename_map = {"linkmodels.Budget": "linkmodels.Budget-class"}
+napoleon_google_docstring = napoleon_use_param = napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+toc_object_entries_show_parents = "hide"
 highlight_language = "none"
 
 
@@ -33,6 +39,19 @@ def caption_blocks(app, name, source):
     source[0] = re.sub(r'^```(\w+) title="([^"]+)"$', captioned, source[0], flags=re.MULTILINE)
 
 
+def skip_member(app, what, name, member, skip, options):
+    """A class's page shows the methods that document what they return. Its docstring lists the attributes."""
+    is_ours = inspect.isfunction(member) and member.__module__.startswith(("linkmodels.", "simulator."))
+    return not (is_ours and "\nReturns\n" in (inspect.getdoc(member) or ""))
+
+
+def hide_constructor(app, what, name, value, options, signature, returns):
+    """A class that documents no parameters is not constructed by users, so its page shows no signature."""
+    return ("", None) if what == "class" and signature and "\nParameters\n" not in inspect.getdoc(value) else None
+
+
 def setup(app):
     """Sphinx calls this."""
     app.connect("source-read", caption_blocks)
+    app.connect("autodoc-skip-member", skip_member)
+    app.connect("autodoc-process-signature", hide_constructor)
