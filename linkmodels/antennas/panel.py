@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkmodels.antennas.base import Antenna
-from linkmodels.antennas.sector import DEEPEST_NULL, SectorAntenna, column_field, line_field
+from linkmodels.antennas.sector import DEEPEST_NULL, MOST_ELEMENTS, SectorAntenna, column_field, line_field
+from linkmodels.checks import number_within
 from linkmodels.units import Floats, floats, to_db
 
 
@@ -59,6 +60,10 @@ class PanelBeam(Antenna):
     column_spacing: float = 0.5
     azimuth_deg: float = 0.0
     tilt_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        number_within("rows", self.rows, 1, MOST_ELEMENTS)
+        number_within("columns", self.columns, 1, MOST_ELEMENTS)
 
     @property
     def peak_gain_dbi(self) -> float:

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkmodels.antennas.base import Antenna, wrap_deg
+from linkmodels.checks import number_within
 from linkmodels.units import Floats, floats, to_db
 
+MOST_ELEMENTS = 10_000
 DEEPEST_NULL = 1e-12  # the lowest array factor of a column, as a power ratio
 
 
@@ -93,6 +95,12 @@ class SectorAntenna(Antenna):
     tilt_deg: float = 0.0
     elements: int = 1
     spacing_wavelengths: float = 0.5
+
+    def __post_init__(self) -> None:
+        number_within("elements", self.elements, 1, MOST_ELEMENTS)
+        for name in ("azimuth_beamwidth_deg", "elevation_beamwidth_deg"):
+            if getattr(self, name) is not None:
+                number_within(name, getattr(self, name), 0.01, 1e4)
 
     @property
     def peak_gain_dbi(self) -> float:

@@ -236,7 +236,40 @@ class Traffic(Section):
 
 
 class Study(Section):
-    """All that decides the numbers of one case."""
+    """All inputs of one case, checked and read-only, as `load_study` returns them.
+
+    Each study key is an attribute, so the key `bs.height_m` is `study.bs.height_m`. The main ones are below.
+
+    Attributes
+    ----------
+    environment : str
+        Name in tables and figures.
+    carrier_ghz : float
+        Carrier frequency. [GHz]
+    load : float
+        Fraction of the time in which another cell transmits. [unitless]
+    reliability : float
+        Fraction of the users that must be served. [unitless]
+    directions : tuple of str
+        Directions to simulate, from "dl" and "ul".
+    layout, bs, antenna, ue : table of keys
+        The sites, the base station, its antenna and the UEs.
+    propagation, shadowing, scattering, car, building : table of keys
+        The radio channel and the penetration losses.
+    dl, ul, control_channels, traffic : table of keys
+        The services and their traffic.
+
+    References
+    ----------
+    The manual's page on study keys lists every key, with its default and its limits.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study("uma")
+    >>> study.reliability, study.layout.isd_m
+    (0.95, 500.0)
+    """
 
     environment: str = key(
         "custom", "The name in tables and figures.", min_length=1, max_length=80, tags=[Tag.LABEL, Tag.FREE_TEXT]
@@ -305,8 +338,8 @@ class Study(Section):
     scattering: Scattering = key(Scattering(), "The spread of the departure angles.")
     car: Car = key(Car(), "Users in cars.")
     building: Building = key(Building(), "Users in buildings.")
-    dl: Channel = key(Channel(), "The downlink and its services.")
-    ul: Uplink = key(Uplink(), "The uplink and its services.")
+    dl: Channel = key(Channel(), "The downlink and its services. A key that is the same in the uplink stands here too.")
+    ul: Uplink = key(Uplink(), "The uplink's other keys.")
     traffic: Traffic = key(Traffic(), "The traffic, from which `coverage` and `dimension` find the loads.")
     map: Map = key(Map(), "The maps of a list of cells.")
     control_channels: ControlDefaults = key(

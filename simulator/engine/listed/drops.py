@@ -84,7 +84,9 @@ def _pieces(
     pieces, at_edge = boxes.copy(), ~shapely.contains(polygon, boxes)
     pieces[at_edge] = shapely.intersection(boxes[at_edge], polygon)
     if min_distance_m:
-        discs = shapely.buffer(shapely.points(sites_m), min_distance_m / np.cos(np.pi / DISC_SIDES), DISC_SIDES // 4)
+        discs = shapely.buffer(
+            shapely.points(sites_m), min_distance_m / np.cos(np.pi / DISC_SIDES), quad_segs=DISC_SIDES // 4
+        )
         box, disc = shapely.STRtree(discs).query(boxes)
         rank = np.arange(len(box)) - np.searchsorted(box, box)
         for chosen in (rank == turn for turn in range(rank.max(initial=-1) + 1)):  # each box's first disc, and so on

@@ -83,5 +83,7 @@ def surroundings(ground: Ground) -> BaseGeometry:
     if len(sites) == 1 or not outside.any():
         return ground.area
     spacings_m = neighbour_distances_m(ground.sites_m, ground.sites_m[outside], 3)
-    near, between = (shapely.union_all(shapely.buffer(sites[outside], share * spacings_m, 3)) for share in (0.5, 1))
+    near, between = (
+        shapely.union_all(shapely.buffer(sites[outside], share * spacings_m, quad_segs=3)) for share in (0.5, 1)
+    )
     return shapely.union_all([ground.area, near, between.intersection(shapely.MultiPoint(ground.sites_m).convex_hull)])

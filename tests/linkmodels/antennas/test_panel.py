@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from linkmodels import PanelBeam, SectorAntenna
+from linkmodels import InputError, PanelBeam, SectorAntenna
 from linkmodels.antennas.panel import fan_azimuths_deg
 
 ELEMENT = SectorAntenna(8, 65, 65, 30)
@@ -47,3 +47,16 @@ def test_an_even_fan():
     """Six beams over 135 degrees are those of RP-180524's dense urban panel."""
     assert fan_azimuths_deg(6, 135) == pytest.approx([-56.25, -33.75, -11.25, 11.25, 33.75, 56.25])
     assert fan_azimuths_deg(1, 120) == [0]
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (lambda: SectorAntenna(elements=0), "elements"),
+        (lambda: SectorAntenna(azimuth_beamwidth_deg=0), "azimuth_beamwidth_deg"),
+        (lambda: PanelBeam(SectorAntenna(), rows=-2), "rows"),
+    ],
+)
+def test_an_antenna_that_cannot_exist_is_refused(make, name):
+    with pytest.raises(InputError, match=name):
+        make()
