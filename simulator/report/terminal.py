@@ -18,6 +18,7 @@ from simulator.results.wording import counted
 
 MOST_MESSAGES = 20
 NARROWEST = 8  # so that no number is split
+SIGNS = ("+ ", "- ", "= ", "  ")  # of a budget's rows, whose labels wrap clear of them
 
 
 def print_summary(results: Results, console: Console | None = None, *, details: bool = False) -> None:
@@ -90,8 +91,9 @@ class Printer:
         """Set here, as rich's tables have no heading that spans the columns, and are slow."""
         header, *rows = ([*map(self._plain, cells)] for cells in (table.header, *(line.cells for line in table.lines)))
         columns = zip(header, *(row for row in rows if len(row) == len(header)), strict=True)
-        widths, gap = _fitted([max(1, *map(cell_len, column)) for column in columns], self._console.width)
-        text = Text(_set(header, widths, table.align, gap) + "-" * (sum(widths) + gap * (len(widths) - 1)) + "\n")
+        widths, gap = _fitted(list(columns), table.align, self._console.width)
+        rule = "-" * (sum(widths) + gap * (len(widths) - 1))
+        text = Text(f"{_set(header, widths, table.align, gap, at_bottom=True)}{rule}\n")
         for line, row in zip(table.lines, rows, strict=True):
             body = f"{row[0]}\n" if line.style == "heading" else _set(row, widths, table.align, gap)
             text.append(body, None if line.style == "plain" else "bold")
@@ -102,17 +104,33 @@ class Printer:
         self._console.print()
 
 
-def _fitted(widths: list[int], room: int) -> tuple[list[int], int]:
-    """The columns' widths and the gap between them. The widest give way first."""
+def _fitted(columns: Sequence[Sequence[str]], align: str, room: int) -> tuple[list[int], int]:
+    """The columns' widths and the gap between them. Text wraps first, then headers, and only then is a word split."""
+    widths = [_widest(column) for column in columns]
     gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= room else 1
-    while sum(widths) + gap * (len(widths) - 1) > room and max(widths) > NARROWEST:
-        widths[widths.index(max(widths))] -= 1
+    with_wrapped_text = [
+        _widest([SIGNS[0] + word for cell in column for word in cell.split()] if side == "w" else column)
+        for column, side in zip(columns, align, strict=True)
+    ]
+    with_wrapped_headers = [_widest([*header.split(), *cells]) for header, *cells in columns]
+    for least_widths in (with_wrapped_text, with_wrapped_headers, [NARROWEST] * len(widths)):
+        while sum(widths) + gap * (len(widths) - 1) > room:
+            wide = [index for index, least in enumerate(least_widths) if widths[index] > least]
+            if not wide:
+                break
+            widths[max(wide, key=widths.__getitem__)] -= 1
     return widths, gap
 
 
-def _set(cells: list[str], widths: list[int], align: str, gap: int) -> str:
+def _widest(cells: Sequence[str]) -> int:
+    return max([1, *map(cell_len, cells)])
+
+
+def _set(cells: list[str], widths: list[int], align: str, gap: int, *, at_bottom: bool = False) -> str:
     """One row, on as many lines as its longest cell needs."""
     folded = [_folded(cell, width) for cell, width in zip(cells, widths, strict=True)]
+    if at_bottom:
+        folded = [[""] * (max(map(len, folded)) - len(parts)) + parts for parts in folded]
     lines = []
     for parts in itertools.zip_longest(*folded, fillvalue=""):
         pads = (" " * (width - cell_len(part)) for part, width in zip(parts, widths, strict=True))
@@ -124,4 +142,6 @@ def _set(cells: list[str], widths: list[int], align: str, gap: int) -> str:
 def _folded(cell: str, width: int) -> list[str]:
     if cell_len(cell) <= width:
         return [cell]
-    return [piece for line in textwrap.wrap(cell, width, break_on_hyphens=False) for piece in chop_cells(line, width)]
+    indent = "  " if cell.startswith(SIGNS) else ""
+    lines = textwrap.wrap(cell, width, subsequent_indent=indent, break_on_hyphens=False)
+    return [piece for line in lines for piece in chop_cells(line, width)]

@@ -94,6 +94,11 @@ def area_text(study: Study) -> str:
     return km2_text(area_km2) if study.layout.file else f"{area_km2:,.10g} km2"
 
 
+def sites_text(study: Study, sites: float) -> str:
+    """Such as "An area of 200 km2 needs 840 sites"."""
+    return f"An area of {area_text(study)} needs {counted(int(sites), 'site')}"
+
+
 def radio_texts(study: Study) -> list[str]:
     """The carrier, its bandwidth and its shares of the time."""
     return list(filter(None, [f"{study.carrier_ghz:g} GHz", _bandwidth_text(study), _time_text(study)]))
@@ -166,9 +171,21 @@ def _antenna_parts(study: Study) -> list[tuple[str, str, tuple[str, ...]]]:
 
 
 def reliability_text(study: Study) -> str:
-    """Such as "95 % of all users"."""
+    """Such as "95 % of all users", or "90 % (data) or 95 % (control) of all users"."""
     each = study.reliability_of == "each-class" and len(class_shares(study)) > 1
-    return f"{_percent_span(reliabilities(study))} of {'each class of' if each else 'all'} users"
+    return f"{_wanted_shares(study)} of {'each class of' if each else 'all'} users"
+
+
+def _wanted_shares(study: Study) -> str:
+    """A bare span would read as a confidence interval."""
+    shares = reliabilities(study)
+    if len(shares) == 1:
+        return percent(shares[0])
+    services = [service for direction in study.directions for service in requirements(study, direction)]
+    by_kind = sorted({(service.resources.reliability, service.kind) for service in services})
+    if len(by_kind) == len({kind for _, kind in by_kind}):
+        return " or ".join(f"{percent(share)} ({kind})" for share, kind in by_kind)
+    return f"{_percent_span(shares)} (by service)"
 
 
 def worst_class_text(row: Row) -> str:

@@ -17,8 +17,8 @@ from simulator.results.results import Results
 from simulator.results.setting import (
     INTERFERENCE_LIMITED_DB,
     NOTABLY_FEWER,
-    area_text,
     reliability_text,
+    sites_text,
     worst_class_text,
 )
 from simulator.results.text_table import TextTable
@@ -67,7 +67,7 @@ def _verdict(case: FinishedCase) -> str:
 
 def _sites(case: FinishedCase) -> str:
     sites = sites_for(case.study, limiting_channel(case.rows)["isd_m"])
-    return "" if math.isnan(sites) else f" {area_text(case.study)} take {counted(int(sites), 'site')}."
+    return "" if math.isnan(sites) else f" {sites_text(case.study, sites)}."
 
 
 def _interference(case: FinishedCase) -> str:

@@ -141,10 +141,12 @@ def _causes(row: Row) -> str:
     names = sorted(
         (name for name in acting_terms([row]) if abs(row[name]) >= least_db), key=lambda name: -abs(row[name])
     )
-    texts = {name: f"{_in_a_sentence(TERM_LABELS[name])} ({row[name]:+.2f} dB)" for name in names}
-    causes = [texts[name] for name in names if row[name] * row["change_db"] > 0]
-    offsets = [texts[name] for name in names if row[name] * row["change_db"] < 0]
-    return (f", through {joined(causes)}" if causes else "") + (f", despite {joined(offsets)}" if offsets else "")
+    effects: dict[str, list[str]] = {"gains": [], "loses": []} if row["change_db"] > 0 else {"loses": [], "gains": []}
+    for name in names:
+        term = _in_a_sentence(TERM_LABELS[name])
+        effects["gains" if row[name] > 0 else "loses"].append(f"{abs(row[name]):.2f} dB in {term}")
+    clauses = [f"{verb} {joined(terms)}" for verb, terms in effects.items() if terms]
+    return f". It {', but '.join(clauses)}" if clauses else ""
 
 
 def _in_a_sentence(label: str) -> str:

@@ -44,6 +44,7 @@ SPARE = (
     f"Spare is the extra loss on every link that the service could bear; negative is a shortfall. "
     f"{PLUS_MINUS} is the longer side of the 95 % confidence interval."
 )
+OTHER_TARGET = "The target shown serves most users. The spare loss has the target that tolerates most loss."
 
 
 def summarise(results: Results) -> Summary:
@@ -188,6 +189,8 @@ def _coverage_table(case: FinishedCase) -> TextTable:
     mixed = len({row["user_class"] for row in case.rows}) > 2
     lines = [_line(row, mixed) for row in case.rows if mixed or row["user_class"] == ALL]
     notes = [SPARE]
+    if "ul" in case.study.directions and radio.adapts_target(case.study):
+        notes.append(OTHER_TARGET)
     if any(row["status"] == UNREACHABLE for row in case.rows):
         notes.append("None: no power would do, as interference or the power control target limits.")
     if any(row["status"] == "extrapolated" for row in case.rows):

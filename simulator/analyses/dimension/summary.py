@@ -13,7 +13,7 @@ from simulator.analyses.question import Summary
 from simulator.results.cases import FEW_CASES, FinishedCase, Row, listed_cases
 from simulator.results.columns import ALL
 from simulator.results.results import Results
-from simulator.results.setting import area_text
+from simulator.results.setting import sites_text
 from simulator.results.text_table import MISSING, Line, TextTable, number, span
 from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, counted, joined, metres, percent, swept_text
 from simulator.study import Direction, Study
@@ -67,13 +67,13 @@ def _verdict(case: FinishedCase) -> str:
             f"No grid meets {name} at the load that this traffic causes: at best it is {row['short_db']:.1f} dB short."
         )
     remark = " (extrapolated)" if row["status"] == "extrapolated" else ""
-    text = f"{area_text(study)} take {counted(int(row['sites']), 'site')}, {metres(row['isd_m'])} m apart{remark}. "
+    text = f"{sites_text(study, row['sites'])}, {metres(row['isd_m'])} m apart{remark}. "
     if by_capacity:
-        text += f"The {name} limits; the services alone would need {_count(row['coverage_sites'])}."
+        text += f"The {name} sets this count; coverage alone would need {_count(row['coverage_sites'])}."
     else:
         capacity = "is not reached on any grid" if row["capacity_sites"] == 1 < row["sites"] else ""
         capacity = capacity or f"alone would need {_count(row['capacity_sites'])}"
-        text += f"Coverage limits, through {name}; the load limit of {_most(study)} {capacity}."
+        text += f"The coverage of {name} sets this count; the load limit of {_most(study)} {capacity}."
     loads = [
         f"{100 * row[f'{direction}_load']:.0f} % in the {DIRECTION_NAMES[direction]}" for direction in study.directions
     ]

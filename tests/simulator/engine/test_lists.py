@@ -185,7 +185,9 @@ def test_cells_at_one_place_share_line_of_sight_and_shadowing_whatever_their_hei
 def test_users_are_even_over_any_area_and_keep_their_distance(seed, tmp_path):
     rng = np.random.default_rng(seed)
     sites_m = rng.uniform(0, 3000, (rng.integers(1, 60), 2)).round(-(seed % 3))
-    blobs = shapely.buffer(shapely.points(rng.uniform(0, 3000, (6, 2)).round(-2)), rng.uniform(200, 900, 6), 1)
+    blobs = shapely.buffer(
+        shapely.points(rng.uniform(0, 3000, (6, 2)).round(-2)), rng.uniform(200, 900, 6), quad_segs=1
+    )
     area = shapely.union_all(blobs[:4]).difference(shapely.union_all(blobs[4:]))
     keys = saved_list(tmp_path, x_m=sites_m[:, 0], y_m=sites_m[:, 1]) | saved_area(tmp_path, area)
     places = Places(load_study("uma", keys | {"layout.min_distance_m": 60}))

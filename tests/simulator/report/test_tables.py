@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from report_samples import AWKWARD, campaign, campaign_folder, folder, printed, results
 from rich.cells import cell_len
+from rich.console import Console
 
 from simulator.analyses.budget.bottleneck import Pair, pairs, verdict
 from simulator.analyses.budget.published import published_beside
@@ -22,7 +23,9 @@ from simulator.analyses.budget.templates import case_templates
 from simulator.analyses.registry import TABLES
 from simulator.report.csv_files import csv_blocks
 from simulator.report.latex import latex_text
+from simulator.report.terminal import Printer
 from simulator.results.cases import finished_cases
+from simulator.results.text_table import Line, TextTable
 from simulator.study.record import stored_study
 
 # The columns that users' scripts rely on, in their order.
@@ -199,6 +202,16 @@ def test_a_long_name_is_folded_and_not_cut():
     text = printed(dataclasses.replace(found, budgets=found.budgets.assign(service=services)))
     assert text.partition("inh: downlink budget")[2].partition("inh: uplink budget")[0].count("東") == 70
     assert max(map(cell_len, text.splitlines())) <= 80
+
+
+def test_seven_channels_fit_80_columns_with_every_word_and_number_whole():
+    header = ["", "", "DL PDSCH", "DL PDCCH", "DL SSB", "UL PUSCH", "UL PUCCH", "UL PRACH", "UL Msg3"]
+    rows = [["- Implementation margin", "Mbit/s", *["-113.44"] * 7], ["+ Line-of-sight gain", "dB", *["5.28"] * 7]]
+    stream = io.StringIO()
+    Printer(Console(file=stream, width=80)).table(TextTable("", header, "wl" + "r" * 7, [Line(row) for row in rows]))
+    printed_words = [word for word in stream.getvalue().split() if "--" not in word]
+    assert sorted(printed_words) == sorted(" ".join([*header, *rows[0], *rows[1]]).split())
+    assert max(map(len, stream.getvalue().splitlines())) <= 80
 
 
 def test_the_terminal_shows_percentiles():

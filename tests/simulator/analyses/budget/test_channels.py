@@ -186,6 +186,11 @@ def test_the_setting_names_the_antennas_and_a_reliability_that_is_only_wanted():
     assert "a wanted reliability of 95 % of all users;" in setting_text(plain, wanted=True)
 
 
+def test_reliabilities_that_differ_within_a_kind_are_said_to_go_by_service():
+    study = simulator.load_study("nr-n78-uma", {"dl.services.SSB.reliability": 0.99})
+    assert "; 90 % to 99 % (by service) of all users served;" in setting_text(study)
+
+
 def test_the_answer_names_the_bottleneck_and_the_examples():
     keys = QUICK | {"dl.services.PDSCH.rate_mbps": 50, "dl.services.SSB.sinr_db": -8}
     results = simulator.run("nr-n78-uma", keys, workers=1)
@@ -193,7 +198,8 @@ def test_the_answer_names_the_bottleneck_and_the_examples():
     assert (results.budgets["status"] == "ok").all()
     (answer,) = summarise(results).answers
     assert "the bottleneck is UL PUSCH (1 Mbit/s), " in answer.sentence
-    assert "77.1 % down and 20 % up of the time" in answer.setting and "90 % to 95 % of all users" in answer.setting
+    assert "77.1 % down and 20 % up of the time" in answer.setting
+    assert "90 % (data) or 95 % (control) of all users" in answer.setting
     assert "only an example for DL PDSCH (50 Mbit/s), UL PUSCH (1 Mbit/s), UL Msg3." in " ".join(
         summarise(results).caveats
     )

@@ -84,6 +84,12 @@ def test_a_known_gain_is_found_in_its_own_term():
     assert any("conservative" in note for note in compared.notes)
 
 
+def test_less_noise_is_called_a_gain_and_more_noise_a_loss():
+    noisy, quiet = (simulated("run", {"directions": ("dl",), "ue.noise_figure_db": figure}) for figure in (7, 4))
+    assert "It gains 3.00 dB in receiver noise" in compare(noisy, quiet).answer[0]
+    assert "It loses 3.00 dB in receiver noise" in compare(quiet, noisy).answer[0]
+
+
 def test_another_carrier_costs_range_although_the_mapl_stays():
     compared = compare(simulated(), simulated("run", {"carrier_ghz": 4, "environment": "high", "seed": 2}))
     changes = compared.changes

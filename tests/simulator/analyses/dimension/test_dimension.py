@@ -47,8 +47,8 @@ def test_capacity_limits_uma_where_an_independent_model_says(by_capacity):
     assert row["limited_by"] == "dl capacity" and row["coverage_sites"] < row["capacity_sites"] == row["sites"]
     assert row["sites_low"] <= row["sites"] <= row["sites_high"]
     assert 0.398 < row["dl_load"] <= 0.4 and math.isnan(row["ul_load"])
-    assert f"100 km2 take {row['sites']:.0f} sites" in by_capacity.answer[0]
-    assert "The downlink capacity limits" in by_capacity.answer[0]
+    assert f"100 km2 needs {row['sites']:.0f} sites" in by_capacity.answer[0]
+    assert "The downlink capacity sets this count" in by_capacity.answer[0]
 
 
 def test_at_the_answer_coverage_has_the_same_loads_and_meets_every_service(by_coverage):
@@ -152,7 +152,7 @@ def test_doubtful_traffic_is_warned_of(keys, warning):
 def test_the_area_alone_gives_run_its_sites():
     results = simulator.run("uma", DOWNLINK | {"users": 4000})
     sites = math.ceil(100 / (math.sqrt(3) / 2 * (results.budgets["isd_m"].min() / 1000) ** 2))
-    assert f"100 km2 take {sites} sites." in results.answer[0]
+    assert f"100 km2 needs {sites} sites." in results.answer[0]
 
 
 def test_a_floor_has_its_share_of_the_hall_for_each_site():
