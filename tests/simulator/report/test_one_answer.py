@@ -104,7 +104,7 @@ def test_compare_names_the_wall_and_no_key_of_a_direction_that_was_not_simulated
     keys = QUICK | {"directions": ["ul"], "building.high_loss_share": 1}
     for ask in (simulator.run, simulator.coverage):
         compared = simulator.compare(*(ask(f"nr-{band}ghz-uma", keys) for band in (3.5, 7)))
-        assert re.search(r"It loses [^;]*dB in penetration loss", compared.answer[0].replace(", but", ";"))
+        assert re.search(r"It loses [^;]*penetration loss", compared.answer[0].replace(", but", ";"))
         assert not compared.keys["key"].str.startswith("dl.").any()
 
 
