@@ -61,8 +61,9 @@ def display_text(row: SheetRow, value: Value) -> str:
 
 
 def line_notes(line: Line) -> list[str]:
-    """The notes on a row's cells, each once."""
-    return list(dict.fromkeys(cell.note for cell in line.cells.values() if cell.note))
+    """The notes on a row's cells, each once. A note that another only adds to is left out."""
+    notes = list(dict.fromkeys(cell.note for cell in line.cells.values() if cell.note))
+    return [note for note in notes if not any(other.startswith(f"{note} ") for other in notes)]
 
 
 def format_lines(title: str, lines: Iterable[Line], warnings: tuple[str, ...]) -> TextView:

@@ -52,8 +52,9 @@ def case_tables(
     for case, entry in enumerate(catalog.entries):
         outcome = Outcome({}) if entry.key in errors else outcome_of(entry.key)
         known = catalog.warnings(case)
-        sources = ["study"] * len(known) + ["simulation"] * len(outcome.warnings)
-        notes = {"message": np.array([*known, *outcome.warnings], object), "source": np.array(sources, object)}
+        # The simulation's warnings lead, as they explain its result.
+        sources = ["simulation"] * len(outcome.warnings) + ["study"] * len(known)
+        notes = {"message": np.array([*outcome.warnings, *known], object), "source": np.array(sources, object)}
         for name, table in {**outcome.tables, "warnings": notes}.items():
             if count := len(next(iter(table.values()))):
                 yield name, {"case": np.full(count, case, np.int32), **table}

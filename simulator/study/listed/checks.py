@@ -68,13 +68,9 @@ def _named(cells: Cells, chosen: NDArray[np.bool_]) -> str:
 
 
 def list_warnings(study: Study) -> Iterator[str]:
-    """What the readers doubted, and what in the list may not suit the study."""
+    """What in the list may not suit the study, and then what the readers doubted, which concerns fewer cells."""
     cells, rows, area = listed_cells(study), study.layout.file, study.layout.area_file
     assert rows
-    yield from rows.notes
-    yield from area.notes if area else ()
-    yield from (note for antenna in rows.antennas for note in antenna.notes)
-    yield from cells.rounding
     yield from _carrier_warnings(study, [(rows.name, rows.carrier_mhz)])
     yield from _carrier_warnings(study, [(file.name, file.frequency_mhz) for file in rows.antennas])
     yield from _height_warnings(study, cells)
@@ -85,6 +81,10 @@ def list_warnings(study: Study) -> Iterator[str]:
             f"The path loss rises so slowly that very far sites matter. Beyond about {MANY_MASTS} they are sampled, so "
             "the lowest SINRs may be half a decibel too low."
         )
+    yield from rows.notes
+    yield from area.notes if area else ()
+    yield from (note for antenna in rows.antennas for note in antenna.notes)
+    yield from cells.rounding
 
 
 def _carrier_warnings(study: Study, frequencies_mhz: Sequence[tuple[str, float | None]]) -> Iterator[str]:

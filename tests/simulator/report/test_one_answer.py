@@ -104,8 +104,15 @@ def test_compare_names_the_wall_and_no_key_of_a_direction_that_was_not_simulated
     keys = QUICK | {"directions": ["ul"], "building.high_loss_share": 1}
     for ask in (simulator.run, simulator.coverage):
         compared = simulator.compare(*(ask(f"nr-{band}ghz-uma", keys) for band in (3.5, 7)))
-        assert re.search(r"It loses [^;]*penetration loss", compared.answer[0].replace(", but", ";"))
+        assert "penetration loss" in compared.answer[0].partition(" loses ")[2].partition(" gains ")[0]
         assert not compared.keys["key"].str.startswith("dl.").any()
+
+
+def test_a_templates_note_does_not_repeat_what_both_directions_share(n78, folder):
+    lines = next(folder.glob("templates/*.md")).read_text(encoding="utf-8").splitlines()
+    [iot_row] = [line for line in lines if "IoT, data" in line]
+    [mark] = re.findall(r"\(\w\)", iot_row)
+    assert any(mark in line and "these inputs only. Simulated with open-loop" in line for line in lines)
 
 
 def test_compare_says_that_a_run_and_a_coverage_are_different_questions(n78):

@@ -27,7 +27,7 @@ def with_maps(report: Report, results: Results, drawn: Sequence[FinishedCase]) -
         files |= map_files(found, f"{case.stem}-" if len(results.cases) > 1 else "")
         note = (
             f"Pixels of {area['pixel_m']:g} m, with {area['users_per_pixel']:.0f} users each. The grain is sampling "
-            f"error, up to about {area['pixel_sigma_db']:.1f} dB."
+            f"error: about {area['pixel_sigma_db']:.1f} dB in RSRP."
         )
         if case.index in (other.index for other in drawn):
             pictures.append((case, map_pictures(found, case.stem, note)))

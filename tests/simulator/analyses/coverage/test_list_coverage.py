@@ -10,6 +10,7 @@ from site_lists import NOTHING_RANDOM, QUICK, hexagons, saved_area, saved_list, 
 
 import simulator
 from simulator import plot
+from simulator.analyses.coverage.listed.compute import PLACES
 
 pytestmark = pytest.mark.filterwarnings("ignore::linkmodels.ValidityWarning")
 NO_MAPS = {"map.enabled": False}
@@ -150,3 +151,13 @@ def test_the_example_is_written_beside_its_study_and_nothing_is_overwritten(tmp_
     again = imtsim("init", "town", "--out", "new/other.toml", cwd=tmp_path)
     assert again.returncode == 2 and "town-area.geojson exists" in again.stderr
     assert not (tmp_path / "new/other.toml").exists()
+
+
+def test_an_area_beyond_the_models_reach_is_the_first_warning(tmp_path):
+    keys = saved_list(tmp_path, x_m=0, y_m=0, azimuth_deg="omni", height_m=5) | NO_MAPS | QUICK
+    keys |= saved_area(tmp_path, shapely.box(-10_000, -10_000, 10_000, 10_000))
+    first, *others = simulator.coverage("uma", keys).warnings["message"]
+    # M.2135 UMa holds to 5 km, and that circle is pi / 16 of the square. The share is printed to a whole percent.
+    share, rest = first.split(" % ")
+    assert float(share) == pytest.approx(100 * (1 - np.pi / 16), abs=0.5 + SIGMAS * 100 * np.sqrt(0.16 / PLACES))
+    assert rest.startswith("of the area is over 5,000 m from every site") and "base station height" in others[0]
