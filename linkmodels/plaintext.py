@@ -55,9 +55,14 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, righ
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
 
+def significant(value: float, digits: int) -> float:
+    """The value rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def km2_text(area_km2: float) -> str:
     """An area to three digits, such as "13,800 km2"."""
-    return f"{float(f'{area_km2:.3g}'):,.10g} km2"
+    return f"{significant(area_km2, 3):,.10g} km2"
 
 
 def one_line(text: str) -> str:

@@ -42,6 +42,10 @@ class SiteList:
         antennas = (TabulatedAntenna(**given) if isinstance(given, dict) else given for given in self.antennas)
         object.__setattr__(self, "antennas", tuple(antennas))
 
+    def is_whole_site(self, row: int) -> bool:
+        """Whether the row stands for a site with the study's sectors."""
+        return self.azimuth_deg[row] is None and self.beamwidth_deg[row] != OMNI_DEG
+
 
 @dataclass(frozen=True)
 class Area:

@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 
 SPEED_OF_LIGHT_M_S = 3e8  # as M.2135 and TR 38.901 round it
 THERMAL_NOISE_DBM_HZ = -174.0
+DIPOLE_DBI = 2.15
+EARTH_RADIUS_M = 6.371e6
 
 
 def floats(value: ArrayLike) -> Floats:

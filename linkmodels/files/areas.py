@@ -15,7 +15,7 @@ from defusedxml.ElementTree import fromstring
 
 from linkmodels.errors import InputError
 from linkmodels.files.geojson import is_geojson, is_json, read_shapes
-from linkmodels.files.text import decode, locate, quoted, read_bytes, refuse_foreign
+from linkmodels.files.text import decode, is_zip, locate, quoted, read_bytes, refuse_foreign
 from linkmodels.site_list import Area, Ring
 
 LIMIT_BYTES = 100_000_000
@@ -42,7 +42,7 @@ def read_area(path: str | os.PathLike[str]) -> Area:
     refuse_foreign(content, file, _ADVICE)
     if content.startswith(b"\x00\x00\x27\x0a"):
         raise InputError(f"{file}: this is a shapefile, which imtsim does not read. {_ADVICE}")
-    texts = _unpacked(content, file) if content.startswith(b"PK\x03\x04") else [decode(content, file)]
+    texts = _unpacked(content, file) if is_zip(content) else [decode(content, file)]
     skipped: Counter[str] = Counter()
     polygons, corners = [], 0
     for text in texts:
@@ -68,7 +68,7 @@ def is_area_file(path: str | os.PathLike[str]) -> bool:
     """Whether the content looks like KML, KMZ, or GeoJSON that has no points. It may still be refused."""
     try:
         content = read_bytes(locate(path), LIMIT_BYTES)
-        if content.startswith(b"PK\x03\x04"):
+        if is_zip(content):
             return b".kmlPK" in content or Path(path).suffix.lower() == ".kmz"
         text = decode(content, path)
     except InputError:

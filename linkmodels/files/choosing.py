@@ -1,11 +1,13 @@
-"""How users name the columns and rows of a table."""
+"""How users name the sheets, columns and rows of a table."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 
+from linkmodels.errors import ChoiceError, InputError
 from linkmodels.files.numerals import ungrouped_number
-from linkmodels.files.text import folded
+from linkmodels.files.text import folded, quoted
 
 
 def column_names(headings: Sequence[str]) -> list[str]:
@@ -24,6 +26,16 @@ def find_column(headings: Sequence[str], name: str) -> int | None:
     if len(found) == 1:
         return found[0]
     return int(name) - 1 if re.fullmatch(r"[1-9][0-9]{0,5}", name) and int(name) <= len(headings) else None
+
+
+def find_sheet(names: list[str], sheet: str, file: Path, content: str) -> int:
+    """The index of the worksheet with this name. `names` are the sheets that hold `content`, such as "a curve"."""
+    if not names:
+        raise InputError(f"{file}: this is not a workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
+    for index, name in enumerate(names):
+        if folded(name) == folded(sheet):
+            return index
+    raise ChoiceError(f"{file}: no visible sheet {quoted(sheet)} holds {content}.", "sheet", names)
 
 
 def terms(row_filter: str, signs: str = "=") -> list[str]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from linkmodels.errors import ChoiceError, InputError
+from linkmodels.files.choosing import find_sheet
 from linkmodels.files.curve_headings import kind_named, names_ebno, names_sinr, starts_with_sinr
 from linkmodels.files.numerals import is_number
 from linkmodels.files.sionna import sionna_table
 from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Table, TableRow, split, text_lines, worksheets
-from linkmodels.files.text import decode, folded, plain, quoted, read_bytes, refuse_foreign
+from linkmodels.files.text import decode, is_zip, plain, read_bytes, refuse_foreign
 
 LIMIT_BYTES = 20_000_000
 _ADVICE = "Export the curve as CSV or .xlsx, with a column of SINR in dB and one of values."
@@ -34,7 +35,7 @@ def read_layouts(file: Path) -> list[Layout]:
     """The layout of each worksheet that holds numbers, or the single layout of a text file."""
     content = read_bytes(file, LIMIT_BYTES)
     refuse_foreign(content, file, _ADVICE)
-    tables = worksheets(content, file) if content.startswith(b"PK\x03\x04") else _text_table(content, file)
+    tables = worksheets(content, file) if is_zip(content) else _text_table(content, file)
     if layouts := [layout for table in tables if (layout := _find_layout(table))]:
         return layouts
     raise InputError(f"{file}: no table with two or more columns of numbers was found. {_ADVICE}")
@@ -49,12 +50,7 @@ def chosen_layout(layouts: list[Layout], sheet: str | None, file: Path) -> Layou
         if len(found) > 1:
             raise ChoiceError(f"{file}: {len(found)} sheets each hold a curve.", "sheet", names)
         return found[0]
-    if not names:
-        raise InputError(f"{file}: this is not a workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
-    for name, layout in zip(names, layouts, strict=True):
-        if folded(name) == folded(sheet):
-            return layout
-    raise ChoiceError(f"{file}: no visible sheet {quoted(sheet)} holds a curve.", "sheet", names)
+    return layouts[find_sheet(names, sheet, file, "a curve")]
 
 
 def sheet_names(layouts: list[Layout]) -> list[str]:

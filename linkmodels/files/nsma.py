@@ -16,7 +16,6 @@ from linkmodels.antennas.surface import OFF_BEAM_DB
 from linkmodels.errors import InputError
 from linkmodels.files.raw_pattern import (
     CLOCKWISE,
-    DIPOLE_DBI,
     LONGEST_LINE,
     MOST_LOSS_DB,
     MOST_SAMPLES,
@@ -35,6 +34,7 @@ from linkmodels.files.raw_pattern import (
     tidied,
 )
 from linkmodels.files.text import quoted
+from linkmodels.units import DIPOLE_DBI
 
 LIMIT_BYTES = 20_000_000
 NO_GAIN = "no MDGAIN record was found. Give one such as 'MDGAIN:,17.5'."

@@ -14,8 +14,8 @@ from linkmodels.checks import number_within
 from linkmodels.errors import InputError
 from linkmodels.files.numerals import ungrouped_number
 from linkmodels.files.text import plain, quoted
+from linkmodels.units import DIPOLE_DBI
 
-DIPOLE_DBI = 2.15
 GAINS_DBI = (-50.0, 70.0)
 WIDEST_GAP_DEG = 30.0
 MOST_LOSS_DB = 400.0

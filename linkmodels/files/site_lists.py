@@ -42,7 +42,6 @@ class Survey:
     """A list, and how it was found in its file."""
 
     site_list: SiteList
-    chosen_rows: int  # with any repeats
     headings: dict[str, str]  # by the quantity that each gives
     unused: list[str]
     offers: dict[str, list[str]]  # for the arguments `sheet` and `rows`
@@ -91,7 +90,6 @@ def survey_site_list(
     sheets = [other.sheet for other in tables if other.sheet and len(tables) > 1]
     return Survey(
         site_list,
-        len(chosen.rows),
         {quantity: table.headings[number] for quantity, number in read.items()},
         [heading for number, heading in enumerate(table.headings) if heading and number not in read.values()],
         {argument: choices for argument, choices in (("sheet", sheets), ("rows", filters)) if choices},

@@ -13,9 +13,9 @@ from linkmodels.files.site_columns import Columns
 from linkmodels.files.site_headings import squeezed
 from linkmodels.files.site_numbers import LENGTHS_M, measures
 from linkmodels.files.site_rows import VALID_POSITIONS, Chosen
+from linkmodels.units import EARTH_RADIUS_M
 
 Point = tuple[float, float]  # east, north
-EARTH_RADIUS_KM = 6371.0
 _MOST_M = 1e8
 _SWAPPED = "latitude and longitude seem swapped"
 # Common slips, each with what undoes it.
@@ -69,7 +69,7 @@ def distance_km(first: Point, second: Point, geographic: bool) -> float:
     east, north, other_east, other_north = map(math.radians, (*first, *second))
     across = math.cos(north) * math.cos(other_north) * math.sin((east - other_east) / 2) ** 2
     haversine = math.sin((north - other_north) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(max(haversine, 0.0), 1.0)))
+    return 2 * EARTH_RADIUS_M / 1e3 * math.asin(math.sqrt(min(max(haversine, 0.0), 1.0)))
 
 
 def position_columns(columns: Columns) -> list[int]:

@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from linkmodels.errors import ChoiceError, InputError
+from linkmodels.files.choosing import find_sheet
 from linkmodels.files.degrees import degrees
 from linkmodels.files.geojson import is_json, read_shapes
 from linkmodels.files.site_headings import meaning, squeezed, unit_named, unit_of
 from linkmodels.files.tables import DELIMITERS, LIMIT_COLUMNS, Limits, Table, TableRow, number_text, worksheets
-from linkmodels.files.text import CODE_PAGE, decode, encoding_of, folded, quoted, read_bytes, refuse_foreign
+from linkmodels.files.text import CODE_PAGE, decode, encoding_of, folded, is_zip, read_bytes, refuse_foreign
 
 LIMIT_BYTES = 150_000_000
 LIMITS = Limits(1_100_000, 5_000_000, 250_000_000, "Export only the region that you need, as CSV.")
@@ -48,7 +49,7 @@ def read_tables(file: Path, named: Collection[str] = (), *, head_only: bool = Fa
     content = read_bytes(file, LIMIT_BYTES)
     refuse_foreign(content, file, _ADVICE)
     named = {folded(heading).removeprefix("-") for heading in named}
-    if content.startswith(b"PK\x03\x04"):
+    if is_zip(content):
         sheets = worksheets(content, file, LIMITS, first_rows=HEAD_ROWS if head_only else LIMITS.rows, verbatim=True)
         tables = [table for sheet in sheets if (table := _sheet_table(sheet, file, named))]
     else:
@@ -67,12 +68,7 @@ def chosen_table(tables: list[SiteTable], sheet: str | None, file: Path) -> Site
         if len(found) > 1:
             raise ChoiceError(f"{file}: any of {len(found)} sheets could hold the list.", "sheet", names)
         return found[0]
-    if not names:
-        raise InputError(f"{file}: this is not a workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
-    for name, table in zip(names, tables, strict=True):
-        if folded(name) == folded(sheet):
-            return table
-    raise ChoiceError(f"{file}: no visible sheet {quoted(sheet)} holds a table.", "sheet", names)
+    return tables[find_sheet(names, sheet, file, "a table")]
 
 
 def _sheet_table(sheet: Table, file: Path, named: Collection[str]) -> SiteTable | None:

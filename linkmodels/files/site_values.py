@@ -12,8 +12,8 @@ from linkmodels.files.site_headings import squeezed
 from linkmodels.files.site_numbers import LENGTHS_M, is_blank, measures
 from linkmodels.files.site_rows import Chosen
 from linkmodels.site_list import OMNI_DEG
+from linkmodels.units import DIPOLE_DBI
 
-DIPOLE_DBI = 2.15
 _OMNI = re.compile(r"omni(?:directional)?|nd|nondirectional|isotropic|\u5168\u5411")
 _SPELT = {"dbm": "dBm", "dbw": "dBW", "w": "W", "mw": "mW", "kw": "kW", "dbi": "dBi", "dbd": "dBd", "deg": "degrees"}
 

@@ -49,6 +49,11 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN)
 
 
+def is_zip(content: bytes) -> bool:
+    """Whether the content starts as a zip archive does, such as a workbook or a KMZ."""
+    return content.startswith(b"PK\x03\x04")
+
+
 def folded(text: str) -> str:
     """The text without letter case, spaces or a leading #, for comparison with a user's choice."""
     return "".join(plain(text).casefold().split()).lstrip("#")

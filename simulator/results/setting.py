@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from linkmodels.plaintext import km2_text
+from linkmodels.plaintext import km2_text, significant
 from linkmodels.propagation.power_law import FreeSpace
 from linkmodels.sheets.output.text import model_text
 from simulator.results.cases import Row
@@ -72,7 +72,7 @@ def load_text(study: Study, *, traffic: bool) -> str:
     """Each direction's load or, if that follows from it, its traffic."""
     densities = traffic_mbps_per_km2(study) if traffic else {}
     texts = {
-        direction: f"{float(f'{densities[direction]:.4g}'):,.10g} Mbit/s/km2"
+        direction: f"{significant(densities[direction], 4):,.10g} Mbit/s/km2"
         if direction in densities
         else f"{percent(radio.load(study, direction))} load"
         for direction in study.directions
@@ -223,7 +223,7 @@ def class_text(name: str) -> str:
 
 def served_text(share: float) -> str:
     """In percent, to two digits of those who are not served."""
-    return f"{100 * (1 - float(f'{1 - share:.2g}')):.6g}"
+    return f"{100 * (1 - significant(1 - share, 2)):.6g}"
 
 
 def model_defaults(study: Study) -> dict[str, object]:

@@ -36,6 +36,11 @@ def number(value: float, decimals: int = 2, sign: str = "") -> str:
     return MISSING if math.isnan(value) else f"{value:{sign}z.{decimals}f}"
 
 
+def longer_side(value: float, low: float, high: float, decimals: int) -> float:
+    """Of the interval round a value. It is rounded up, so that the interval shown holds the one found."""
+    return float(math.ceil(10**decimals * max(high - value, value - low)) / 10**decimals)
+
+
 def span(values: "pd.Series[Any]", text: Callable[[float], str]) -> str:
     """The least and the greatest value, such as "1.5 to 3.0"."""
     low, high = values.min(), values.max()

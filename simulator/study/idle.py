@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from linkmodels.propagation import PathLossModel
-from linkmodels.site_list import OMNI_DEG
 from simulator.study import radio
 from simulator.study.buildings import indoor_groups, kind_share, kind_tables
 from simulator.study.channel_keys import Channel
@@ -84,11 +83,9 @@ def _list(study: Study) -> Iterator[Rule]:
     yield True, "layout.file gives the sites", grid
     yield not study.map.enabled, "map.enabled is false", ("map.pixel_m", "map.users_per_pixel")
     has_antenna = [index is not None for index in rows.antenna]
-    has_direction = [
-        deg is not None or width == OMNI_DEG for deg, width in zip(rows.azimuth_deg, rows.beamwidth_deg, strict=True)
-    ]
+    has_whole_sites = any(map(rows.is_whole_site, range(len(rows.names))))
     tilts = ("antenna.tilt_deg", "antenna.tilt_range_share", "antenna.tilt_kind")
-    yield all(has_direction), "each row of the list is one cell", ("layout.sectors", "layout.azimuth_deg")
+    yield not has_whole_sites, "each row of the list is one cell", ("layout.sectors", "layout.azimuth_deg")
     yield None not in rows.height_m, "the list gives each height", ("bs.height_m",)
     yield None not in rows.power_dbm, "the list gives each power", ("bs.power_dbm",)
     yield None not in rows.gain_dbi, "the list gives each gain", ("antenna.gain_dbi",)

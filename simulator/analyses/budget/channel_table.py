@@ -7,7 +7,7 @@ from simulator.analyses.budget.bottleneck import reached
 from simulator.analyses.budget.terms import is_split, table_terms, with_shown_columns
 from simulator.results.cases import FinishedCase, Row
 from simulator.results.setting import penetration_text
-from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, number
+from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, chunks, longer_side, number
 from simulator.results.wording import metres
 from simulator.study.services import EXAMPLE, is_rate_name
 
@@ -38,8 +38,8 @@ def channel_tables(case: FinishedCase) -> Iterator[TextTable]:
 
 
 def half_width_db(row: Row) -> float:
-    """The longer side of the MAPL's interval, rounded up so that the interval shown holds the one found."""
-    return float(math.ceil(100 * max(row["mapl_high_db"] - row["mapl_db"], row["mapl_db"] - row["mapl_low_db"])) / 100)
+    """The longer side of the MAPL's interval."""
+    return longer_side(row["mapl_db"], row["mapl_low_db"], row["mapl_high_db"], 2)
 
 
 def range_text(row: Row) -> str:

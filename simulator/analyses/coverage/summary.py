@@ -29,7 +29,7 @@ from simulator.results.setting import (
     layout_text,
     served_text,
 )
-from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, number
+from simulator.results.text_table import MISSING, PLUS_MINUS, Line, TextTable, decibels, longer_side, number
 from simulator.results.wording import DIRECTION_NAMES, UNREACHABLE, channel_name, counted, joined, metres, percent
 from simulator.study import radio
 
@@ -221,8 +221,7 @@ def _with_interval(value: float, low: float, high: float, *, decimals: int) -> s
         return MISSING
     if math.isinf(low):
         return f"{high:z.1f} or less"
-    half = math.ceil(10**decimals * max(high - value, value - low)) / 10**decimals  # up, so that it holds the one found
-    return f"{value:z.{decimals}f} {PLUS_MINUS}{half:.{decimals}f}"
+    return f"{value:z.{decimals}f} {PLUS_MINUS}{longer_side(value, low, high, decimals):.{decimals}f}"
 
 
 def _coverage_spans(coverage: pd.DataFrame) -> TextTable:

@@ -7,7 +7,7 @@ import numpy as np
 from linkmodels.plaintext import km2_text
 from linkmodels.site_list import SiteList
 from simulator.study import radio
-from simulator.study.listed.cells import Cells, is_whole_site, listed_cells, study_tilts_deg
+from simulator.study.listed.cells import Cells, listed_cells, study_tilts_deg
 from simulator.study.listed.checks import span_text
 from simulator.study.schema import Study
 
@@ -32,7 +32,7 @@ def list_caveats(study: Study) -> Iterator[str]:
 
 def _taken_from_study(study: Study, rows: SiteList, cells: Cells) -> Iterator[str]:
     count, (tilt_deg, mechanical_deg) = len(rows.names), study_tilts_deg(study)
-    whole = np.array([is_whole_site(rows, row) for row in range(count)])
+    whole = np.array([rows.is_whole_site(row) for row in range(count)])
     height, tilt, mechanical, power, gain, width, antenna = (
         np.array([value is None for value in values])
         for values in (

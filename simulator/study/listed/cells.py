@@ -100,17 +100,12 @@ def _filled(values: Values | Floats, default: float | Floats) -> Floats:
     return floats(np.where(np.isnan(given), default, given))
 
 
-def is_whole_site(rows: SiteList, row: int) -> bool:
-    """Whether the row stands for a site with the study's sectors."""
-    return rows.azimuth_deg[row] is None and rows.beamwidth_deg[row] != OMNI_DEG
-
-
 def _sectors(study: Study, rows: SiteList) -> tuple[NDArray[np.intp], list[str], Floats]:
     """Each cell's row, name and azimuth."""
     sector_azimuths_deg = np.sort((90 - geometry(study.layout, 1.0).azimuths_deg) % 360).tolist()
     cells = []
     for row, name in enumerate(rows.names):
-        if is_whole_site(rows, row) and study.layout.sectors > 1:
+        if rows.is_whole_site(row) and study.layout.sectors > 1:
             cells += [(row, f"{name}/{sector}", deg) for sector, deg in enumerate(sector_azimuths_deg, 1)]
         else:
             azimuth_deg = rows.azimuth_deg[row]
@@ -123,7 +118,7 @@ def _kind(study: Study, rows: SiteList, row: int, study_deg: float, study_mechan
     beamwidth_deg, index = rows.beamwidth_deg[row], rows.antenna[row]
     file = rows.antennas[index] if index is not None else study.antenna.file if beamwidth_deg != OMNI_DEG else None
     if file or beamwidth_deg is None:
-        omni = is_whole_site(rows, row) and radio.is_omni(study) and not file
+        omni = rows.is_whole_site(row) and radio.is_omni(study) and not file
         beamwidth_deg = OMNI_DEG if omni or beamwidth_deg == OMNI_DEG else study.antenna.azimuth_beamwidth_deg
     tilt_deg, mechanical_deg = rows.tilt_deg[row], rows.mechanical_tilt_deg[row]
     if mechanical_deg is None:  # the study's mounting is no addition to the row's own tilt or antenna

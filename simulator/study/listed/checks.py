@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from linkmodels.errors import InputError
 from linkmodels.plaintext import km2_text
 from linkmodels.site_list import OMNI_DEG
-from linkmodels.units import Floats
+from linkmodels.units import EARTH_RADIUS_M, Floats
 from simulator.study import radio
 from simulator.study.checks import LEAST_FREE_SHARE, check_exposure
 from simulator.study.listed.cells import Cells, listed_cells
@@ -22,7 +22,6 @@ from simulator.study.services import KeyedError, requirements
 MOST_NAMED = 3
 MOST_CELLS = 300_000
 NOTABLE_STRETCH = 0.01  # of distances; it moves a path loss by about 0.15 dB
-EARTH_RADIUS_M = 6.371e6
 
 
 def check_list(study: Study) -> None:

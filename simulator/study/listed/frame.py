@@ -25,11 +25,8 @@ def centred_crs(degrees: Floats) -> str:
 def transformed(points: ArrayLike, source: str, target: str) -> Floats:
     """Points as (point, [east, north]), whatever order of axes the two systems declare."""
     east, north = floats(points).T
-    return floats(np.column_stack(_transformer(source, target).transform(east.tolist(), north.tolist())))
-
-
-def _transformer(source: str, target: str) -> Transformer:
-    return Transformer.from_crs(source, target, always_xy=True)
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    return floats(np.column_stack(transformer.transform(east.tolist(), north.tolist())))
 
 
 def check_projected(crs: str) -> None:

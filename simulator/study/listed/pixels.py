@@ -2,6 +2,7 @@
 
 import math
 
+from linkmodels.plaintext import significant
 from simulator.study.listed.ground import ground
 from simulator.study.schema import Study
 from simulator.study.services import KeyedError
@@ -50,12 +51,12 @@ def check_pixels(study: Study) -> None:
         least_m = pixel_m(study) * math.sqrt(columns * rows / MOST_PIXELS)
         reason = (
             f"the map would have {columns:,} by {rows:,} pixels, and the limit is {MOST_PIXELS:,} in all. "
-            f"Set map.pixel_m to {float(f'{1.05 * least_m:.2g}'):g} or more."
+            f"Set map.pixel_m to {significant(1.05 * least_m, 2):g} or more."
         )
         raise KeyedError(reason, "map.pixel_m")
     if pixel_count(study) < 4:
         most_m = math.sqrt(ground(study.layout).area.area / 4)
         raise KeyedError(
-            f"the area holds hardly a pixel. Set map.pixel_m to {float(f'{0.95 * most_m:.2g}'):g} or less.",
+            f"the area holds hardly a pixel. Set map.pixel_m to {significant(0.95 * most_m, 2):g} or less.",
             "map.pixel_m",
         )

@@ -47,17 +47,15 @@ def overlay_of(site_map: SiteMap) -> Overlay:
     degrees = drawn_places(site_map, points_m.reshape(-1, 2))
     (west, south), (east, north) = degrees.min(axis=0), degrees.max(axis=0)
     rows, columns = np.ceil(floats(index.shape) * min(FINEST, LONGEST_SIDE / max(index.shape))).astype(int)
-    source = np.full((rows, columns), -1, np.int32)
+    source, middle_deg = np.full((rows, columns), -1, np.int32), _middle_deg(site_map)
     reproject(
         index,
         source,
         src_transform=geotransform(site_map),
         src_crs=site_map.crs,
         src_nodata=-1,
-        dst_transform=from_bounds(
-            west - _middle_deg(site_map), south, east - _middle_deg(site_map), north, columns, rows
-        ),
-        dst_crs=f"+proj=longlat +datum=WGS84 +pm={_middle_deg(site_map)}",
+        dst_transform=from_bounds(west - middle_deg, south, east - middle_deg, north, columns, rows),
+        dst_crs=f"+proj=longlat +datum=WGS84 +pm={middle_deg}",
         dst_nodata=-1,
     )
     return Overlay((west, east, south, north), source)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from simulator.results.columns import Column, TableSchema
+from simulator.results.wording import DIRECTION_NAMES
 
 _PLACE = {"x_m": Column("m", "East, in the frame of the maps."), "y_m": Column("m", "North, likewise.")}
-_WORDS = {"dl": "downlink", "ul": "uplink"}
 
 SITE_AREA = TableSchema(
     {
@@ -36,7 +36,7 @@ CELLS = TableSchema(
                 ("load", "", "Its {} load: the study's, or that of its traffic. Above 1 it is overloaded."),
                 ("load_half_width", "", "With {} traffic, the half-width of that load's 95 % interval."),
             )
-            for direction, word in _WORDS.items()
+            for direction, word in DIRECTION_NAMES.items()
         },
         "sample_users": Column("", "The sampled users that it serves.", np.int64),
         "site": Column("", "The list's name of its site.", object),
